@@ -1,0 +1,1 @@
+"""Reviewer assignments that no community would leave, and an auditor that proves it."""

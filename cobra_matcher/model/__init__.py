@@ -1,0 +1,1 @@
+"""The venue, its rankings, validity and results. Needs numpy only."""

@@ -1,0 +1,30 @@
+"""The failures that users can mend. Each message names a cause and a remedy."""
+
+from collections.abc import Sequence
+
+
+class CobraError(Exception):
+    """Base of every failure that the package reports on purpose."""
+
+
+class InputError(CobraError, ValueError):
+    """A file, a value or a setting cannot be used as it stands."""
+
+
+class NoSolutionError(CobraError):
+    """No valid assignment exists."""
+
+
+class OpenReviewError(CobraError):
+    """OpenReview refused a request or could not be reached."""
+
+
+def some(names: Sequence[str], most: int = 8) -> str:
+    """List names for a message, cut short where there are many."""
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def count(number: int, noun: str) -> str:
+    """Write "1 paper" or "2 papers"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,122 @@
+"""What users get back: ids and plain numbers, with no reference to the venue's arrays."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from cobra_matcher.model.venue import Authorship
+
+FORMAT = 1
+
+Verdict = Literal["stable", "blocked", "undecided"]
+BreachKind = Literal[
+    "unknown_paper",
+    "unknown_reviewer",
+    "repeated_pair",
+    "self_review",
+    "conflict",
+    "zero_score",
+    "missing_forced_pair",
+    "short_paper",
+    "surplus_paper",
+    "overload",
+    "underload",
+]
+
+
+@dataclass(frozen=True)
+class Breach:
+    """One way in which an assignment breaks the venue's rules. `detail` names no id."""
+
+    kind: BreachKind
+    paper: str | None
+    reviewer: str | None
+    detail: str
+
+
+@dataclass(frozen=True)
+class Gain:
+    """One member's leaving papers and their total score. `factor` is None when unbounded."""
+
+    papers: tuple[str, ...]
+    old: float
+    new: float
+    factor: float | None
+
+
+@dataclass(frozen=True)
+class Coalition:
+    """A rechecked group that would leave. Its panels include forced reviewers."""
+
+    members: tuple[str, ...]
+    assignment: dict[str, tuple[str, ...]]
+    gains: dict[str, Gain]
+
+
+@dataclass(frozen=True)
+class Audit:
+    """What was proven about an assignment, and how well it serves the venue."""
+
+    verdict: Verdict
+    alpha_lower: float | None
+    alpha_upper: float | None
+    alpha_unbounded: bool
+    coalition: Coalition | None = field(repr=False)
+    largest_coalition: Coalition | None = field(repr=False)
+    largest_proven: bool
+    alpha_tested: float | None
+    alpha_exceeded: bool | None  # None when no α was tested, or the test was undecided
+    stopped: Literal["done", "time_limit", "interrupted"]
+    mean_paper_score: float
+    min_paper_score: float
+    total_score: float
+    best_total_score: float | None  # None when no valid assignment exists
+    share_of_best: float | None
+    paper_scores: dict[str, float] = field(repr=False)
+    loads: dict[str, int] = field(repr=False)
+    mutual_pairs: tuple[tuple[str, str], ...] = field(repr=False)
+    breaches: tuple[Breach, ...] = field(repr=False)
+    authorship: Authorship
+    failed_assumptions: tuple[str, ...] = field(repr=False)  # sentences that name no id
+    settings: dict[str, Any] = field(repr=False)  # numbers and flags, no ids
+    warnings: tuple[str, ...] = field(repr=False)  # may name ids and files
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `audit.json`."""
+        data = {"format": FORMAT, **vars(self)}
+        for name in ("coalition", "largest_coalition"):
+            data[name] = data[name] and asdict(data[name])
+        data["breaches"] = [asdict(breach) for breach in self.breaches]
+        data["inside_paper_model"] = not self.failed_assumptions
+        data["mutual_pair_count"] = len(self.mutual_pairs)
+        spread = sorted(Counter(self.loads.values()).items())
+        data["load_spread"] = {str(load): reviewers for load, reviewers in spread}
+        return data
+
+
+@dataclass(frozen=True)
+class Matching:
+    """A valid assignment with its alternates and audit. Reviewers are listed best first."""
+
+    solver: str
+    assignment: dict[str, dict[str, float]] = field(repr=False)  # paper → reviewer → score
+    alternates: dict[str, dict[str, float]] = field(repr=False)
+    audit: Audit
+    notes: tuple[str, ...]  # what the solver reached and why it stopped; no ids
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
+        own = {"solver": self.solver, "notes": self.notes, "seconds": self.seconds}
+        return {**self.audit.to_dict(), **own}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of a comparison: a solver or a given file. A failed one has only `error`."""
+
+    name: str
+    audit: Audit | None
+    seconds: float | None  # None for a given file
+    error: str | None = None

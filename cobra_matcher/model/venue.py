@@ -1,0 +1,161 @@
+"""A venue: who may review what, how well, and who wrote it."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, tally, union
+from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.model.scores import Scores
+
+Authorship = Literal["given", "conflicts", "scores", "none"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Venue:
+    """A validated venue. Build one with `make_venue` or `read_venue`.
+
+    `papers`, `reviewers`, `authorship` and `warnings` are public; the rest may change.
+    Papers and reviewers are positions, and sets of pairs are sorted keys (see `arrays`).
+    """
+
+    papers: tuple[str, ...]
+    reviewers: tuple[str, ...]
+    scores: Scores
+    demands: Ints
+    minimums: Ints
+    maximums: Ints
+    conflicts: Ints
+    forced: Ints
+    authored: Ints  # (paper, reviewing author) pairs
+    allow_zeros: bool
+    authorship: Authorship
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for kind, ids in (("paper", self.papers), ("reviewer", self.reviewers)):
+            if not ids:
+                raise InputError(f"The venue has no {kind}s. Give at least one scored pair.")
+            if len(set(ids)) < len(ids):
+                twice = [name for name, times in Counter(ids).items() if times > 1]
+                raise InputError(f"These {kind}s are listed twice: {some(twice)}. List each once.")
+        for name, counts, ids in (
+            ("demand", self.demands, self.papers),
+            ("minimum load", self.minimums, self.reviewers),
+            ("maximum load", self.maximums, self.reviewers),
+        ):
+            if counts.shape != (len(ids),):
+                raise InputError(f"Give one {name} for each id: {len(ids)}, not {counts.size}.")
+            if (counts < 0).any():
+                whose = some([ids[i] for i in np.flatnonzero(counts < 0)])
+                raise InputError(f"The {name} of {whose} is negative. Use 0 or more.")
+        for kind, pairs in (("a self-review", self.authored), ("a conflict", self.conflicts)):
+            clash = self.forced[contains(pairs, self.forced)]
+            if len(clash):
+                raise InputError(
+                    f"A forced pair is also {kind}: {some(self.pair_names(clash))}. "
+                    "Remove one of the two."
+                )
+
+    def __repr__(self) -> str:
+        return f"<Venue of {len(self.papers)} papers and {len(self.reviewers)} reviewers>"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The number of papers and of reviewers."""
+        return len(self.papers), len(self.reviewers)
+
+    def keys(self, papers: Ints, reviewers: Ints) -> Ints:
+        """The keys of these pairs."""
+        return papers * len(self.reviewers) + reviewers
+
+    def split(self, keys: Ints) -> tuple[Ints, Ints]:
+        """The papers and reviewers of these keys."""
+        papers = keys // len(self.reviewers)
+        return papers, keys - papers * len(self.reviewers)
+
+    def pair_names(self, keys: Ints) -> list[str]:
+        """Pairs as a message shows them."""
+        pairs = zip(*self.split(keys), strict=True)
+        return [f"{self.papers[paper]}–{self.reviewers[reviewer]}" for paper, reviewer in pairs]
+
+    def panel_sizes(self, keys: Ints) -> Ints:
+        """How many of these pairs each paper has."""
+        return tally(self.split(keys)[0], len(self.papers))
+
+    def loads(self, keys: Ints) -> Ints:
+        """How many of these pairs each reviewer has."""
+        return tally(self.split(keys)[1], len(self.reviewers))
+
+    def paper_scores(self, keys: Ints) -> Ints:
+        """What these pairs give each paper."""
+        return tally(self.split(keys)[0], len(self.papers), self.scores.of(keys))
+
+    def by_paper(self, keys: Ints) -> Groups:
+        """The reviewers of these pairs, grouped by paper."""
+        return Groups(*self.split(keys), len(self.papers))
+
+    def usable(self, keys: Ints) -> Bools:
+        """Which of these pairs may be assigned without being forced."""
+        allowed = ~contains(self._banned, keys)
+        return allowed if self.allow_zeros else allowed & (self.scores.of(keys) != 0)
+
+    @cached_property
+    def _banned(self) -> Ints:
+        return union(self.conflicts, self.authored)
+
+    @cached_property
+    def closed(self) -> Ints:
+        """The pairs that no solver chooses: conflicts, self-reviews and forced pairs."""
+        return union(self._banned, self.forced)
+
+    @cached_property
+    def authors_of(self) -> Groups:
+        """Each paper's reviewing authors."""
+        return self.by_paper(self.authored)
+
+    @cached_property
+    def papers_of(self) -> Groups:
+        """The papers that each reviewer wrote."""
+        papers, authors = self.split(self.authored)
+        return Groups(authors, papers, len(self.reviewers))
+
+    @cached_property
+    def usable_counts(self) -> Ints:
+        """How many usable pairs each reviewer has."""
+        if self.allow_zeros:
+            return len(self.papers) - self.loads(self._banned)
+        counts = -self.loads(self._banned[self.scores.of(self._banned) != 0])
+        for _, reviewers, scores in self.scores.blocks(ints(range(len(self.papers)))):
+            counts += tally(reviewers[scores != 0], len(self.reviewers))
+        return counts
+
+    @cached_property
+    def binding_minimums(self) -> Ints:
+        """Minimums, dropped to the maximum, and to 0 for a reviewer with no usable pair."""
+        if not self.minimums.any():
+            return self.minimums
+        return np.minimum(self.minimums, self.maximums) * (self.usable_counts > 0)
+
+    @cached_property
+    def forced_scores(self) -> Ints:
+        """What forced pairs give each paper."""
+        return self.paper_scores(self.forced)
+
+    @cached_property
+    def open_demands(self) -> Ints:
+        """Demands, less forced pairs."""
+        return np.maximum(self.demands - self.panel_sizes(self.forced), 0)
+
+    @cached_property
+    def open_minimums(self) -> Ints:
+        """Binding minimums, less forced pairs."""
+        return np.maximum(self.binding_minimums - self.loads(self.forced), 0)
+
+    @cached_property
+    def open_maximums(self) -> Ints:
+        """Maximums, less forced pairs. Nobody can review more papers than there are."""
+        return np.clip(self.maximums - self.loads(self.forced), 0, len(self.papers))

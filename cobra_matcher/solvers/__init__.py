@@ -1,0 +1,1 @@
+"""Ways to assign reviewers, and the one registry of their names."""

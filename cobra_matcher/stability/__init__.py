@@ -1,0 +1,1 @@
+"""Whether some coalition would leave: peeling, search and proven bounds."""

@@ -1,0 +1,1 @@
+"""Whole jobs: match, audit, compare, experiment, and made-up venues."""
