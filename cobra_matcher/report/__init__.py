@@ -1,0 +1,5 @@
+"""Results in plain words, and as one self-contained HTML page."""
+
+from cobra_matcher.report.wording import alpha_text, verdict_sentence
+
+__all__ = ["alpha_text", "verdict_sentence"]
