@@ -1,0 +1,55 @@
+"""The parser of all commands. Flags are declared with `_`, and accepted with `-` too."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from cobra_matcher.cli import openreview
+from cobra_matcher.cli.console import complain, say
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(**{**options, "allow_abbrev": False})
+
+    def error(self, message: str) -> NoReturn:
+        complain(f"Error: {message}\nFor usage, run: {self.prog} --help")
+        self.exit(2)
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked, which keeps start-up short."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from cobra_matcher import __version__
+
+        say(f"{parser.prog} {__version__}")
+        parser.exit()
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """Parse a command line. `run` in the result carries the command out."""
+    parser = _Parser(
+        prog="cobra-matcher",
+        description="Assign reviewers so that no community would do better on its own, "
+        "and audit any assignment. To see it work, run: cobra-matcher demo --output cobra-demo",
+        epilog="Each command has its own --help. Flags take _ or -. Exit status: 0 done, "
+        "whatever the verdict; 1 no valid assignment exists; 2 bad input or usage; "
+        "3 OpenReview refused or could not be reached.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
+    for module in (openreview,):
+        module.add_parsers(commands)
+    args, unknown = parser.parse_known_args([_underscored(word) for word in argv])
+    if unknown:
+        commands.choices.get(args.command, parser).error(f"not understood: {' '.join(unknown)}")
+    if args.command is None:
+        parser.error(f"name a command: {', '.join(commands.choices)}")
+    return args
+
+
+def _underscored(word: str) -> str:
+    return re.sub(r"(?<=^--)\w[\w-]*(?==|$)", lambda flag: flag[0].replace("-", "_"), word)
