@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from cobra_matcher.model.arrays import Ints, ints
+from cobra_matcher.model.arrays import Groups, Ints, ints
 from cobra_matcher.model.errors import InputError
 
 SCALE = 1_000_000
@@ -34,8 +34,8 @@ class Scores(Protocol):
     def of(self, keys: Ints) -> Ints:
         """The scores of these pairs."""
 
-    def blocks(self, papers: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
-        """Every nonzero score of these papers, a few papers at a time.
+    def blocks(self, papers: Ints, without: Groups) -> Iterator[tuple[Ints, Ints, Ints]]:
+        """Every nonzero score of these papers but for the pairs `without`, in blocks.
 
         A block is (positions in `papers`, reviewers, scores). The last two have a row per
         paper. A cell with score 0 is padding, and names any valid reviewer.
@@ -58,7 +58,7 @@ class SparseScores:
         at = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
         return np.where(self.keys[at] == keys, self.units[at], 0)
 
-    def blocks(self, papers: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
+    def blocks(self, papers: Ints, without: Groups) -> Iterator[tuple[Ints, Ints, Ints]]:
         starts = self._starts[papers]
         lengths = self._starts[papers + 1] - starts
         # Longest first, so that a block's first row sets its width and padding stays small.
@@ -71,7 +71,14 @@ class SparseScores:
             at = starts[rows, None] + np.arange(width)
             real = np.arange(width) < lengths[rows, None]
             reviewers = self.keys.take(at, mode="clip") - papers[rows, None] * self._width
-            yield rows, reviewers * real, self.units.take(at, mode="clip") * real
+            units = self.units.take(at, mode="clip") * real
+            if width:
+                row, skipped = without.of(papers[rows])
+                keys = papers[rows[row]] * self._width + skipped
+                found = np.searchsorted(self.keys, keys)
+                hit = self.keys.take(found, mode="clip") == keys
+                units[row[hit], (found - starts[rows[row]])[hit]] = 0
+            yield rows, reviewers * real, units
 
 
 class DenseScores:
@@ -85,12 +92,13 @@ class DenseScores:
     def of(self, keys: Ints) -> Ints:
         return to_units(self._matrix[np.divmod(keys, self._matrix.shape[1])])
 
-    def blocks(self, papers: Ints) -> Iterator[tuple[Ints, Ints, Ints]]:
+    def blocks(self, papers: Ints, without: Groups) -> Iterator[tuple[Ints, Ints, Ints]]:
         width = self._matrix.shape[1]
         step = max(1, BLOCK_CELLS // width)
         for start in range(0, len(papers), step):
             rows = ints(np.arange(start, min(start + step, len(papers))))
             units = to_units(self._matrix[papers[rows]])
+            units[without.of(papers[rows])] = 0
             yield rows, np.broadcast_to(np.arange(width), units.shape), units
 
 

@@ -128,8 +128,9 @@ class Venue:
         """How many usable pairs each reviewer has."""
         if self.allow_zeros:
             return len(self.papers) - self.loads(self._banned)
-        counts = -self.loads(self._banned[self.scores.of(self._banned) != 0])
-        for _, reviewers, scores in self.scores.blocks(ints(range(len(self.papers)))):
+        counts = np.zeros(len(self.reviewers), dtype=np.int64)
+        papers = ints(np.arange(len(self.papers)))
+        for _, reviewers, scores in self.scores.blocks(papers, self.by_paper(self._banned)):
             counts += tally(reviewers[scores != 0], len(self.reviewers))
         return counts
 

@@ -1,0 +1,160 @@
+"""The one flow model: papers send reviews along listed pairs to reviewers with room.
+
+A paper with floors is a chain of tiers, one for each slot, and a last for reviewers below
+them all. A reviewer enters at the highest tier that her score reaches. A slot may take from
+a higher tier for nothing, and from a lower one only at a penalty.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from ortools.graph.python import max_flow, min_cost_flow
+
+from cobra_matcher.model.arrays import Bools, Groups, Ints, ints, mask_of, union, where
+from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.venue import Venue
+
+NO_FLOOR = -(1 << 60)
+_FAR = 1 << 61
+
+
+@dataclass(frozen=True)
+class Quotas:
+    """How many reviews each paper needs, and each reviewer must and may give."""
+
+    demands: Ints
+    minimums: Ints
+    maximums: Ints
+
+    @staticmethod
+    def of(venue: Venue) -> "Quotas":
+        """What is left to assign after the forced pairs."""
+        return Quotas(venue.open_demands, venue.open_minimums, venue.open_maximums)
+
+    def less(self, venue: Venue, pairs: Ints) -> "Quotas":
+        """What is left to assign after these pairs too."""
+        loads = venue.loads(pairs)
+        return Quotas(
+            self.demands - venue.panel_sizes(pairs),
+            np.maximum(self.minimums - loads, 0),
+            self.maximums - loads,
+        )
+
+
+class Network:
+    """A min-cost flow over sorted `pairs` that maximises their `gains`.
+
+    `floors` has a row per paper: the least score of each slot, falling, or NO_FLOOR.
+    A `penalty` of None makes them binding.
+    """
+
+    def __init__(
+        self,
+        venue: Venue,
+        quotas: Quotas,
+        pairs: Ints,
+        scores: Ints,
+        gains: Ints,
+        floors: Ints | None = None,
+        penalty: int | None = None,
+    ) -> None:
+        self._quotas, self._pairs = quotas, pairs
+        papers, reviewers = venue.split(pairs)
+        # Nodes: the reviewers, the sink, and then each paper's tiers.
+        self._sink = len(venue.reviewers)
+        self._floors = np.zeros((len(venue.papers), 0), np.int64) if floors is None else floors
+        slots = np.minimum((self._floors != NO_FLOOR).sum(axis=1), quotas.demands)
+        tiers = np.where(quotas.demands > 0, slots + 1, 0)
+        self._top = self._sink + 1 + np.cumsum(tiers) - tiers
+        self._supplies = np.ones(self._sink + 1 + tiers.sum(), dtype=np.int64)
+        self._supplies[: self._sink] = -quotas.minimums
+        self._supplies[self._sink] = quotas.minimums.sum() - quotas.demands.sum()
+        bottom = (self._top + slots)[tiers > 0]
+        self._supplies[bottom] = (quotas.demands - slots)[tiers > 0]
+        upper = where(~mask_of(bottom, len(self._supplies)))[self._sink + 1 :]
+        wide = quotas.demands.max()
+        arcs = [
+            (self._tier(papers, scores), reviewers, 1, -gains),
+            (np.arange(self._sink), self._sink, quotas.maximums - quotas.minimums, 0),
+            (upper + 1, upper, wide, 0),
+        ]
+        if penalty is not None:
+            arcs.append((upper, upper + 1, wide, penalty))
+        self._tails, self._heads, self._room, self._costs = (
+            np.concatenate(column)
+            for column in zip(*(np.broadcast_arrays(*arc) for arc in arcs), strict=True)
+        )
+        self._flows = self._potentials = ints()
+
+    def solve(self) -> Ints | None:
+        """The chosen pairs, or None when the listed pairs cannot meet the quotas."""
+        flow = min_cost_flow.SimpleMinCostFlow()
+        # The solver's time grows with the digits of the costs.
+        costs = self._costs // max(1, int(np.gcd.reduce(self._costs)))
+        arcs = flow.add_arcs_with_capacity_and_unit_cost(
+            self._tails, self._heads, self._room, costs
+        )
+        flow.set_nodes_supplies(np.arange(len(self._supplies)), self._supplies)
+        status = flow.solve()
+        if status == flow.INFEASIBLE:
+            return None
+        if status != flow.OPTIMAL:
+            raise InputError(
+                "The scores are too large to optimise exactly at this size. "
+                "Scale them down with smaller weights."
+            )
+        self._flows = flow.flows(arcs)
+        return self._pairs[self._flows[: len(self._pairs)] > 0]
+
+    def prices(self) -> Ints:
+        """The duals of a solved flow: what one more review by each reviewer would add.
+
+        OR-Tools keeps its own to itself, so these are shortest paths in the residual graph.
+        """
+        ahead, back = self._flows < self._room, self._flows > 0
+        tails = np.concatenate([self._tails[ahead], self._heads[back]])
+        heads = np.concatenate([self._heads[ahead], self._tails[back]])
+        costs = np.concatenate([self._costs[ahead], -self._costs[back]])
+        leaving = Groups(tails, ints(np.arange(len(tails))), len(self._supplies))
+        distance = np.full(len(self._supplies), _FAR, dtype=np.int64)
+        # Any start gives valid duals. A reviewer held at her minimum may be worth less than 0.
+        distance[: self._sink] = (self._quotas.minimums > 0) * np.ptp(self._costs)
+        distance[self._sink] = 0
+        changed = ints(np.arange(self._sink + 1))
+        while len(changed):
+            arcs = leaving.of(changed)[1]
+            offers, targets = distance[tails[arcs]] + costs[arcs], heads[arcs]
+            better = offers < distance[targets]
+            np.minimum.at(distance, targets[better], offers[better])
+            changed = union(targets[better])
+        self._potentials = distance - distance[self._sink]
+        return -self._potentials[: self._sink]
+
+    def would_gain(self, papers: Ints, reviewers: Ints, scores: Ints) -> Bools:
+        """Which unlisted pairs could raise the total. Call `prices` first."""
+        return self._potentials[self._tier(papers, scores)] - scores < self._potentials[reviewers]
+
+    def _tier(self, papers: Ints, scores: Ints) -> Ints:
+        return ints(self._top[papers] + (self._floors[papers] > scores[:, None]).sum(axis=1))
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A maximum flow: its pairs, and the nodes that an unmet need can still reach."""
+
+    chosen: Bools
+    needy: Bools
+    reached: Bools
+
+
+def fill(needs: Ints, offers: Ints, takers: Ints, givers: Ints) -> Cut:
+    """Meet as many `needs` as the `offers` allow, along the pairs (takers[i], givers[i])."""
+    left, right = np.arange(len(needs)), len(needs) + np.arange(len(offers))
+    source, sink = len(needs) + len(offers), len(needs) + len(offers) + 1
+    flow = max_flow.SimpleMaxFlow()
+    arcs = flow.add_arcs_with_capacity(takers, right[givers], np.ones_like(takers))
+    flow.add_arcs_with_capacity(np.full_like(left, source), left, needs)
+    flow.add_arcs_with_capacity(right, np.full_like(right, sink), offers)
+    flow.solve(source, sink)
+    side = mask_of(ints(flow.get_source_side_min_cut()), sink + 1)
+    return Cut(flow.flows(arcs) > 0, side[left], side[right])
