@@ -6,6 +6,12 @@ from cobra_matcher.model.errors import count
 from cobra_matcher.model.results import Audit
 
 AUTHORSHIP_GUESSES = {"conflicts": "from conflicts", "scores": "from scores"}
+SOLVERS = {
+    "TPMS": "seeks only the highest total score.",
+    "PR4A": "helps the worst-served paper first.",
+    "CoBRA": "lets authors trade reviews, so that no group wants to leave.",
+    "CoBRAPlus": "seeks the lowest α first, then helps the worst-served paper, then the total.",
+}
 
 
 def verdict_sentence(audit: Audit) -> str:
@@ -55,6 +61,26 @@ def finding(audit: Audit) -> str:
     )
 
 
+def answer(audit: Audit) -> str:
+    """Whether a group could gain by leaving, and the total score, for a list of assignments."""
+    if audit.authorship == "none":
+        reply = "Not checked, since no authors are known."
+    elif audit.verdict == "stable":
+        reply = "No, and that is proven."
+    elif audit.coalition:
+        size = count(len(audit.coalition.members), "author")
+        least = _least_gain(audit.alpha_lower or 1)
+        gain = f"at least {least}%" if least else "very slightly"
+        reply = (
+            f"Yes, {size} could each {'rise from 0' if audit.alpha_unbounded else f'gain {gain}'}."
+        )
+    else:
+        reply = f"No group was found, but one may exist. {extent(audit)}"
+    if audit.share_of_best is None:
+        return reply
+    return f"{reply} Its total score is {share_text(audit.share_of_best)} of the best possible."
+
+
 def caveats(audit: Audit) -> list[str]:
     """What a reader must know before she relies on the verdict."""
     found = []
@@ -85,6 +111,29 @@ def extent(audit: Audit) -> str:
     least = _least_gain(audit.alpha_lower or 1)
     gain = f"by at least {least}%" if least else "very slightly"
     return f"The match score of each one’s leaving papers would rise {gain}. {limit}"
+
+
+def largest_group(audit: Audit) -> str:
+    """The size of the largest group that would leave, as far as it is proven."""
+    if audit.verdict != "blocked":
+        return "none" if audit.verdict == "stable" else "unknown"
+    size = max(len(group.members) for group in (audit.coalition, audit.largest_coalition) if group)
+    return f"{size:,}" if audit.largest_proven else f"at least {size:,}"
+
+
+def tested_alpha(audit: Audit) -> str:
+    """The outcome of testing one given α. Empty where none was tested."""
+    if audit.alpha_tested is None:
+        return ""
+    outcome = {True: "α is above it", False: "α is proven not to exceed it", None: "undecided"}
+    return f"Tested against {audit.alpha_tested}: {outcome[audit.alpha_exceeded]}."
+
+
+def score_text(score: float, places: int = 3) -> str:
+    """A score, with more decimals where it would otherwise read as 0."""
+    if 0 < abs(score) < 0.01:
+        places = 6
+    return f"{score + 0.0:,.{places}f}".replace("-", "−")
 
 
 def gain_text(factor: float | None) -> str:
