@@ -1,0 +1,129 @@
+"""`experiment`."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from cobra_matcher.cli import flags
+from cobra_matcher.cli.console import say, status, table
+from cobra_matcher.cli.output import check_output, save, say_saved
+from cobra_matcher.cli.venues import add_venue_flags, load_venue
+from cobra_matcher.model.errors import count
+
+if TYPE_CHECKING:
+    from cobra_matcher.study.experiment import Estimate, Experiment
+
+_FILE = "experiment.json"
+
+
+def add_parsers(commands: flags.Commands) -> None:
+    """Add the command."""
+    parser = flags.add_command(
+        commands, "experiment", _experiment, example="--venue my-venue --sample 100 --runs 100"
+    )
+    flags.add_solvers(parser, nargs="+")
+    for name, text in (
+        ("--sample", "papers in each run (default: all that have an author of their own)"),
+        ("--runs", "how many runs (default: 100 with --sample, else 1)"),
+    ):
+        parser.add_argument(name, type=flags.whole(1), metavar="N", help=text)
+    parser.add_argument(
+        "--jobs",
+        type=flags.whole(1),
+        default=1,
+        metavar="N",
+        help="matches to run at once (default: 1)",
+    )
+    flags.add_time_limit(parser, "each match's stability search")
+    add_venue_flags(parser)
+
+
+def _experiment(args: argparse.Namespace) -> None:
+    """Run the paper's experiment on samples of a venue.
+
+    Each paper keeps one author and each author one paper, and those authors are the reviewers.
+    Of the venue, only scores and authorship count. --num_reviewers and --max_papers_default
+    are both 3 unless given. --scores may be one reviewers × papers .npy matrix, with conflicts
+    in another for --constraints. Writes experiment.json.
+    """
+    from cobra_matcher.files import to_json
+    from cobra_matcher.study.comparing import distinct_solvers
+    from cobra_matcher.study.experiment import experiment
+
+    solvers = distinct_solvers(args.solvers)
+    check_output(args.output, [_FILE])
+    for name in ("num_reviewers", "max_papers_default"):
+        if vars(args)[name] is None:
+            vars(args)[name] = 3
+    with status() as progress:
+        result = experiment(
+            load_venue(args, progress),
+            solvers,
+            sample=args.sample,
+            runs=args.runs,
+            num_reviewers=args.num_reviewers,
+            max_papers=args.max_papers_default,
+            seed=args.seed,
+            time_limit=args.time_limit,
+            jobs=args.jobs,
+            progress=progress,
+        )
+        save(args.output, {_FILE: to_json(result.to_dict())})
+    _print(result)
+    say_saved(args.output, [_FILE])
+
+
+def _print(result: "Experiment") -> None:
+    papers = "all" if result.sample is None else f"{result.sample:,} of the"
+    say(
+        f"{count(result.runs, 'run')} on {papers} {result.pool:,} papers that have an author of "
+        f"their own, with {count(result.num_reviewers, 'review')} a paper and a maximum load of "
+        f"{result.max_papers}."
+    )
+    if result.authorship != "given":
+        say(f"Authorship was inferred from {result.authorship}.")
+    if result.score_range != (0, 1):
+        say("Scores were moved from [{:g}, {:g}] into [0, 1].".format(*result.score_range))
+    say()
+    table(
+        ["", "USW", "ESW", "Of best total, %"],
+        [
+            [name, _text(row.usw), _text(row.esw), _text(row.share_of_best, 2, scale=100)]
+            for name, row in result.solvers.items()
+        ],
+    )
+    say()
+    table(
+        ["", "Blocked", "Undecided", "Unbounded", "α", "Largest group"],
+        [
+            [
+                name,
+                *map(_share, (row.violation_probability, row.undecided, row.unbounded)),
+                _text(row.alpha),
+                _text(row.largest_group, 2),
+            ]
+            for name, row in result.solvers.items()
+        ],
+    )
+    say(
+        "\nFigures are means ± standard errors, or shares of the runs. USW and ESW are the mean "
+        "and the worst paper's score. The mean α leaves out unbounded and undecided runs."
+    )
+    for name, row in result.solvers.items():
+        for what, share in (
+            ("α", row.alpha_unproven),
+            ("the largest group", row.largest_group_unproven),
+        ):
+            if share:
+                say(
+                    f"{name}: {what} was not settled in {_share(share)} of the runs, which its "
+                    "mean leaves out. A higher --time_limit may settle more."
+                )
+
+
+def _text(estimate: "Estimate", places: int = 3, scale: int = 1) -> str:
+    known = [value for value in (estimate.mean, estimate.error) if value is not None]
+    return " ± ".join(f"{value * scale:.{places}f}" for value in known) or "unknown"
+
+
+def _share(share: float) -> str:
+    return f"{share * 100:.4g}%"

@@ -1,0 +1,142 @@
+"""`demo` and `generate`."""
+
+import argparse
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cobra_matcher.cli import flags
+from cobra_matcher.cli.console import say, status
+from cobra_matcher.cli.output import (
+    MATCH_FILES,
+    check_made_up,
+    check_output,
+    record_made_up,
+    save,
+    say_saved,
+)
+from cobra_matcher.model.errors import count
+
+if TYPE_CHECKING:
+    from cobra_matcher.model.venue import Venue
+
+_DEMO_FOLDER = "demo-venue"
+_DEMO_FILES = (*MATCH_FILES, "report.html")
+_DEMO_PAPERS, _DEMO_REVIEWERS = 60, 60
+
+
+def add_parsers(commands: flags.Commands) -> None:
+    """Add the two commands."""
+    demo = flags.add_command(commands, "demo", _demo, example="--output cobra-demo")
+    flags.add_time_limit(demo, "each stability search")
+    flags.add_anonymize(demo)
+
+    generate = flags.add_command(
+        commands, "generate", _generate, example="--papers 2500 --reviewers 2500 --output made-up"
+    )
+    for name, default, text in (
+        ("--papers", 1000, "how many papers (default: 1000)"),
+        ("--reviewers", None, "how many reviewers (default: as many as papers)"),
+        ("--scores_per_paper", 100, "how many reviewers have a score for a paper (default: 100)"),
+    ):
+        generate.add_argument(name, type=flags.whole(1), default=default, metavar="N", help=text)
+    generate.add_argument(
+        "--single_authors", action="store_true", help="give each paper exactly one author"
+    )
+    generate.add_argument(
+        "--allow_zero_score_assignments",
+        action="store_true",
+        help="let the venue's unscored pairs be assigned",
+    )
+
+
+def _demo(args: argparse.Namespace) -> None:
+    """See it work on a small made-up venue.
+
+    Matches the venue for the best total score and with CoBRAPlus, and audits both. Writes the
+    venue to demo-venue/, the files of the CoBRAPlus match, and report.html.
+    """
+    from cobra_matcher.cli.summaries import print_comparison
+    from cobra_matcher.files import matching_files
+    from cobra_matcher.model.results import Entry
+    from cobra_matcher.report import compare_report, verdict_sentence
+    from cobra_matcher.study.generating import generate
+    from cobra_matcher.study.matching import match
+
+    folder = args.output / _DEMO_FOLDER
+    results = [args.output / name for name in _DEMO_FILES]
+    check_output(args.output, _DEMO_FILES)
+    check_made_up(args.output, results)
+    _check_venue_folder(folder)
+    with status() as progress:
+        venue = generate(_DEMO_PAPERS, _DEMO_REVIEWERS, seed=args.seed)
+        best, ours = (
+            match(venue, solver, seed=args.seed, time_limit=args.time_limit, progress=progress)
+            for solver in ("TPMS", "CoBRAPlus")
+        )
+        entries = [Entry(found.solver, found.audit, found.seconds) for found in (best, ours)]
+        title = "Demo: the best total score against CoBRAPlus, on a made-up venue"
+        report = compare_report(entries, title=title, anonymize=args.anonymize)
+        _save_venue(folder, venue)
+        save(args.output, {**matching_files(ours), "report.html": report})
+        record_made_up(args.output, results)
+    say(f"{_described(venue)}\n")
+    say(f"TPMS maximises the total score, as most venues do.\n{verdict_sentence(best.audit)}\n")
+    say(f"CoBRAPlus puts stability first.\n{verdict_sentence(ours.audit)}\n")
+    print_comparison(venue, entries)
+    say_saved(args.output, (f"{_DEMO_FOLDER}/", *_DEMO_FILES))
+    say(f"Open {(args.output / 'report.html').resolve()} to see who would leave, and why.")
+
+
+def _generate(args: argparse.Namespace) -> None:
+    """Make up a venue of any size.
+
+    It has uneven communities, niche topics, sought-after reviewers and prolific authors.
+    The other commands take the output folder as --venue.
+    """
+    from cobra_matcher.study.generating import generate
+
+    _check_venue_folder(args.output)
+    with status() as progress:
+        progress("Making up the venue")
+        venue = generate(
+            args.papers,
+            args.reviewers or args.papers,
+            scores_per_paper=args.scores_per_paper,
+            seed=args.seed,
+            single_authors=args.single_authors,
+            allow_zeros=args.allow_zero_score_assignments,
+        )
+        progress("Writing")
+        _save_venue(args.output, venue)
+    say(_described(venue))
+    say_saved(args.output, (path.name for path in _venue_files(args.output)))
+    say(f"To match it, run: cobra-matcher match --venue {shlex.quote(str(args.output))}")
+
+
+def _described(venue: "Venue") -> str:
+    papers, reviewers = venue.shape
+    return (
+        f"A made-up venue of {count(papers, 'paper')} and {count(reviewers, 'reviewer')}, with "
+        f"{count(venue.demands.max(), 'review')} a paper and a maximum load of "
+        f"{venue.maximums.max()}."
+    )
+
+
+def _check_venue_folder(folder: Path) -> None:
+    check_output(folder)
+    check_made_up(folder, _venue_files(folder))
+
+
+def _save_venue(folder: Path, venue: "Venue") -> None:
+    from cobra_matcher.files import write_venue
+
+    write_venue(folder, venue)
+    record_made_up(folder, _venue_files(folder))
+
+
+def _venue_files(folder: Path) -> list[Path]:
+    """Every file that `--venue` would read here."""
+    tables = ("scores", "constraints", "authors", "demands", "max_papers", "assignment")
+    patterns = ["venue.json", *(f"{name}.*" for name in (*tables, "papers", "reviewers"))]
+    return sorted(path for pattern in patterns for path in folder.glob(pattern))

@@ -1,0 +1,173 @@
+"""The experiment of the paper's section 4 and appendix B: solvers on seeded samples."""
+
+import math
+import statistics
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cobra_matcher.model.errors import CobraError, InputError
+from cobra_matcher.model.results import FORMAT, Audit
+from cobra_matcher.model.scores import SCALE
+from cobra_matcher.model.venue import Authorship, Venue
+from cobra_matcher.study.comparing import distinct_solvers
+from cobra_matcher.study.experiment_venues import pool_of
+from cobra_matcher.study.matching import match
+
+# The auditor narrows α to 0.1%. The rest allows for rounding its bounds outwards.
+ALPHA_PRECISION = 1.00101
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean over runs, which needs one run, and its standard error, which needs two."""
+
+    mean: float | None
+    error: float | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One solver over all runs. The plain numbers are shares of the runs."""
+
+    usw: Estimate
+    esw: Estimate
+    share_of_best: Estimate
+    alpha: Estimate
+    largest_group: Estimate
+    unbounded: float
+    violation_probability: float
+    undecided: float
+    alpha_unproven: float
+    largest_group_unproven: float
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """The outcomes, and all that it takes to repeat them."""
+
+    solvers: dict[str, Outcome]
+    pool: int
+    sample: int | None
+    runs: int
+    seed: int
+    time_limit: float
+    num_reviewers: int
+    max_papers: int
+    score_range: tuple[float, float]  # the scores that became 0 and 1
+    authorship: Authorship
+    warnings: tuple[str, ...]
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `experiment.json`."""
+        return {"format": FORMAT, **asdict(self)}
+
+
+def experiment(
+    venue: Venue,
+    solvers: Sequence[str] | None = None,
+    *,
+    sample: int | None = None,
+    runs: int | None = None,
+    num_reviewers: int = 3,
+    max_papers: int = 3,
+    seed: int = 0,
+    time_limit: float = 60.0,
+    jobs: int = 1,
+    progress: Callable[[str], None] | None = None,
+) -> Experiment:
+    """Run each solver on the same samples: by default 100, or the whole pool once.
+
+    Only the venue's scores and authorship count. Each match has the whole time limit.
+    """
+    from joblib import Parallel, delayed
+
+    started = time.monotonic()
+    names = distinct_solvers(solvers)
+    if runs is None:
+        runs = 1 if sample is None else 100
+    if runs < 1:
+        raise InputError(f"The experiment cannot have {runs} runs. Use 1 or more.")
+    pool = pool_of(venue)
+    size = len(pool.papers) if sample is None else sample
+    # Seeds are drawn here, in order, so that results do not depend on who runs what.
+    seeds = np.random.default_rng(seed).integers(2**31, size=runs).tolist()
+    samples = [pool.sample(size, own, num_reviewers, max_papers) for own in seeds]
+    tasks = [
+        delayed(_run)(sampled, name, own, time_limit)
+        for sampled, own in zip(samples, seeds, strict=True)
+        for name in names
+    ]
+    show = progress or (lambda line: None)
+    show(f"0 of {len(tasks):,} matches done")
+    audits: list[Audit] = []
+    for found in Parallel(n_jobs=min(jobs, len(tasks)), return_as="generator")(tasks):
+        audits.append(found)
+        show(f"{len(audits):,} of {len(tasks):,} matches done")
+    return Experiment(
+        solvers={name: outcome(audits[i :: len(names)]) for i, name in enumerate(names)},
+        pool=len(pool.papers),
+        sample=sample,
+        runs=runs,
+        seed=seed,
+        time_limit=time_limit,
+        num_reviewers=num_reviewers,
+        max_papers=max_papers,
+        score_range=(pool.scores.low / SCALE, pool.scores.high / SCALE),
+        authorship=pool.authorship,
+        warnings=venue.warnings,
+        seconds=time.monotonic() - started,
+    )
+
+
+def outcome(audits: Sequence[Audit]) -> Outcome:
+    """Average one solver's runs. A value that was not proven is counted, never averaged."""
+    stable = sum(found.verdict == "stable" for found in audits)
+    blocked = [found for found in audits if found.verdict == "blocked"]
+    bounded = [found for found in blocked if not found.alpha_unbounded]
+    alphas = [
+        found.alpha_lower
+        for found in bounded
+        if found.alpha_lower
+        and found.alpha_upper
+        and found.alpha_upper <= found.alpha_lower * ALPHA_PRECISION
+    ]
+    groups = [
+        len(found.largest_coalition.members)
+        for found in blocked
+        if found.largest_coalition and found.largest_proven
+    ]
+    runs = len(audits)
+    return Outcome(
+        usw=_estimate([found.mean_paper_score for found in audits]),
+        esw=_estimate([found.min_paper_score for found in audits]),
+        share_of_best=_estimate([f.share_of_best for f in audits if f.share_of_best is not None]),
+        alpha=_estimate([1.0] * stable + alphas),
+        largest_group=_estimate([0] * stable + groups),
+        unbounded=(len(blocked) - len(bounded)) / runs,
+        violation_probability=len(blocked) / runs,
+        undecided=(runs - stable - len(blocked)) / runs,
+        alpha_unproven=(len(bounded) - len(alphas)) / runs,
+        largest_group_unproven=(len(blocked) - len(groups)) / runs,
+    )
+
+
+def _estimate(values: Sequence[float]) -> Estimate:
+    mean = statistics.fmean(values) if values else None
+    error = statistics.stdev(values) / math.sqrt(len(values)) if len(values) > 1 else None
+    return Estimate(mean, error)
+
+
+def _run(venue: Venue, solver: str, seed: int, time_limit: float) -> Audit:
+    try:
+        # A copy, so that what the venue caches is freed with this run.
+        matching = match(replace(venue), solver, seed=seed, time_limit=time_limit, num_alternates=0)
+    except CobraError as error:
+        raise InputError(f"{solver} failed on a sample, so leave it out. {error}") from error
+    if matching.audit.stopped == "interrupted":
+        raise KeyboardInterrupt
+    return matching.audit
