@@ -1,0 +1,106 @@
+"""The commands that talk to OpenReview: `enable` and `pull`."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+from cobra_matcher.cli.console import say, status, warn
+from cobra_matcher.cli.flags import Commands
+from cobra_matcher.cli.output import check_output
+from cobra_matcher.model.errors import count
+
+_LOGIN = "Log in through OPENREVIEW_TOKEN, or OPENREVIEW_USERNAME and OPENREVIEW_PASSWORD."
+
+
+def add_parsers(commands: Commands) -> None:
+    """Add `enable` and `pull`."""
+    parser = _add_command(commands, "enable", _enable, example="--dry_run")
+    parser.add_argument(
+        "--dry_run", action="store_true", help="show what would be added, and change nothing"
+    )
+    parser = _add_command(commands, "pull", _pull, example="--output venue")
+    parser.add_argument(
+        "--output",
+        type=Path,
+        default=Path(),
+        metavar="DIR",
+        help="an empty or new folder, or that of an unfinished pull (default: the current one)",
+    )
+    parser.add_argument(
+        "--title",
+        metavar="TEXT",
+        help="take this configuration and the assignment that it proposed "
+        "(default: the deployed configuration and assignment)",
+    )
+    parser.add_argument(
+        "--anonymize",
+        action="store_true",
+        help="replace the ids of papers and people, the same way in every file",
+    )
+
+
+def _add_command(
+    commands: Commands, name: str, run: Callable[[argparse.Namespace], None], *, example: str
+) -> argparse.ArgumentParser:
+    summary = (run.__doc__ or "").rstrip(".")
+    parser = commands.add_parser(
+        name,
+        usage="%(prog)s VENUE_ID [flags]",
+        help=summary[:1].lower() + summary[1:],
+        description=f"{summary}. {_LOGIN}",
+        epilog=f"Example: cobra-matcher {name} Example.org/2026/Conference {example}",
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument("venue_id", metavar="VENUE_ID", help="the id of the venue's group")
+    parser.add_argument(
+        "--committee",
+        metavar="NAME",
+        help="such as Area_Chairs, or a group's full id (default: the reviewers)",
+    )
+    parser.add_argument(
+        "--baseurl",
+        metavar="URL",
+        help="the address of the API (default: OPENREVIEW_API_BASEURL_V2, or else the public one)",
+    )
+    return parser
+
+
+def _enable(args: argparse.Namespace) -> None:
+    """Add CoBRA and CoBRAPlus to a venue's list of solvers on OpenReview."""
+    from cobra_matcher.client.enable import enable
+    from cobra_matcher.client.login import open_venue
+
+    site = open_venue(args.venue_id, args.baseurl)
+    committee = site.committee(args.committee)
+    with status() as site.api.progress:
+        had, added = enable(site, committee, dry_run=args.dry_run)
+    if not added:
+        say(f"Nothing to change: {committee} has the solvers {', '.join(had)}.")
+    else:
+        verb = "Would add" if args.dry_run else "Added"
+        say(f"{verb} {' and '.join(added)} to the solvers of {committee}, after {', '.join(had)}.")
+    say("A new matching setup resets this list, so run this command again after each one.")
+    say(
+        "The venue's matcher must have the cobra-matcher plugin. Without it, it silently runs "
+        "MinMax under our names. Ask its operator to run: python -m cobra_matcher.plugin.check"
+    )
+
+
+def _pull(args: argparse.Namespace) -> None:
+    """Download a venue from OpenReview, to match or audit it offline."""
+    from cobra_matcher.client.login import open_venue
+    from cobra_matcher.client.pull import pull
+
+    check_output(args.output)
+    site = open_venue(args.venue_id, args.baseurl)
+    committee = site.committee(args.committee)
+    with status() as site.api.progress:
+        pulled = pull(site, committee, args.output, title=args.title, anonymize=args.anonymize)
+    for warning in pulled.warnings:
+        warn(warning)
+    say(
+        f"Pulled {count(pulled.papers, 'paper')}, {count(pulled.reviewers, 'reviewer')} and "
+        f"{count(pulled.assigned, 'assigned pair')} of the configuration {pulled.title!r} "
+        f"to {args.output.resolve()}"
+    )
+    say("Give this folder to match, audit or compare as --venue. They need no network.")
