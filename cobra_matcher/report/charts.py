@@ -8,7 +8,7 @@ from cobra_matcher.model.errors import count
 from cobra_matcher.model.results import Gain
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.report.axes import Axis, Tick, around, round_step
-from cobra_matcher.report.wording import score_text
+from cobra_matcher.report.figures import score_text
 
 BINS = 30
 
@@ -103,4 +103,4 @@ def _histograms(
 def gain_chart(gains: Sequence[Gain]) -> GainChart:
     """An arrow from `old` to `new` for each member."""
     axis = around(min(gain.old for gain in gains), max(gain.new for gain in gains), 1e-5)
-    return GainChart([(axis.at(gain.old), axis.at(gain.new)) for gain in gains], axis.ticks(4))
+    return GainChart([(axis.at(gain.old), axis.at(gain.new)) for gain in gains], axis.ticks(7))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from cobra_matcher.model.errors import count
 from cobra_matcher.model.results import Audit, Entry
-from cobra_matcher.report import tables, wording
+from cobra_matcher.report import figures, tables, wording
 from cobra_matcher.report.anonymity import anonymized
 from cobra_matcher.report.charts import gain_chart, load_histograms, score_histograms
 from cobra_matcher.report.tradeoff import tradeoff
@@ -19,14 +19,12 @@ if TYPE_CHECKING:
 UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
-def audit_report(
-    audit: Audit, *, title: str, anonymize: bool = False, notes: Sequence[str] = ()
-) -> str:
-    """The page for one assignment. `anonymize` also withholds the title and the notes."""
+def audit_report(audit: Audit, *, title: str, anonymize: bool = False) -> str:
+    """The page for one assignment. `anonymize` also withholds the title."""
     entries = [Entry("", audit, 0.0)]
     if anonymize:
-        entries, title, notes = anonymized(entries), "Reviewer assignment", ()
-    return _render("audit", entries, title=title, anonymize=anonymize, notes=notes)
+        entries, title = anonymized(entries), "Reviewer assignment"
+    return _render("audit", entries, title=title, anonymize=anonymize)
 
 
 def compare_report(entries: Sequence[Entry], *, title: str, anonymize: bool = False) -> str:
@@ -62,5 +60,10 @@ def _environment() -> "Environment":
         lstrip_blocks=True,
     )
     environment.globals.update(tables=tables, wording=wording, gain_chart=gain_chart, count=count)
-    environment.filters.update(score=wording.score_text, commas="{:,}".format)
+    environment.filters.update(
+        score=figures.score_text,
+        gain=figures.gain_text,
+        share=figures.share_text,
+        commas="{:,}".format,
+    )
     return environment

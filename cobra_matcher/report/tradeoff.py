@@ -1,7 +1,7 @@
 """Geometry of the comparison's plot: total score against α.
 
-Across is in percent and down is in pixels. Each label gets a line of its own and starts
-past any mark in its way, so nothing collides at any width.
+Across is in percent and down is in pixels. A label takes the nearest line on which it would
+touch no mark and no other label even on a phone, so nothing collides at any width.
 """
 
 from collections.abc import Sequence
@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from cobra_matcher.model.results import Audit, Entry, Verdict
 from cobra_matcher.report.axes import Axis, Tick, around
 
-LINE = 20
+LINE = 19
+MARK_CLEARANCE = 15
 # How much of the plot's width a label can cover on a phone, in percent.
-LABEL_REACH = 75
+LABEL_REACH = 60
 # Finite values stop here when the right edge stands for "no limit".
 FINITE_END = 0.8
 
@@ -26,9 +27,8 @@ class Mark:
     left: float
     right: float
     open: bool
-    y: float
-    label_x: float = 0
-    label_y: float = 0
+    y: int
+    label_y: int = 0
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,6 @@ def tradeoff(entries: Sequence[Entry]) -> Tradeoff | None:
     if not named:
         return None
     audits = [audit for _, audit in named]
-    height = max(240, LINE * (len(audits) + 1))
     totals = [100 * audit.share_of_best for audit in audits if audit.share_of_best is not None]
     shares = len(totals) == len(audits)
     if shares:
@@ -57,19 +56,22 @@ def tradeoff(entries: Sequence[Entry]) -> Tradeoff | None:
         totals = [audit.total_score for audit in audits]
         y = around(min(totals), max(totals), abs(totals[0]) / 100 or 1)
     x, ticks = _alpha_axis(audits)
-    marks = [
-        Mark(
-            name,
-            audit.verdict,
-            left=100 if audit.alpha_unbounded else x.at(audit.alpha_lower or 1),
-            right=100 if audit.alpha_upper is None else x.at(audit.alpha_upper),
-            open=audit.alpha_upper is None and not audit.alpha_unbounded,
-            y=round(height * (1 - y.at(total) / 100), 1),
-        )
-        for (name, audit), total in zip(named, totals, strict=True)
-    ]
-    _place_labels(marks, height)
-    return Tradeoff(marks, ticks, y.ticks(6, unit="%" if shares else ""), height, shares)
+    height = 240
+    while True:
+        marks = [
+            Mark(
+                name,
+                audit.verdict,
+                left=100 if audit.alpha_unbounded else x.at(audit.alpha_lower or 1),
+                right=100 if audit.alpha_upper is None else x.at(audit.alpha_upper),
+                open=audit.alpha_upper is None and not audit.alpha_unbounded,
+                y=round(height * (1 - y.at(total) / 100)),
+            )
+            for (name, audit), total in zip(named, totals, strict=True)
+        ]
+        if _place_labels(marks, height):
+            return Tradeoff(marks, ticks, y.ticks(8, unit="%" if shares else ""), height, shares)
+        height += height // 4
 
 
 def _alpha_axis(audits: Sequence[Audit]) -> tuple[Axis, list[Tick]]:
@@ -89,18 +91,19 @@ def _from_one(finite: Axis, whole: Axis) -> list[Tick]:
     return [Tick(whole.at(1), "1"), *(tick for tick in ticks if tick.at > whole.at(1) + 12)]
 
 
-def _place_labels(marks: Sequence[Mark], height: int) -> None:
-    downward = sorted(marks, key=lambda mark: (mark.y, mark.left))
-    limit = LINE / 2
-    for mark in downward:
-        mark.label_y = max(mark.y, limit)
-        limit = mark.label_y + LINE
-    limit = height - LINE / 2
-    for mark in reversed(downward):
-        mark.label_y = round(min(mark.label_y, limit), 1)
-        limit = mark.label_y - LINE
-    for mark in marks:
-        mark.label_x = mark.right
-        for other in sorted(marks, key=lambda other: other.left):
-            if abs(other.y - mark.label_y) < LINE * 0.8 and other.left < mark.label_x + LABEL_REACH:
-                mark.label_x = max(mark.label_x, other.right)
+def _place_labels(marks: Sequence[Mark], height: int) -> bool:
+    """Give each mark its label's line. False when the plot is too low to hold them all."""
+    placed: list[Mark] = []
+    for mark in sorted(marks, key=lambda mark: (mark.y, -mark.right)):
+        free = set(range(LINE // 2, height - LINE // 2))
+        for other in marks:
+            if other.right > mark.right and other.left < mark.right + LABEL_REACH:
+                free -= set(range(other.y - MARK_CLEARANCE + 1, other.y + MARK_CLEARANCE))
+        for other in placed:
+            if abs(other.right - mark.right) < LABEL_REACH:
+                free -= set(range(other.label_y - LINE + 1, other.label_y + LINE))
+        if not free:
+            return False
+        mark.label_y = min((abs(y - mark.y), y) for y in free)[1]
+        placed.append(mark)
+    return True

@@ -1,9 +1,10 @@
 """Results built by hand, so that each test can set exactly the case that it is about."""
 
 import random
+from collections.abc import Callable
 from dataclasses import replace
 
-from cobra_matcher.model.results import Audit, Coalition, Entry, Gain
+from cobra_matcher.model.results import Audit, Breach, Coalition, Entry, Gain
 
 
 def ring(size: int, factor: float = 1.25, old: float = 1.6) -> Coalition:
@@ -109,4 +110,69 @@ def comparison() -> list[Entry]:
         entry("PR4A", blocked(alpha_lower=1.1, alpha_upper=1.18, coalition=ring(4, 1.1)), 0.98),
         entry("CoBRA", undecided(), 0.91),
         entry("CoBRAPlus", stable()),
+    ]
+
+
+def renamed(audit: Audit, name: Callable[[str], str]) -> Audit:
+    """The same audit with every id passed through `name`."""
+
+    def group(old):
+        return old and Coalition(
+            tuple(map(name, old.members)),
+            {name(paper): tuple(map(name, panel)) for paper, panel in old.assignment.items()},
+            {
+                name(who): replace(gain, papers=tuple(map(name, gain.papers)))
+                for who, gain in old.gains.items()
+            },
+        )
+
+    return replace(
+        audit,
+        coalition=group(audit.coalition),
+        largest_coalition=group(audit.largest_coalition),
+        paper_scores={name(paper): score for paper, score in audit.paper_scores.items()},
+        loads={name(who): load for who, load in audit.loads.items()},
+        mutual_pairs=tuple((name(one), name(other)) for one, other in audit.mutual_pairs),
+        breaches=tuple(
+            replace(b, paper=b.paper and name(b.paper), reviewer=b.reviewer and name(b.reviewer))
+            for b in audit.breaches
+        ),
+    )
+
+
+def messy() -> Audit:
+    """A past venue: guessed authors, negative scores, breaches and a search cut short."""
+    audit = blocked(
+        alpha_upper=None,
+        coalition=ring(5, old=-1234.5),
+        largest_proven=False,
+        stopped="time_limit",
+        authorship="conflicts",
+        breaches=(
+            Breach("unknown_reviewer", "P7", "R999", "No such reviewer."),
+            Breach("unknown_paper", "P999", "R8", "No such paper."),
+            Breach("short_paper", "P7", None, "The paper has 2 reviewers and needs 3."),
+            Breach("overload", None, "R9", "The load is 140 and must be 0 to 6."),
+        ),
+        warnings=("No reviewer matches 1 author in authors.csv: R777.",),
+    )
+    scores = {paper: -1000 * score for paper, score in audit.paper_scores.items()}
+    return replace(
+        audit,
+        paper_scores=scores,
+        mean_paper_score=sum(scores.values()) / len(scores),
+        min_paper_score=min(scores.values()),
+        loads=audit.loads | {"R9": 140},
+    )
+
+
+def crowded() -> list[Entry]:
+    """Points that coincide, every kind of bound, a given file and a failure."""
+    return [
+        *(entry(name, stable(), 1.0) for name in ("TPMS", "CoBRA", "CoBRAPlus")),
+        entry("MinMax", blocked(alpha_lower=1.01, alpha_upper=1.011), 1.0),
+        entry("FairFlow", unbounded(), 0.97),
+        entry("FairSequence", undecided(alpha_upper=None), 0.97),
+        replace(entry("last-year/" * 9 + "final.csv", messy(), 0.97), seconds=None),
+        Entry("PR4A", None, None, "P3 has 1 usable reviewer and needs 3."),
     ]

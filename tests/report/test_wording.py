@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from cobra_matcher.model.results import Breach
 from cobra_matcher.report import alpha_text, verdict_sentence
-from cobra_matcher.report.wording import extent, gain_text, share_text
+from cobra_matcher.report.figures import gain_text, share_text
+from cobra_matcher.report.wording import extent
 from tests.report.samples import authorless, blocked, stable, unbounded, undecided
 
 

@@ -1,0 +1,97 @@
+import base64
+import itertools
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+from cobra_matcher.model.results import Entry
+from cobra_matcher.report import audit_report, compare_report
+from tests.report import samples
+from tests.report.samples import entry, messy, renamed
+
+pytestmark = pytest.mark.browser
+
+PHONE, A4, DESKTOP = 340, 688, 1100
+PAGES = {
+    "stable": lambda: audit_report(samples.stable(), title="T"),
+    "messy": lambda: audit_report(renamed(messy(), lambda name: name + "W" * 300), title="W" * 300),
+    "crowded": lambda: compare_report(samples.crowded(), title="T"),
+}
+BOXES = "return [...document.querySelectorAll(arguments[0])].map(e => e.getBoundingClientRect())"
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_page_loads_nothing_but_itself(show, page):
+    browser = show(PAGES[page]())
+    events = [json.loads(line["message"])["message"] for line in browser.get_log("performance")]
+    urls = [e["params"]["request"]["url"] for e in events if e["method"].endswith("WillBeSent")]
+    assert [url for url in urls if not url.startswith("data:")] == [browser.current_url]
+    # A load that the page's policy stopped would show here.
+    assert browser.get_log("browser") == []
+    for link in browser.find_elements("css selector", "a"):
+        assert browser.find_elements("css selector", link.get_dom_attribute("href"))
+
+
+@pytest.mark.parametrize(
+    ("width", "media"), [(PHONE, "screen"), (A4, "print"), (DESKTOP, "screen")]
+)
+@pytest.mark.parametrize("page", PAGES)
+def test_nothing_sticks_out_sideways(show, page, width, media):
+    browser = show(PAGES[page](), width, media)
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= width
+    assert min(box["left"] for box in browser.execute_script(BOXES, "svg text, td, p")) >= 0
+
+
+@pytest.mark.parametrize("width", [PHONE, DESKTOP])
+def test_names_in_the_plot_do_not_overlap(show, width):
+    boxes = show(PAGES["crowded"](), width).execute_script(BOXES, ".names p")
+    assert len(boxes) == 7
+    for a, b in itertools.combinations(boxes, 2):
+        beside = a["right"] <= b["left"] or b["right"] <= a["left"]
+        assert beside or a["bottom"] <= b["top"] or b["bottom"] <= a["top"]
+
+
+def test_the_plot_has_alpha_across_and_the_total_up(show):
+    browser = show(compare_report(samples.comparison(), title="T"))
+    tpms, pr4a, cobra, plus = browser.execute_script(BOXES, ".mark rect, .mark circle")
+    assert plus["left"] == cobra["left"] < pr4a["left"] < tpms["left"]
+    assert tpms["top"] < plus["top"] < pr4a["top"] < cobra["top"]
+
+
+def test_every_chart_has_a_name_for_screen_readers(show):
+    charts = show(compare_report(samples.comparison(), title="T")).find_elements("tag name", "svg")
+    assert len(charts) == 1 + 2 + 4 * 2
+    for chart in charts:
+        assert chart.aria_role in ("img", "image")
+        assert "score" in chart.accessible_name or "loads" in chart.accessible_name
+
+
+@pytest.mark.parametrize(
+    "markup",
+    [
+        "<script>document.title='x'</script><u>",
+        "\"'><u onclick=x>&amp;",
+        "</title></style></desc></svg><u>",
+        "{{ 7 * 7 }}{% raw %}<!--",
+    ],
+)
+def test_ids_and_file_names_stay_text(show, markup):
+    def pages(extra):
+        audit = replace(renamed(messy(), lambda name: name + extra), warnings=(extra,))
+        entries = [entry(extra, audit), Entry(extra, None, None, extra)]
+        return audit_report(audit, title=extra), compare_report(entries, title=extra)
+
+    shape = "return [...document.all].map(e => [e.tagName, ...e.getAttributeNames()].join())"
+    for plain, hostile in zip(pages("plain"), pages(markup), strict=True):
+        expected = show(plain).execute_script(shape)
+        browser = show(hostile)
+        assert browser.execute_script(shape) == expected
+        assert browser.title == markup
+        assert f"R1{markup}" in browser.execute_script("return document.body.innerText")
+
+
+def test_an_audit_prints_on_a_few_pages(show):
+    pdf = base64.b64decode(show(audit_report(messy(), title="T")).print_page())
+    assert 2 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 4
