@@ -1,0 +1,102 @@
+"""Write several files so that all of them land, or none."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from cobra_matcher.model.errors import InputError
+
+
+def write_files(
+    folder: str | os.PathLike[str],
+    files: Mapping[str, str | Iterable[bytes]],
+    *,
+    private: bool = False,
+) -> None:
+    """Write each text, or run of bytes, under its name. A failure leaves the folder as it was.
+
+    `private` keeps the files, and the folder if it is new, from other users. Otherwise a file
+    keeps the permissions of the one that it replaces.
+    """
+    folder = Path(folder)
+    for name in files:
+        if name != Path(name).name or name in ("", ".."):
+            raise InputError(f"{name!r} is not a plain file name. Leave out the folders.")
+    created: list[Path] = []
+    try:
+        try:
+            created = [path for path in (folder, *folder.parents) if not path.exists()]
+            folder.mkdir(mode=0o700 if private else 0o777, parents=True, exist_ok=True)
+            _write(folder, files, private)
+        except BaseException:
+            for path in created:
+                with suppress(OSError):
+                    path.rmdir()
+            raise
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror}. Nothing there was changed. Make room, "
+            "or choose another --output."
+        ) from error
+
+
+def _write(folder: Path, files: Mapping[str, str | Iterable[bytes]], private: bool) -> None:
+    for name in files:
+        if (folder / name).is_dir():
+            raise InputError(f"{folder / name} is a folder. Move it, or choose another --output.")
+    stage = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+    new, old = stage / "new", stage / "old"
+    started: list[str] = []
+    try:
+        new.mkdir()
+        old.mkdir()
+        for name, content in files.items():
+            _fill(new / name, content)
+            if private:
+                (new / name).chmod(0o600)
+            elif (folder / name).exists():
+                shutil.copymode(folder / name, new / name)
+            if os.path.lexists(folder / name):
+                _keep(folder / name, old / name)
+        for name in files:
+            started.append(name)
+            os.replace(new / name, folder / name)
+    except BaseException:
+        _restore(folder, old, [name for name in started if not (new / name).exists()])
+        shutil.rmtree(stage, ignore_errors=True)
+        raise
+    shutil.rmtree(stage, ignore_errors=True)
+
+
+def _fill(path: Path, content: str | Iterable[bytes]) -> None:
+    with path.open("wb") as file:
+        if isinstance(content, str):
+            # A message may quote a file name that is not valid Unicode.
+            content = [content.encode(errors="backslashreplace")]
+        file.writelines(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _keep(path: Path, copy: Path) -> None:
+    try:
+        os.link(path, copy, follow_symlinks=False)
+    except (OSError, NotImplementedError):  # not every file system has hard links
+        shutil.copy2(path, copy, follow_symlinks=False)
+
+
+def _restore(folder: Path, old: Path, names: list[str]) -> None:
+    try:
+        for name in names:
+            if os.path.lexists(old / name):
+                os.replace(old / name, folder / name)
+            else:
+                (folder / name).unlink()
+    except OSError as error:
+        raise InputError(
+            f"Writing to {folder} failed, and so did undoing it: {error.strerror}. Move the "
+            f"earlier files back from {old}."
+        ) from error
