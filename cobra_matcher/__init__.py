@@ -1,1 +1,61 @@
-"""Reviewer assignments that no community would leave, and an auditor that proves it."""
+"""Reviewer assignments that no community would leave, and an auditor that proves it.
+
+The names in `__all__` are the public API. Each is imported on first use, to keep start-up short.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cobra_matcher.files import make_venue, read_assignment, read_venue
+    from cobra_matcher.model.errors import CobraError, InputError, NoSolutionError
+    from cobra_matcher.model.results import Audit, Breach, Coalition, Gain, Matching
+    from cobra_matcher.model.venue import Venue
+    from cobra_matcher.plugin.registration import register
+    from cobra_matcher.plugin.solver import CoBRAPlusSolver, CoBRASolver
+    from cobra_matcher.study.auditing import audit
+    from cobra_matcher.study.matching import match
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Audit",
+    "Breach",
+    "CoBRAPlusSolver",
+    "CoBRASolver",
+    "Coalition",
+    "CobraError",
+    "Gain",
+    "InputError",
+    "Matching",
+    "NoSolutionError",
+    "Venue",
+    "audit",
+    "make_venue",
+    "match",
+    "read_assignment",
+    "read_venue",
+    "register",
+]
+
+_HOMES = {
+    "files": ("make_venue", "read_assignment", "read_venue"),
+    "model.errors": ("CobraError", "InputError", "NoSolutionError"),
+    "model.results": ("Audit", "Breach", "Coalition", "Gain", "Matching"),
+    "model.venue": ("Venue",),
+    "plugin.registration": ("register",),
+    "plugin.solver": ("CoBRAPlusSolver", "CoBRASolver"),
+    "study.auditing": ("audit",),
+    "study.matching": ("match",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,6 +1,7 @@
 """The failures that users can mend. Each message names a cause and a remedy."""
 
 from collections.abc import Sequence
+from numbers import Integral
 
 
 class CobraError(Exception):
@@ -28,3 +29,10 @@ def some(names: Sequence[str], most: int = 8) -> str:
 def count(number: int, noun: str) -> str:
     """Write "1 paper" or "2 papers"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    """An argument that must be a whole number."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"The {name} is {value!r}. Give a whole number, {least} or more.")
+    return int(value)

@@ -1,5 +1,6 @@
 """Each paper's ranking of the reviewers that it may still be given."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +64,12 @@ class Rankings:
                 papers[more], count, among, prices
             )
         return found
+
+    def above(self, papers: Ints, least: Ints, among: Bools) -> Iterator[Ints]:
+        """In blocks, the pairs with a nonzero score of at least each paper's `least`."""
+        for rows, reviewers, scores in self.venue.scores.blocks(papers, self._closed):
+            fit = (scores != 0) & (scores >= least[rows, None]) & among[reviewers]
+            yield self.venue.keys(papers[rows, None], reviewers)[fit]
 
     def spread(self, papers: Ints, count: int, among: Bools) -> Ints:
         """Up to `count` pairs for each paper, dealt evenly over the reviewers `among`."""

@@ -4,11 +4,11 @@ Demands and minimums are checked apart. If each can be met, both can be met at o
 (Mendelsohn and Dulmage).
 """
 
+from cobra_matcher.maxflow import fill
 from cobra_matcher.model.arrays import Bools, Ints, contains, union, where
 from cobra_matcher.model.errors import NoSolutionError, count, some
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.solvers.network import fill
 
 
 def check_totals(venue: Venue) -> None:
@@ -73,7 +73,9 @@ def _starved_papers(venue: Venue, needy: Bools, full: Bools, chosen: Ints) -> st
     who = f"only {_reviewers(venue, theirs, 'usable reviewer')}" if len(theirs) else "nobody"
     remedies = ["lower the demand (num_reviewers, or demands for single papers)"]
     if full.any():
-        remedies.insert(0, f"raise the maximum load (max_papers) of {_reviewers(venue, where(full))}")
+        remedies.insert(
+            0, f"raise the maximum load (max_papers) of {_reviewers(venue, where(full))}"
+        )
     elif not venue.maximums.all():
         remedies.append("raise a maximum load of 0 (max_papers)")
     if not venue.allow_zeros:

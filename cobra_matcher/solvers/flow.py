@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, contains, ints, union, where
+from cobra_matcher.model.arrays import Ints, contains, union, where
 from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.solvers.feasibility import check_totals, make_feasible
 from cobra_matcher.solvers.network import Network, Quotas
@@ -56,7 +56,9 @@ def best_flow(
         reviewers = offers.reviewers[rows, columns]
         keys = venue.keys(papers[rows], reviewers)
         new = ~contains(listed, keys)
-        if not (new & network.would_gain(papers[rows], reviewers, offers.scores[rows, columns])).any():
+        if not (
+            new & network.would_gain(papers[rows], reviewers, offers.scores[rows, columns])
+        ).any():
             return Flow(chosen, listed, prices)
         listed = union(listed, keys[new])
 

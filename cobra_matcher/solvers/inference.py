@@ -14,7 +14,9 @@ def infer_authors(venue: Venue, method: str) -> Venue:
     if method == "conflicts":
         if not len(venue.conflicts):
             return venue
-        inferred = replace(venue, authored=one_to_one(venue, venue.conflicts), authorship="conflicts")
+        inferred = replace(
+            venue, authored=one_to_one(venue, venue.conflicts), authorship="conflicts"
+        )
     elif method == "scores":
         inferred = replace(venue, authored=_best_free_reviewers(venue), authorship="scores")
     else:
@@ -28,7 +30,7 @@ def infer_authors(venue: Venue, method: str) -> Venue:
 
 def one_to_one(venue: Venue, pairs: Ints) -> Ints:
     """A maximum matching of papers to reviewers among these sorted pairs."""
-    from cobra_matcher.solvers.network import fill
+    from cobra_matcher.maxflow import fill
 
     papers, reviewers = (np.ones(size, dtype=np.int64) for size in venue.shape)
     return pairs[fill(papers, reviewers, *venue.split(pairs)).chosen]

@@ -8,7 +8,7 @@ a higher tier for nothing, and from a lower one only at a penalty.
 from dataclasses import dataclass
 
 import numpy as np
-from ortools.graph.python import max_flow, min_cost_flow
+from ortools.graph.python import min_cost_flow
 
 from cobra_matcher.model.arrays import Bools, Groups, Ints, ints, mask_of, union, where
 from cobra_matcher.model.errors import InputError
@@ -107,28 +107,21 @@ class Network:
         return self._pairs[self._flows[: len(self._pairs)] > 0]
 
     def prices(self) -> Ints:
-        """The duals of a solved flow: what one more review by each reviewer would add.
-
-        OR-Tools keeps its own to itself, so these are shortest paths in the residual graph.
-        """
-        ahead, back = self._flows < self._room, self._flows > 0
-        tails = np.concatenate([self._tails[ahead], self._heads[back]])
-        heads = np.concatenate([self._heads[ahead], self._tails[back]])
-        costs = np.concatenate([self._costs[ahead], -self._costs[back]])
-        leaving = Groups(tails, ints(np.arange(len(tails))), len(self._supplies))
-        distance = np.full(len(self._supplies), _FAR, dtype=np.int64)
+        """The least duals of a solved flow: what one more review by each reviewer would add."""
+        start = np.full(len(self._supplies), _FAR, dtype=np.int64)
         # Any start gives valid duals. A reviewer held at her minimum may be worth less than 0.
-        distance[: self._sink] = (self._quotas.minimums > 0) * np.ptp(self._costs)
-        distance[self._sink] = 0
-        changed = ints(np.arange(self._sink + 1))
-        while len(changed):
-            arcs = leaving.of(changed)[1]
-            offers, targets = distance[tails[arcs]] + costs[arcs], heads[arcs]
-            better = offers < distance[targets]
-            np.minimum.at(distance, targets[better], offers[better])
-            changed = union(targets[better])
+        start[: self._sink] = (self._quotas.minimums > 0) * np.ptp(self._costs)
+        start[self._sink] = 0
+        distance = _shortest_paths(*self._residual(), start)
         self._potentials = distance - distance[self._sink]
         return -self._potentials[: self._sink]
+
+    def tolls(self, most: int) -> Ints:
+        """The greatest duals, up to `most`: what taking a review from each reviewer would cost."""
+        start = np.full(len(self._supplies), _FAR, dtype=np.int64)
+        start[: self._sink], start[self._sink] = most, 0
+        tails, heads, costs = self._residual()
+        return _shortest_paths(heads, tails, costs, start)[: self._sink]
 
     def would_gain(self, papers: Ints, reviewers: Ints, scores: Ints) -> Bools:
         """Which unlisted pairs could raise the total. Call `prices` first."""
@@ -137,24 +130,23 @@ class Network:
     def _tier(self, papers: Ints, scores: Ints) -> Ints:
         return ints(self._top[papers] + (self._floors[papers] > scores[:, None]).sum(axis=1))
 
+    def _residual(self) -> tuple[Ints, Ints, Ints]:
+        ahead, back = self._flows < self._room, self._flows > 0
+        return (
+            np.concatenate([self._tails[ahead], self._heads[back]]),
+            np.concatenate([self._heads[ahead], self._tails[back]]),
+            np.concatenate([self._costs[ahead], -self._costs[back]]),
+        )
 
-@dataclass(frozen=True)
-class Cut:
-    """A maximum flow: its pairs, and the nodes that an unmet need can still reach."""
 
-    chosen: Bools
-    needy: Bools
-    reached: Bools
-
-
-def fill(needs: Ints, offers: Ints, takers: Ints, givers: Ints) -> Cut:
-    """Meet as many `needs` as the `offers` allow, along the pairs (takers[i], givers[i])."""
-    left, right = np.arange(len(needs)), len(needs) + np.arange(len(offers))
-    source, sink = len(needs) + len(offers), len(needs) + len(offers) + 1
-    flow = max_flow.SimpleMaxFlow()
-    arcs = flow.add_arcs_with_capacity(takers, right[givers], np.ones_like(takers))
-    flow.add_arcs_with_capacity(np.full_like(left, source), left, needs)
-    flow.add_arcs_with_capacity(right, np.full_like(right, sink), offers)
-    flow.solve(source, sink)
-    side = mask_of(ints(flow.get_source_side_min_cut()), sink + 1)
-    return Cut(flow.flows(arcs) > 0, side[left], side[right])
+def _shortest_paths(tails: Ints, heads: Ints, costs: Ints, distance: Ints) -> Ints:
+    """Bellman and Ford's method. OR-Tools keeps its own duals to itself."""
+    leaving = Groups(tails, ints(np.arange(len(tails))), len(distance))
+    changed = where(distance < _FAR)
+    while len(changed):
+        arcs = leaving.of(changed)[1]
+        offers, targets = distance[tails[arcs]] + costs[arcs], heads[arcs]
+        better = offers < distance[targets]
+        np.minimum.at(distance, targets[better], offers[better])
+        changed = union(targets[better])
+    return distance

@@ -42,7 +42,9 @@ class Bars:
         if margin and (old < 0).any():
             papers, authors = venue.split(venue.authored)
             size = len(venue.reviewers)
-            mixed = mask_of(authors[old[papers] < 0], size) & mask_of(authors[old[papers] > 0], size)
+            mixed = mask_of(authors[old[papers] < 0], size) & mask_of(
+                authors[old[papers] > 0], size
+            )
             tied[papers[mixed[authors]]] = True
         size_of = np.abs(old) * ~tied
         overflows = margin.numerator * max(1, int(size_of.max())) >= _HIGHEST_BAR

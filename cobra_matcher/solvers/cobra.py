@@ -1,0 +1,116 @@
+"""CoBRA, the paper's Algorithm 1, and CoBRAPlus, which keeps its promise at almost no cost."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cobra_matcher.model.arrays import Ints
+from cobra_matcher.solvers.draft import Draft
+from cobra_matcher.solvers.feasibility import check_totals
+from cobra_matcher.solvers.filling_gaps import filling_gaps
+from cobra_matcher.solvers.floors import trade_floors
+from cobra_matcher.solvers.flow import Flow, best_flow
+from cobra_matcher.solvers.job import Job, Solution
+from cobra_matcher.solvers.lifting import lift
+from cobra_matcher.solvers.repair import descend
+from cobra_matcher.solvers.trades import pra_ttc
+from cobra_matcher.stability.bounds import FIRST_EFFORT, Bounds, rounded_up
+from cobra_matcher.stability.peeling import STABLE, UNBOUNDED
+
+# The shares of the time limit by which each stage ends. The audit has the rest.
+_REPAIR_ENDS, _COMPARISON_ENDS, _LIFTING_ENDS = 0.68, 0.73, 0.85
+
+
+def cobra(job: Job) -> Solution:
+    """The published algorithm inside the paper's model. Outside: trades, a flow and repair."""
+    check_totals(job.venue)
+    if not job.failed_assumptions:
+        return Solution(_published(job)[0])
+    job.clock.say("Trading")
+    trades = pra_ttc(job.rankings, inside=False).pairs(len(job.venue.papers))
+    flow = best_flow(job.rankings, keep=trades)
+    if not job.clock.limit:
+        return Solution(flow.pairs)
+    return _solution(job, _repaired(job, _Proven.of(Draft.of(job, flow))))
+
+
+def cobra_plus(job: Job) -> Solution:
+    """The lowest α first, then the worst-served paper, then the total."""
+    check_totals(job.venue)
+    flow, floors = (job.best, None) if job.failed_assumptions else _within_floors(job)
+    if not job.clock.limit:
+        return Solution(flow.pairs)
+    result = _Proven.of(Draft.of(job, flow, floors))
+    if floors is not None and result.scores_less_than(job.best_total):
+        with job.clock.until(_REPAIR_ENDS):
+            for draft, alpha in descend(best := Draft.of(job, job.best), _Proven.of(best).alpha):
+                if alpha == STABLE and result.scores_less_than(int(draft.scores.sum())):
+                    result = _Proven.of(draft, alpha)
+    result = _repaired(job, result)
+    with job.clock.until(_LIFTING_ENDS):
+        if result.alpha < UNBOUNDED:
+            for draft in lift(result.draft, result.alpha):
+                result = _Proven(draft, Bounds(job.rankings, draft.scores, result.alpha))
+    return _solution(job, result)
+
+
+@dataclass(frozen=True)
+class _Proven:
+    draft: Draft
+    bounds: Bounds
+
+    @staticmethod
+    def of(draft: Draft, alpha: Fraction | None = None) -> "_Proven":
+        bounds = Bounds(draft.job.rankings, draft.scores)
+        if alpha is None:
+            bounds.peel()
+        else:
+            bounds.upper = alpha
+        return _Proven(draft, bounds)
+
+    @property
+    def alpha(self) -> Fraction:
+        return self.bounds.upper
+
+    def scores_less_than(self, total: int) -> bool:
+        return int(self.draft.scores.sum()) < total
+
+
+def _published(job: Job) -> tuple[Ints, list[int]]:
+    job.clock.say("Trading")
+    trades = pra_ttc(job.rankings, inside=True)
+    filling_gaps(job.venue, trades)
+    return trades.pairs(len(job.venue.papers)), trades.finished
+
+
+def _within_floors(job: Job) -> tuple[Flow, Ints]:
+    pairs, finished = _published(job)
+    floors = trade_floors(job.rankings, finished)
+    job.clock.say("Finding the best total within the floors")
+    return best_flow(job.rankings, start=pairs, floors=floors), floors
+
+
+def _repaired(job: Job, result: _Proven) -> _Proven:
+    """Repair, and keep the best total instead wherever its α is proven to be as low."""
+    with job.clock.until(_REPAIR_ENDS):
+        for draft, alpha in descend(result.draft, result.alpha):
+            result = _Proven.of(draft, alpha)
+    if result.alpha == STABLE:
+        return result
+    best = _Proven.of(Draft.of(job, job.best))
+    with job.clock.until(_COMPARISON_ENDS):
+        result.bounds.narrow(job.clock, FIRST_EFFORT)
+        if best.bounds.ask(min(result.alpha, UNBOUNDED), job.clock, FIRST_EFFORT) is not True:
+            best.bounds.narrow(job.clock, FIRST_EFFORT)
+    return best if best.alpha <= result.alpha else result
+
+
+def _solution(job: Job, result: _Proven) -> Solution:
+    if result.alpha == STABLE:
+        return Solution(result.draft.pairs, result.bounds)
+    reached = f"α ≤ {rounded_up(result.alpha)}" if result.alpha < UNBOUNDED else "no finite α"
+    why = {
+        "done": "found no way to lower it. A stable assignment may not exist",
+        "time_limit": "ran out of time. A longer time limit may lower it",
+        "interrupted": "was interrupted",
+    }[job.clock.stopped]
+    return Solution(result.draft.pairs, result.bounds, (f"Repair proved {reached}, and {why}.",))

@@ -1,0 +1,49 @@
+"""What every solver is given, and what it gives back."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from cobra_matcher.model.arrays import Ints
+from cobra_matcher.model.assumptions import failed_assumptions
+from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.model.venue import Venue
+from cobra_matcher.solvers.flow import Flow, best_flow
+from cobra_matcher.stability.bounds import Bounds
+from cobra_matcher.stability.clock import Clock
+
+
+class Job:
+    """One venue, seed and clock, with the work that a solver and its audit share."""
+
+    def __init__(self, venue: Venue, seed: int, clock: Clock) -> None:
+        self.venue, self.clock = venue, clock
+        self.rankings = Rankings(venue, seed)
+
+    @cached_property
+    def best(self) -> Flow:
+        """The assignment with the best total."""
+        self.clock.say("Finding the best total")
+        return best_flow(self.rankings)
+
+    @cached_property
+    def best_total(self) -> int:
+        """Its total, with the forced pairs."""
+        return int(self.scores(self.best.pairs).sum())
+
+    @cached_property
+    def failed_assumptions(self) -> tuple[str, ...]:
+        """Why the venue is outside the paper's model, if it is."""
+        return failed_assumptions(self.venue)
+
+    def scores(self, pairs: Ints) -> Ints:
+        """Each paper's score, given its chosen pairs."""
+        return self.venue.paper_scores(pairs) + self.venue.forced_scores
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The chosen pairs without the forced ones, and what the solver has proven about them."""
+
+    pairs: Ints
+    bounds: Bounds | None = None
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,58 @@
+"""Recheck a deviation against the definition, in plain integers and with no solver."""
+
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cobra_matcher.model.arrays import Ints, contains
+from cobra_matcher.model.venue import Venue
+from cobra_matcher.stability.peeling import UNBOUNDED
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """A blocking deviation. `pairs` leaves out the forced ones."""
+
+    papers: Ints
+    pairs: Ints
+    totals: dict[int, tuple[int, int]]  # member → her old and new score
+    alpha: Fraction
+
+
+def factor(old: int, new: int) -> Fraction:
+    """How much a member gains, given that she does."""
+    return 1 + Fraction(new - old, abs(old)) if old else UNBOUNDED
+
+
+def recheck(venue: Venue, old: Ints, papers: Ints, pairs: Ints) -> Deviation:
+    """The deviation in which `papers` leave with `pairs`. It is our bug if it does not block."""
+    _require(len(papers) > 0 and len(set(papers.tolist())) == len(papers), "no set of papers")
+    _require(len(set(pairs.tolist())) == len(pairs), "a repeated pair")
+    _require((venue.usable(pairs) & ~contains(venue.forced, pairs)).all(), "an unusable pair")
+    new = {paper: int(venue.forced_scores[paper]) for paper in papers.tolist()}
+    sizes: Counter[int] = Counter()
+    loads: Counter[int] = Counter()
+    for key, score in zip(pairs.tolist(), venue.scores.of(pairs).tolist(), strict=True):
+        paper, reviewer = divmod(key, len(venue.reviewers))
+        _require(paper in new, "a review of a paper that stays")
+        new[paper] += score
+        sizes[paper] += 1
+        loads[reviewer] += 1
+    totals: dict[int, tuple[int, int]] = {}
+    for paper, score in new.items():
+        _require(sizes[paper] == venue.open_demands[paper], "a panel of the wrong size")
+        _require(len(venue.authors_of[paper]) > 0, "a paper with no reviewing author")
+        for author in venue.authors_of[paper].tolist():
+            before, after = totals.get(author, (0, 0))
+            totals[author] = before + int(old[paper]), after + score
+    for reviewer, load in loads.items():
+        _require(reviewer in totals, "a reviewer who is no member")
+        _require(load <= venue.open_maximums[reviewer], "an overload")
+    _require(all(after > before for before, after in totals.values()), "a member who loses")
+    alpha = min(factor(before, after) for before, after in totals.values())
+    return Deviation(papers, pairs, dict(sorted(totals.items())), alpha)
+
+
+def _require(holds: object, fault: str) -> None:
+    if not holds:
+        raise AssertionError(f"The search found a coalition with {fault}. Please report this bug.")

@@ -1,0 +1,160 @@
+"""The CP-SAT model of a blocking deviation: a Boolean for each member, leaving paper and pair.
+
+Allowed zeros get no Boolean. A paper has one count of them instead, bounded by the members and
+the room that are left. That is a relaxation, so INFEASIBLE is still a proof.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model import IntVar, LinearExpr
+
+from cobra_matcher.model.arrays import Bools, Groups, Ints, ints, mask_of, union, where
+from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.stability.clock import Clock
+from cobra_matcher.stability.peeling import UNBOUNDED, Bars
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a deviation may use. `padded` marks the papers that may also take unlisted zeros."""
+
+    people: Bools
+    papers: Ints
+    pairs: Ints
+    padded: Bools
+
+
+class Program:
+    """The model of one question. `overflows` is set when its sums do not fit in 64 bits."""
+
+    def __init__(self, rankings: Rankings, bars: Bars, scope: Scope, clock: Clock) -> None:
+        self._rankings, self._bars, self._scope, self._clock = rankings, bars, scope, clock
+        self._model, self._solver = cp_model.CpModel(), cp_model.CpSolver()
+        self._members = {r: self._model.new_bool_var("") for r in where(scope.people).tolist()}
+        self._leaves: dict[int, IntVar] = {}
+        self._reviews: list[IntVar] = []
+        self._zeros: dict[int, IntVar] = {}
+        self._totals: dict[int, tuple[LinearExpr, int]] = {}  # a paper's sum, and its reach
+        self.overflows = False
+        started = clock.left()
+        self._add_papers()
+        self._add_members()
+        self._add_zeros()
+        self._add_tied_gains()
+        # Loading the model into the solver takes about as long again, and cannot be cut short.
+        self._loading = started - clock.left()
+
+    def want_largest(self, at_least: int) -> None:
+        """Ask for the most members."""
+        size = LinearExpr.sum(list(self._members.values()))
+        self._model.add(size >= at_least)
+        self._model.maximize(size)
+
+    def solve(self, effort: float, with_lp: bool) -> cp_model.CpSolverStatus:
+        """Search for `effort` deterministic seconds, on one thread so that it is repeatable."""
+        self._clock.check(self._loading)
+        settings = self._solver.parameters
+        settings.num_workers = 1
+        settings.random_seed = self._rankings.seed % (1 << 31)
+        settings.max_deterministic_time = effort
+        settings.max_time_in_seconds = max(self._clock.left(), 0.0)
+        settings.catch_sigint_signal = False
+        # Peeling has done what presolve would, and faster.
+        settings.cp_model_presolve = False
+        settings.cp_model_probing_level = settings.symmetry_level = 0
+        settings.linearization_level = 2 if with_lp else 0
+        # Python hears Ctrl-C only on the main thread, so that one must stay free.
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(self._solver.solve, self._model)
+            try:
+                status = running.result()
+            finally:
+                while not running.done():
+                    self._solver.stop_search()
+        if status == cp_model.MODEL_INVALID:
+            raise AssertionError(f"{self._model.validate()}. Please report this bug.")
+        return status
+
+    def solution(self) -> tuple[Ints, Ints]:
+        """The leaving papers and their listed pairs."""
+        value = self._solver.boolean_value
+        taken = np.array([value(review) for review in self._reviews], dtype=bool)
+        return ints([p for p, y in self._leaves.items() if value(y)]), self._scope.pairs[taken]
+
+    def _add_papers(self) -> None:
+        venue, model, pairs = self._rankings.venue, self._model, self._scope.pairs
+        listed = Groups(venue.split(pairs)[0], venue.scores.of(pairs), len(venue.papers))
+        for paper in self._scope.papers.tolist():
+            self._clock.check()
+            leaves = self._leaves[paper] = model.new_bool_var("")
+            scores, demand = listed[paper].tolist(), int(venue.open_demands[paper])
+            reviews = [model.new_bool_var("") for _ in scores]
+            self._reviews += reviews
+            panel = LinearExpr.sum(reviews)
+            if self._scope.padded[paper]:
+                self._zeros[paper] = model.new_int_var(0, demand, "")
+                panel = panel + self._zeros[paper]
+            model.add(panel == demand * leaves)
+            model.add_bool_and([~review for review in reviews]).only_enforce_if(~leaves)
+            authors = [self._members[author] for author in venue.authors_of[paper].tolist()]
+            model.add_bool_and(authors).only_enforce_if(leaves)
+            total = LinearExpr.weighted_sum(reviews, scores)
+            self._totals[paper] = total, sum(map(abs, scores))
+            if not self._bars.tied[paper]:
+                model.add(total >= (int(self._bars.to_beat[paper]) + 1) * leaves)
+        model.add_bool_or(list(self._leaves.values()))
+
+    def _add_members(self) -> None:
+        venue, model = self._rankings.venue, self._model
+        reviewers = venue.split(self._scope.pairs)[1]
+        listed = Groups(reviewers, ints(np.arange(len(reviewers))), len(venue.reviewers))
+        for person, member in self._members.items():
+            self._clock.check()
+            own = [self._leaves[p] for p in venue.papers_of[person].tolist() if p in self._leaves]
+            model.add_bool_or([*own, ~member])
+            reviews = [self._reviews[i] for i in listed[person].tolist()]
+            model.add_bool_and([~review for review in reviews]).only_enforce_if(~member)
+            if len(reviews) > venue.open_maximums[person]:
+                model.add(LinearExpr.sum(reviews) <= int(venue.open_maximums[person]) * member)
+
+    def _add_zeros(self) -> None:
+        if not self._zeros:
+            return
+        venue, model = self._rankings.venue, self._model
+        members, papers = list(self._members.values()), ints(list(self._zeros))
+        size = model.new_int_var(0, len(members), "")
+        model.add(size == LinearExpr.sum(members))
+        room = LinearExpr.weighted_sum(members, venue.open_maximums[self._scope.people].tolist())
+        model.add(LinearExpr.sum([*self._reviews, *self._zeros.values()]) <= room)
+        # Pairs with a negative score may be missing here, which only loosens the bound.
+        others = venue.by_paper(union(venue.closed, self._scope.pairs))
+        for paper in papers.tolist():
+            self._clock.check()
+            taken = [self._members[r] for r in others[paper].tolist() if r in self._members]
+            model.add(self._zeros[paper] + LinearExpr.sum(taken) <= size)
+
+    def _add_tied_gains(self) -> None:
+        """An author of a tied paper must gain on the sum of her leaving papers."""
+        venue, bars, model = self._rankings.venue, self._bars, self._model
+        tied = self._scope.papers[bars.tied[self._scope.papers]]
+        rise, per = (0, 1) if bars.alpha == UNBOUNDED else (bars.alpha - 1).as_integer_ratio()
+        for person in where(mask_of(venue.authors_of.of(tied)[1], len(venue.reviewers))).tolist():
+            self._clock.check()
+            own = [p for p in venue.papers_of[person].tolist() if p in self._leaves]
+            leaves, olds = [self._leaves[p] for p in own], bars.old[own].tolist()
+            given_up = (bars.old - venue.forced_scores)[own].tolist()
+            reach = sum(self._totals[p][1] for p in own) + sum(map(abs, olds + given_up))
+            if max(rise, per) * max(reach, 1) >= 1 << 60:
+                self.overflows = True
+                return
+            old = LinearExpr.weighted_sum(leaves, olds)
+            new = LinearExpr.sum([self._totals[p][0] for p in own])
+            gain = new - LinearExpr.weighted_sum(leaves, given_up)
+            member = self._members[person]
+            for sign in (1, -1):
+                model.add(per * gain + sign * rise * old >= 1).only_enforce_if(member)
+            if bars.alpha == UNBOUNDED:
+                model.add(old == 0).only_enforce_if(member)

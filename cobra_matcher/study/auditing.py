@@ -1,0 +1,182 @@
+"""Audit an assignment: its stability, with proof, and how well it serves the venue."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from cobra_matcher.model.arrays import Ints, contains, union
+from cobra_matcher.model.errors import InputError, NoSolutionError, some, whole_number
+from cobra_matcher.model.results import Audit, Breach, Coalition, Gain, Verdict
+from cobra_matcher.model.scores import SCALE
+from cobra_matcher.model.validity import breaches, known_pairs
+from cobra_matcher.model.venue import Venue
+from cobra_matcher.solvers.job import Job
+from cobra_matcher.stability.bounds import FIRST_EFFORT, Bounds
+from cobra_matcher.stability.clock import Clock
+from cobra_matcher.stability.deviation import Deviation, factor
+from cobra_matcher.stability.peeling import STABLE, UNBOUNDED
+
+NO_AUTHORSHIP = (
+    "The venue has no authorship, so nothing can be said of who would leave. Give the authors "
+    "(--authors), or have them inferred (--infer_authors conflicts, or scores)."
+)
+
+
+def audit(
+    venue: Venue,
+    assignment: Mapping[str, Iterable[str]],
+    *,
+    seed: int = 0,
+    time_limit: float = 60.0,
+    alpha: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Audit:
+    """Prove an assignment (paper → reviewers) stable, or show a coalition that would leave.
+
+    The bounds on α narrow to 0.1%, or until `time_limit` seconds or Ctrl-C. With `alpha`, the
+    question is only whether a coalition gains more than that factor.
+    """
+    started, clock = time.monotonic(), Clock(time_limit, progress)
+    if venue.authorship == "none":
+        raise InputError(NO_AUTHORSHIP)
+    if alpha is not None and not 1 <= alpha < math.inf:
+        raise InputError(f"The α to test is {alpha!r}. Give a finite number, 1 or more.")
+    if any(isinstance(panel, str) for panel in assignment.values()):
+        raise InputError("A paper of the assignment maps to one text. Give a list of reviewers.")
+    pairs, unknown = known_pairs(venue, assignment)
+    if not len(pairs):
+        raise InputError(
+            f"No pair of the assignment is in the venue: its papers are "
+            f"{some([str(paper) for paper in assignment], 3) or 'none'}, and the venue has papers "
+            f"like {some(venue.papers, 3)} and reviewers like {some(venue.reviewers, 3)}. "
+            "Use the venue's ids, with the paper first."
+        )
+    job = Job(venue, whole_number("seed", seed, 0), clock)
+    faults = [*unknown, *breaches(venue, pairs)]
+    return assess(job, union(pairs), started, faults=faults, alpha=alpha)
+
+
+def assess(
+    job: Job,
+    pairs: Ints,
+    started: float,
+    *,
+    known: Bounds | None = None,
+    faults: Iterable[Breach] = (),
+    alpha: float | None = None,
+) -> Audit:
+    """The audit of these pairs, forced ones included, given what is `known` of them already."""
+    venue = job.venue
+    scores = venue.paper_scores(pairs)
+    try:
+        best = job.best_total
+    except NoSolutionError:
+        best = None
+    total, mutual = int(scores.sum()), _mutual_pairs(venue, pairs)
+    bounds = known or Bounds(job.rankings, scores)
+    tested = None if alpha is None else min(Fraction(str(alpha)), UNBOUNDED - 1)
+    if venue.authorship != "none":
+        _prove(bounds, job.clock, tested)
+    verdict: Verdict = "stable" if bounds.upper == STABLE else "undecided"
+    unbounded = bounds.lower == UNBOUNDED
+    exceeded = None
+    if tested is not None and not bounds.lower <= tested < bounds.upper:
+        exceeded = bounds.lower > tested
+    return Audit(
+        verdict="blocked" if bounds.coalition else verdict,
+        alpha_lower=None if unbounded else float(bounds.lower),
+        alpha_upper=None if bounds.upper >= UNBOUNDED else float(bounds.upper),
+        alpha_unbounded=unbounded,
+        coalition=_coalition(venue, bounds.coalition),
+        largest_coalition=_coalition(venue, bounds.largest),
+        largest_proven=bounds.largest_proven or verdict == "stable",
+        alpha_tested=alpha,
+        alpha_exceeded=exceeded,
+        stopped=job.clock.stopped,
+        mean_paper_score=total / len(scores) / SCALE,
+        min_paper_score=int(scores.min()) / SCALE,
+        total_score=total / SCALE,
+        best_total_score=None if best is None else best / SCALE,
+        share_of_best=_share(total, best),
+        paper_scores=dict(zip(venue.papers, (scores / SCALE).tolist(), strict=True)),
+        loads=dict(zip(venue.reviewers, venue.loads(pairs).tolist(), strict=True)),
+        mutual_pairs=mutual,
+        breaches=tuple(faults),
+        authorship=venue.authorship,
+        failed_assumptions=job.failed_assumptions,
+        settings=_settings(job),
+        warnings=(*venue.warnings, *([NO_AUTHORSHIP] if venue.authorship == "none" else [])),
+        seconds=time.monotonic() - started,
+    )
+
+
+def _prove(bounds: Bounds, clock: Clock, alpha: Fraction | None) -> None:
+    with clock.until():
+        clock.say("Peeling")
+        bounds.peel()
+        if alpha is not None:
+            bounds.insist(alpha, clock)
+            if not bounds.decided:
+                bounds.ask(STABLE, clock, FIRST_EFFORT)
+            return
+        # The largest coalition gets its turn before a hard bisection can use up the time.
+        bounds.narrow(clock, FIRST_EFFORT)
+        looked = bounds.coalition is not None
+        bounds.find_largest(clock)
+        bounds.narrow(clock)
+        if not looked:
+            bounds.find_largest(clock)
+
+
+def _share(total: int, best: int | None) -> float | None:
+    """Like α, this is measured against |best|, so that less is worse for any sign."""
+    if best is None or (best == 0 and total != 0):
+        return None
+    return 1.0 if total == best else float(1 + Fraction(total - best, abs(best)))
+
+
+def _coalition(venue: Venue, found: Deviation | None) -> Coalition | None:
+    if found is None:
+        return None
+    panels, leaving = venue.by_paper(union(found.pairs, venue.forced)), set(found.papers.tolist())
+    gains = {}
+    for member, (old, new) in found.totals.items():
+        papers = tuple(venue.papers[p] for p in venue.papers_of[member].tolist() if p in leaving)
+        gain = float(factor(old, new)) if old else None
+        gains[venue.reviewers[member]] = Gain(papers, old / SCALE, new / SCALE, gain)
+    assignment = {
+        venue.papers[paper]: tuple(venue.reviewers[r] for r in panels[paper].tolist())
+        for paper in sorted(leaving)
+    }
+    return Coalition(tuple(gains), assignment, gains)
+
+
+def _mutual_pairs(venue: Venue, pairs: Ints) -> tuple[tuple[str, str], ...]:
+    """The people who each review a paper of the other."""
+    papers, reviewers = venue.split(pairs)
+    rows, authors = venue.authors_of.of(papers)
+    one, other = venue.split(links := union(venue.keys(reviewers[rows], authors)))
+    mutual = (one < other) & contains(links, venue.keys(other, one))
+    names = venue.reviewers
+    return tuple((names[a], names[b]) for a, b in zip(one[mutual], other[mutual], strict=True))
+
+
+def _settings(job: Job) -> dict[str, Any]:
+    venue = job.venue
+    spans = {
+        "demand": venue.demands,
+        "minimum_load": venue.minimums,
+        "maximum_load": venue.maximums,
+    }
+    return {
+        "papers": len(venue.papers),
+        "reviewers": len(venue.reviewers),
+        **{name: [int(counts.min()), int(counts.max())] for name, counts in spans.items()},
+        "conflicts": len(venue.conflicts),
+        "forced_pairs": len(venue.forced),
+        "zero_scores_allowed": bool(venue.allow_zeros),
+        "seed": job.rankings.seed,
+        "time_limit": job.clock.limit,
+    }
