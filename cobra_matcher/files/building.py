@@ -1,12 +1,12 @@
 """Join checked tables into a venue. Files and Python data both end here."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from cobra_matcher.files import crosschecks
-from cobra_matcher.files.cells import shown
+from cobra_matcher.files.groups import group_members
 from cobra_matcher.files.keying import keyed, sorted_with_order
 from cobra_matcher.files.layouts import (
     AUTHORS,
@@ -36,21 +36,23 @@ def build_venue(
     """The venue that these tables describe. Ids are sorted, so the order of rows never counts."""
     everything = [*scored, *tables.values()]
     warnings = [*notes, *(warning for table in everything for warning in table.warnings)]
-    for table in everything[1:]:
-        if table.layout is not GROUPS:
-            crosschecks.check_orientation(table, max(scored, key=len))
+    largest = max(scored, key=len)
+    for table in everything:
+        if table is not largest and table.layout is not GROUPS:
+            crosschecks.check_orientation(table, largest)
     papers, everyone = (_ids(side, scored, tables, warnings) for side in (0, 1))
     warnings += crosschecks.both_kinds(papers, everyone)
     reviewers = everyone
     if rules.user_group is not None:
-        reviewers = _group_members(everyone, tables, rules.user_group, warnings)
+        reviewers = group_members(everyone, tables, rules.user_group, warnings)
     positions = [{name: i for i, name in enumerate(ids)} for ids in (papers, reviewers)]
 
     conflicts = forced = authored = ints()
     if CONSTRAINTS in tables:
         keys, values = keyed(tables[CONSTRAINTS], positions, warnings)
         conflicts, forced = keys[values < 0], keys[values > 0]
-    if AUTHORS in tables:
+    given = AUTHORS in tables or rules.no_reviewing_authors
+    if AUTHORS in tables and (len(tables[AUTHORS]) or not rules.no_reviewing_authors):
         table = tables[AUTHORS]
         authored, unmatched = link_authors(papers, reviewers, table.pairs(), table.source)
         warnings += unmatched
@@ -75,10 +77,10 @@ def build_venue(
         forced=forced,
         authored=authored,
         allow_zeros=rules.allow_zero_score_assignments,
-        authorship="given" if AUTHORS in tables else "none",
+        authorship="given" if given else "none",
         warnings=tuple(warnings),
     )
-    if AUTHORS in tables and rules.infer_authors is None:
+    if given and rules.infer_authors is None:
         return venue
     bare = replace(venue, authored=ints(), authorship="none")
     venue = infer_authors(bare, rules.infer_authors or "conflicts")
@@ -112,42 +114,6 @@ def _ids(
     ]
     warnings += crosschecks.case_twins([*names, *mentioned], kind)
     return sorted(names)
-
-
-def _group_members(
-    everyone: Collection[str], tables: Mapping[Layout, Table], group: str, warnings: list[str]
-) -> list[str]:
-    table = tables[GROUPS]
-    members = {reviewer for name, reviewer in table.pairs() if name == group}
-    if not members:
-        raise InputError(
-            f"{table.source} has no group {shown(group)}; it has "
-            f"{some(sorted(table.ids[0].names)) or 'none'}. Check --user_group, and that the rows "
-            f"are {GROUPS}."
-        )
-    kept, unknown = sorted(members & set(everyone)), sorted(members - set(everyone))
-    if not kept:
-        raise InputError(
-            f"No member of {shown(group)} in {table.source} matches a reviewer: it has "
-            f"{some(unknown, 3)}. Use one id for a person everywhere."
-        )
-    if unknown:
-        warnings.append(
-            f"Ignored {count(len(unknown), 'member')} of {shown(group)} with no score: "
-            f"{some(unknown)}."
-        )
-    if len(kept) < len(everyone):
-        left = count(len(everyone) - len(kept), "reviewer")
-        warnings.append(f"Left out {left} outside the group {shown(group)}, with their rows.")
-    if constraints := tables.get(CONSTRAINTS):
-        for row in where(constraints.values > 0).tolist():
-            if constraints.ids[1][row] not in members:
-                raise InputError(
-                    f"{constraints.source}, {constraints.place(row)}: {constraints.ids[1][row]} "
-                    f"is forced on a paper, but is not in the group {shown(group)}. Remove the "
-                    "row, or add the reviewer to the group."
-                )
-    return kept
 
 
 def _counts(

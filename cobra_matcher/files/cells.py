@@ -6,7 +6,10 @@ import unicodedata
 from cobra_matcher.files import limits
 
 DELIMITERS = "\t;,|"
+# Columns in which 1.000 may well mean a thousand, whatever the decimal mark.
+COUNTS = ("demand", "load")
 
+_PLAIN = re.compile("[(-~]{1,100}")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _FORMULA = re.compile(r"['\s]*(?!-[0-9]+(\.[0-9]+)?\Z)[-=+@\uff0d\uff1d\uff0b\uff20]")
@@ -24,23 +27,27 @@ def shown(value: object) -> str:
     return text if len(text) <= 70 else f"{text[:66]}..."
 
 
-def trimmed(text: str) -> str:
+def _trimmed(text: str) -> str:
     """The text without the spaces and invisible marks around it."""
     while (shorter := text.strip().strip(_INVISIBLE)) != text:
         text = shorter
     return text
 
 
-def clean_id(text: str, kind: str) -> str:
-    """An id as typed, trimmed and with its accents composed."""
+def clean_id(text: str, kind: str, *, escapes: bool = False) -> str:
+    """An id as typed, trimmed and with its accents composed. `escapes` undoes `escaped`."""
+    if _PLAIN.fullmatch(text):
+        return text
     name = text.strip()
+    if escapes and name.startswith("'") and _FORMULA.match(name):
+        name = name[1:]
     if len(name) > limits.ID_LENGTH:
         raise CellError(
             f"the {kind} {shown(name)} is past the limit of {limits.ID_LENGTH:,} characters. "
             "Use a shorter id."
         )
     if not name.isascii():
-        name = unicodedata.normalize("NFC", trimmed(name))
+        name = unicodedata.normalize("NFC", _trimmed(name))
     if not name:
         raise CellError(f"the {kind} is missing. Fill it in, or remove the row.")
     if _CONTROL.search(name):
@@ -52,14 +59,8 @@ def clean_id(text: str, kind: str) -> str:
 
 
 def escaped(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run. `unescaped` undoes it."""
+    """Put an apostrophe before text that a spreadsheet would run."""
     return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unescaped(text: str) -> str:
-    """The text that `escaped` was given."""
-    text = text.strip()
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def parse_number(text: str, kind: str, decimal: str = ".") -> float:
@@ -67,10 +68,11 @@ def parse_number(text: str, kind: str, decimal: str = ".") -> float:
     text = text.strip()
     if not text:
         raise CellError(f"the {kind} is missing. Add a number, or remove the row.")
-    if ("," if decimal == "." else ".") in text and could_be_thousands(text):
+    if (kind in COUNTS or ("," if decimal == "." else ".") in text) and could_be_thousands(text):
+        remedy = "digits alone" if kind in COUNTS else "a decimal point throughout the file"
         raise CellError(
-            f"the {kind} {shown(text)} could have decimals or thousands. Use a decimal point "
-            "throughout the file, and no thousands separator."
+            f"the {kind} {shown(text)} could have decimals or thousands. Use {remedy}, "
+            "with no thousands separator."
         )
     number = as_number(text)
     if number is None:

@@ -22,7 +22,9 @@ def check_orientation(table: Table, scores: Table) -> None:
     ]
     straight = [len(names & sides[side]) for names, side in columns]
     crossed = [names & sides[1 - side] for names, side in columns]
-    # Papers and reviewers may both be numbered, so an overlap alone shows nothing.
+    if all(any(map(str.isdecimal, names)) for names in sides):
+        # Papers and reviewers are both numbered, so a number could be either.
+        crossed = [{name for name in names if not name.isdecimal()} for names in crossed]
     if sum(map(len, crossed)) > 2 * sum(straight) and 2 * straight[0] < len(columns[0][0]):
         i = 0 if crossed[0] else 1
         kind, other = table.layout.ids[i], scores.layout.ids[1 - columns[i][1]]
@@ -51,12 +53,13 @@ def both_kinds(papers: Collection[str], reviewers: Collection[str]) -> list[str]
 
 def case_twins(names: Iterable[str], kind: str) -> list[str]:
     """Warn of ids that differ only in letter case."""
+    distinct = set(names)
+    if len(set(map(str.casefold, distinct))) == len(distinct):
+        return []
     spellings: dict[str, list[str]] = {}
-    for name in set(names):
+    for name in distinct:
         spellings.setdefault(name.casefold(), []).append(name)
     twins = sorted(" and ".join(sorted(found)) for found in spellings.values() if len(found) > 1)
-    if not twins:
-        return []
     return [
         f"Some {kind} ids differ only in letter case, and count as different: {some(twins)}. "
         "Where they mean the same, use one spelling throughout."

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 
 from cobra_matcher.files import limits
-from cobra_matcher.files.cells import DELIMITERS
+from cobra_matcher.files.cells import COUNTS, DELIMITERS
 from cobra_matcher.files.header import Row, find_head
 from cobra_matcher.files.layouts import Layout
 from cobra_matcher.files.table import Table, TableBuilder
@@ -36,10 +36,10 @@ def read_delimited(text: bytes, source: str, layout: Layout, warnings: list[str]
     head = find_head(rows, layout, source, delimiter)
     builder.add_rows(rows[head.skipped :], head)
     for lines, block in blocks:
-        if len(block) >= FAST_FROM:
+        if len(block) >= FAST_FROM and layout.value not in COUNTS:
             from cobra_matcher.files.vectorised import read_block
 
-            if columns := read_block(block, lines, delimiter, head, len(layout.ids)):
+            if columns := read_block(block, lines, delimiter, head, layout):
                 builder.add(*columns)
                 continue
         builder.add_rows(_rows(block, lines.start, delimiter, builder), head)

@@ -46,6 +46,8 @@ def find_head(rows: list[Row], layout: Layout, source: str, delimiter: str = "")
     else:
         names = rows[titles][1]
         skipped, positions, width = titles + 1, header, len(names)
+        if layout.value and not layout.optional and not named(names, layout.value):
+            warnings.append(f"Took the column {shown(names[header[-1]])} of {source} for scores.")
         unused = [shown(name) for i, name in enumerate(names) if i not in header and name.strip()]
         if unused:
             warnings.append(f"Ignored {count(len(unused), 'column')} of {source}: {some(unused)}.")
@@ -77,7 +79,9 @@ def _find_header(
         return 0, None  # no table follows, so these rows are faulty data
     line, cells = rows[titles]
     if not _is_data(cells, layout):
-        doubtful = len(cells) >= len(layout.columns) and all(as_number(c) is None for c in cells)
+        wide = layout.value is not None and len(cells) >= len(layout.columns)
+        names = any(named(cells, column) for column in layout.columns)
+        doubtful = (wide or names) and all(as_number(cell) is None for cell in cells)
     else:
         has_number = layout.value and len(cells) == len(layout.columns)
         pairs = zip(cells, layout.ids, strict=False)

@@ -20,9 +20,24 @@ _NAMES = {
     ),
     "constraint": ("constraint", "value weight"),
     "demand": ("demand review numreviewer numreview", f"reviewer {_NUMBER}"),
-    "load": ("load maxpaper maxload max maximum maximumload quota capacity limit", _NUMBER),
+    "load": (
+        "load maxpaper maxload max maximum maximumload quota capacity limit",
+        f"paper {_NUMBER}",
+    ),
 }
-_TIERS = {column: [set(tier.split()) for tier in tiers] for column, tiers in _NAMES.items()}
+# In order of preference: "Paper ID" beats "Paper", which beats "Paper number" and then "ID".
+_TIERS = {
+    column: [
+        {f"{name}{ending}{s}" for name in names.split() for ending in endings for s in ("", "s")}
+        for names, endings in (
+            (own, ["id"]),
+            (own, [""]),
+            (own, ["number", "no", "email", "name"]),
+            (vague, ["", "id"]),
+        )
+    ]
+    for column, (own, vague) in _NAMES.items()
+}
 
 
 @dataclass(frozen=True)
@@ -63,15 +78,7 @@ SINGLE_TABLES = (CONSTRAINTS, AUTHORS, DEMANDS, MAX_PAPERS, PAPERS, REVIEWERS)
 def named(cells: list[str], column: str) -> list[int]:
     """The positions of the cells that best name this column."""
     words = [re.sub(r"[\W_]+", "", cell.casefold()) for cell in cells]
-    own, vague = _TIERS[column]
-    for names, ending in (
-        (own, "(id)s?"),
-        (own, "s?"),
-        (own, "(number|no|email|name)s?"),
-        (vague, "(id)?s?"),
-    ):
-        pattern = re.compile(f"({'|'.join(sorted(names))}){ending}")
-        found = [i for i, word in enumerate(words) if pattern.fullmatch(word)]
-        if found:
+    for names in _TIERS[column]:
+        if found := [i for i, word in enumerate(words) if word in names]:
             return found
     return []

@@ -22,6 +22,7 @@ class Rules:
 
     weights: tuple[float, ...] | None = None
     infer_authors: str | None = None
+    no_reviewing_authors: bool = False  # an empty authors file could also be a failed export
     num_reviewers: int = 3
     min_papers_default: int = 0
     max_papers_default: int | None = None
@@ -103,6 +104,7 @@ CHECKS: dict[str, Callable[[Any], Any]] = {
     "constraints": _path,
     "authors": _path,
     "infer_authors": _method,
+    "no_reviewing_authors": _switch,
     "num_reviewers": _count,
     "demands": _path,
     "min_papers_default": _count,

@@ -84,9 +84,11 @@ def read_venue(
 def _with_folder(arguments: dict[str, Any], settings: Settings) -> dict[str, Any]:
     defaults = dict(settings.options)
     # Weights belong to the folder's score files, and inference to its lack of authors.
-    for argument, default in (("scores", "weights"), ("authors", "infer_authors")):
-        if argument in arguments:
-            defaults.pop(default, None)
+    if "scores" in arguments:
+        defaults.pop("weights", None)
+    if "authors" in arguments:
+        defaults.pop("infer_authors", None)
+        defaults.pop("no_reviewing_authors", None)
     options = defaults | arguments
     for layout in (SCORES, *SINGLE_TABLES):
         if layout.name not in options and (path := settings.find(layout.name)):

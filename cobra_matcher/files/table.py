@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cobra_matcher.files import limits
-from cobra_matcher.files.cells import CellError, clean_id, parse_number, shown, unescaped
+from cobra_matcher.files.cells import CellError, clean_id, parse_number, shown
 from cobra_matcher.files.header import Head, Row
 from cobra_matcher.files.layouts import Layout
 from cobra_matcher.model.arrays import Bools, Floats, Ints
@@ -129,20 +130,23 @@ class TableBuilder:
 
     def _recoded(self, i: int, column: Ids, lines: Lines) -> Codes:
         kind, names, typed = self.layout.ids[i], self._names[i], self._typed[i]
-        for code, text in enumerate(column.names):
-            if text in typed:
-                continue
+        codes = np.fromiter(map(typed.get, column.names, repeat(-1)), dtype=np.int32)
+        new, found = np.flatnonzero(codes < 0), []
+        for code in new.tolist():
+            text = column.names[code]
             try:
-                name = clean_id(unescaped(text) if self._escapes else text, kind)
+                name = clean_id(text, kind, escapes=self._escapes)
             except CellError as problem:
                 raise self.error(lines[int((column.codes == code).argmax())], problem) from None
             typed[text] = names.setdefault(name, len(names))
+            found.append(typed[text])
             if len(names) > limits.IDS:
                 raise InputError(
                     f"{self.source} is past the limit of {limits.IDS:,} {kind}s. Check that its "
                     f"columns are {self.layout}."
                 )
-        return np.array([typed[text] for text in column.names], dtype=np.int32).take(column.codes)
+        codes[new] = found
+        return codes.take(column.codes)
 
 
 def valid_values(kind: str, values: Floats) -> tuple[Bools, str]:

@@ -117,11 +117,13 @@ def _read_sheet(sheet: Any, path: Path, source: str, layout: Layout) -> Table:
 
 
 def _rows(sheet: Any, path: Path) -> Iterator[Row]:
+    seen = 0
     for line, row in enumerate(sheet.iter_rows(), 1):
-        if line > limits.SHEET_ROWS or len(row) > limits.COLUMNS:
+        seen += len(row)
+        if line > limits.SHEET_ROWS or len(row) > limits.COLUMNS or seen > limits.SHEET_CELLS:
             raise InputError(
-                f"{path}, row {line}: the limits of a sheet are {limits.SHEET_ROWS:,} rows and "
-                f"{limits.COLUMNS:,} columns. Save the table as CSV."
+                f"{path}, row {line}: the limits of a sheet are {limits.SHEET_ROWS:,} rows, "
+                f"{limits.COLUMNS:,} columns and {limits.SHEET_CELLS:,} cells. Save the table as CSV."
             )
         cells = ["" if cell.value is None else _text(cell) for cell in row]
         while cells and not cells[-1].strip():

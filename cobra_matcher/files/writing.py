@@ -51,11 +51,13 @@ def write_venue(folder: str | PathLike[str], venue: Venue) -> None:
         "max_papers.csv": _exceptions(venue.reviewers, venue.maximums, maximum),
         "papers.csv": to_csv(zip(("paper", *venue.papers), strict=True)),
         "reviewers.csv": to_csv(zip(("reviewer", *venue.reviewers), strict=True)),
-        SETTINGS_FILE: to_json(settings),
     }
     if venue.authorship == "given":
+        if not len(venue.authored):
+            settings["no_reviewing_authors"] = True
         paper, author = venue.split(venue.authored)
         files["authors.csv"] = [_joined(papers[paper], _cells(venue.reviewers, "\n")[author])]
+    files[SETTINGS_FILE] = to_json(settings)
     if folder.is_dir():
         found = (
             path for kind in (SCORES, *SINGLE_TABLES) for path in table_files(folder, kind.name)
