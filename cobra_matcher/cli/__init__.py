@@ -33,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _explain(error: Exception) -> tuple[int, str]:
     if isinstance(error, NoSolutionError):
-        return 1, f"No solution: {error}"
+        return 1, str(error)
     if isinstance(error, CobraError):
         return 3 if isinstance(error, OpenReviewError) else 2, f"Error: {error}"
     if isinstance(error, OSError):

@@ -132,7 +132,7 @@ def _audit(args: argparse.Namespace) -> None:
             progress=progress,
         )
         progress("Writing")
-        title = "Audit" if args.anonymize else f"Audit of {path.name} for {venue_name(args)}"
+        title = f"Audit of {path.name} for {venue_name(args)}"
         report = audit_report(found, title=title, anonymize=args.anonymize)
         save(args.output, dict(zip(names, (to_json(found.to_dict()), report), strict=True)))
     print_audit(venue, found)
@@ -164,7 +164,7 @@ def _compare(args: argparse.Namespace) -> None:
             venue, solvers, given, seed=args.seed, time_limit=args.time_limit, progress=progress
         )
         progress("Writing")
-        title = "Comparison" if args.anonymize else f"Comparison for {venue_name(args)}"
+        title = f"Comparison for {venue_name(args)}"
         report = compare_report(entries, title=title, anonymize=args.anonymize)
         data = to_json(comparison_dict(entries))
         save(args.output, dict(zip(names, (data, report), strict=True)))

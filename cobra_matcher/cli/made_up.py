@@ -2,6 +2,7 @@
 
 import argparse
 import shlex
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,8 +22,9 @@ if TYPE_CHECKING:
     from cobra_matcher.model.venue import Venue
 
 _DEMO_FOLDER = "demo-venue"
-_DEMO_FILES = (*MATCH_FILES, "report.html")
-_DEMO_PAPERS, _DEMO_REVIEWERS = 60, 60
+_DEMO_FILES = (*MATCH_FILES, "compare.json", "report.html")
+# Reviewers are scarce, so that the best total takes a niche's experts away from it.
+_DEMO_PAPERS, _DEMO_REVIEWERS, _DEMO_MAXIMUM = 100, 60, 6
 
 
 def add_parsers(commands: flags.Commands) -> None:
@@ -54,12 +56,13 @@ def _demo(args: argparse.Namespace) -> None:
     """See it work on a small made-up venue.
 
     Matches the venue for the best total score and with CoBRAPlus, and audits both. Writes the
-    venue to demo-venue/, the files of the CoBRAPlus match, and report.html.
+    venue to demo-venue/, the files of the CoBRAPlus match, compare.json and report.html.
     """
     from cobra_matcher.cli.summaries import print_comparison
-    from cobra_matcher.files import matching_files
+    from cobra_matcher.files import matching_files, to_json
     from cobra_matcher.model.results import Entry
     from cobra_matcher.report import compare_report, verdict_sentence
+    from cobra_matcher.study.comparing import comparison_dict
     from cobra_matcher.study.generating import generate
     from cobra_matcher.study.matching import match
 
@@ -70,18 +73,20 @@ def _demo(args: argparse.Namespace) -> None:
     _check_venue_folder(folder)
     with status() as progress:
         venue = generate(_DEMO_PAPERS, _DEMO_REVIEWERS, seed=args.seed)
+        venue = replace(venue, maximums=venue.maximums.clip(max=_DEMO_MAXIMUM))
         best, ours = (
             match(venue, solver, seed=args.seed, time_limit=args.time_limit, progress=progress)
             for solver in ("TPMS", "CoBRAPlus")
         )
         entries = [Entry(found.solver, found.audit, found.seconds) for found in (best, ours)]
-        title = "Demo: the best total score against CoBRAPlus, on a made-up venue"
+        title = "Demo: two ways to assign a made-up venue’s reviewers"
         report = compare_report(entries, title=title, anonymize=args.anonymize)
+        data = to_json(comparison_dict(entries))
         _save_venue(folder, venue)
-        save(args.output, {**matching_files(ours), "report.html": report})
+        save(args.output, {**matching_files(ours), "compare.json": data, "report.html": report})
         record_made_up(args.output, results)
     say(f"{_described(venue)}\n")
-    say(f"TPMS maximises the total score, as most venues do.\n{verdict_sentence(best.audit)}\n")
+    say(f"TPMS seeks only the highest total score.\n{verdict_sentence(best.audit)}\n")
     say(f"CoBRAPlus puts stability first.\n{verdict_sentence(ours.audit)}\n")
     print_comparison(venue, entries)
     say_saved(args.output, (f"{_DEMO_FOLDER}/", *_DEMO_FILES))
@@ -137,6 +142,11 @@ def _save_venue(folder: Path, venue: "Venue") -> None:
 
 def _venue_files(folder: Path) -> list[Path]:
     """Every file that `--venue` would read here."""
-    tables = ("scores", "constraints", "authors", "demands", "max_papers", "assignment")
-    patterns = ["venue.json", *(f"{name}.*" for name in (*tables, "papers", "reviewers"))]
-    return sorted(path for pattern in patterns for path in folder.glob(pattern))
+    from cobra_matcher.files.layouts import SCORES, SINGLE_TABLES
+    from cobra_matcher.files.settings import SETTINGS_FILE, table_files
+
+    if not folder.is_dir():
+        return []
+    names = ("assignment", *(kind.name for kind in (SCORES, *SINGLE_TABLES)))
+    tables = (path for name in names for path in table_files(folder, name))
+    return sorted([*folder.glob(SETTINGS_FILE), *tables])

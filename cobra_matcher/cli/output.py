@@ -8,7 +8,6 @@ from pathlib import Path
 
 from cobra_matcher.cli.console import say
 from cobra_matcher.model.errors import InputError, some
-from cobra_matcher.model.results import FORMAT
 
 MATCH_FILES = ("assignments.json", "alternates.json", "assignments.csv", "summary.json")
 # Lists the made-up files of a folder, so that only those are ever replaced by made-up ones.
@@ -33,7 +32,7 @@ def save(folder: Path, files: Mapping[str, str]) -> None:
     """Write all of the files or none."""
     from cobra_matcher.files import write_files
 
-    write_files(folder, dict(files))
+    write_files(folder, files)
 
 
 def say_saved(folder: Path, names: Iterable[str]) -> None:
@@ -57,6 +56,8 @@ def check_made_up(folder: Path, paths: Iterable[Path]) -> None:
 
 def record_made_up(folder: Path, paths: Iterable[Path]) -> None:
     """Note that these files may be replaced, for as long as they stay as they are."""
+    from cobra_matcher.model.results import FORMAT
+
     digests = {path.name: _digest(path) for path in paths}
     save(folder, {_RECORD: json.dumps({"format": FORMAT, "sha256": digests}) + "\n"})
 

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from cobra_matcher.cli.console import say, table, warn
-from cobra_matcher.model.errors import count, some
+from cobra_matcher.model.errors import some
 from cobra_matcher.model.results import Audit, Entry
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report import wording
+from cobra_matcher.report.figures import score_text, share_text
 
 _MOST_BREACHES = 10
 
@@ -17,9 +18,8 @@ def print_audit(venue: Venue, audit: Audit) -> None:
     say(wording.verdict_sentence(audit))
     if extent := wording.extent(audit):
         say(extent)
-    if audit.alpha_tested is not None:
-        answer = {True: "yes", False: "no", None: "undecided"}[audit.alpha_exceeded]
-        say(f"Is α above {audit.alpha_tested}? {answer.capitalize()}.")
+    if tested := wording.tested_alpha(audit):
+        say(tested)
     if audit.stopped == "time_limit":
         say("The time limit was reached. A higher --time_limit may prove more.")
     if audit.stopped == "interrupted":
@@ -29,12 +29,12 @@ def print_audit(venue: Venue, audit: Audit) -> None:
     figures = {
         "α (1 is stable)": wording.alpha_text(audit),
         "Group that would leave": audit.coalition and some(audit.coalition.members, 5),
-        "Largest such group": audit.coalition and _largest_group(audit),
-        "Mean paper score (USW)": f"{audit.mean_paper_score:,.3f}",
-        "Worst paper score (ESW)": f"{audit.min_paper_score:,.3f}",
-        "Share of the best total": wording.share_text(audit.share_of_best),
+        "Largest such group": audit.coalition and wording.largest_group(audit),
+        "Mean paper score (USW)": score_text(audit.mean_paper_score),
+        "Worst paper score (ESW)": score_text(audit.min_paper_score),
+        "Share of the best total": share_text(audit.share_of_best),
         "Loads": f"{min(loads)} to {max(loads)}",
-        "Pairs who review each other": _mutual_pairs(audit),
+        "Pairs who review each other": wording.mutual_pairs(audit),
     }
     for label, value in figures.items():
         if value:
@@ -50,10 +50,12 @@ def print_comparison(venue: Venue, entries: Sequence[Entry]) -> None:
     headers = ["", "Verdict", "α", "Largest\ngroup", "USW", "ESW", "Of best\ntotal"]
     table([*headers, "Mutual\npairs", "Time"], [_row(entry) for entry in entries])
     say(
-        "\nBlocked: a group of authors could all get better reviewers on their own; α is the "
-        "factor by which. Stable: it is proven that none could. USW and ESW are the mean and "
-        "the worst paper's score."
+        "\nAn assignment is blocked when a group of authors could all get better reviewers on "
+        "their own, by the factor α, and stable when it is proven that none could. USW and ESW "
+        "are the mean and the worst paper's score."
     )
+    if caveat := wording.authorship_caveat(audits[0]):
+        say(caveat)
     for entry in entries:
         if entry.audit is None:
             say(f"{entry.name}: {entry.error}")
@@ -61,8 +63,7 @@ def print_comparison(venue: Venue, entries: Sequence[Entry]) -> None:
         if entry.audit.stopped != "done":
             say(f"{entry.name}: the search was cut short, so its bounds may be wide.")
         if entry.audit.breaches:
-            places = count(len(entry.audit.breaches), "place")
-            say(f"{entry.name}: breaks the venue's rules in {places}, which `audit` lists.")
+            say(f"{entry.name}: {wording.breach_caveat(entry.audit)} See report.html.")
     _print_model(audits[0])
 
 
@@ -74,24 +75,13 @@ def _row(entry: Entry) -> list[str]:
         entry.name,
         wording.verdict_word(audit),
         wording.alpha_text(audit),
-        _largest_group(audit),
-        f"{audit.mean_paper_score:,.3f}",
-        f"{audit.min_paper_score:,.3f}",
-        wording.share_text(audit.share_of_best),
-        _mutual_pairs(audit),
+        wording.largest_group(audit),
+        score_text(audit.mean_paper_score),
+        score_text(audit.min_paper_score),
+        share_text(audit.share_of_best),
+        wording.mutual_pairs(audit),
         "given" if entry.seconds is None else f"{entry.seconds:,.1f} s",
     ]
-
-
-def _largest_group(audit: Audit) -> str:
-    group = audit.largest_coalition or audit.coalition
-    if group is None:
-        return "none" if audit.verdict == "stable" else "unknown"
-    return f"{'' if audit.largest_proven else 'at least '}{len(group.members):,}"
-
-
-def _mutual_pairs(audit: Audit) -> str:
-    return "unknown" if audit.authorship == "none" else f"{len(audit.mutual_pairs):,}"
 
 
 def _print_breaches(audit: Audit) -> None:

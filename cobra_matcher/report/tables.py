@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from itertools import zip_longest
 from typing import Any
 
@@ -23,13 +23,13 @@ BREACH_NAMES: dict[BreachKind, str] = {
 }
 
 
-def top_gains(coalition: Coalition, most: int) -> dict[str, Gain]:
-    """The members who gain most, greatest first."""
-
-    def factor(member: tuple[str, Gain]) -> float:
-        return member[1].factor or math.inf
-
-    return dict(heapq.nlargest(most, coalition.gains.items(), key=factor))
+def top_gains(coalition: Coalition, most: int) -> dict[Gain, list[str]]:
+    """The greatest gains, with their members. Co-authors of the same papers share one."""
+    members = defaultdict(list)
+    for who, gain in coalition.gains.items():
+        members[gain].append(who)
+    top = heapq.nlargest(most, members, key=lambda gain: gain.factor or math.inf)
+    return {gain: members[gain] for gain in top}
 
 
 def worst_papers(audit: Audit, most: int) -> list[tuple[str, float]]:

@@ -87,7 +87,9 @@ def _alpha_axis(audits: Sequence[Audit]) -> tuple[Axis, list[Tick]]:
 def _from_one(finite: Axis, whole: Axis) -> list[Tick]:
     """The round values of `finite`, placed on `whole`. They always start at 1, for stable."""
     shrink = whole.at(finite.high) / 100
-    ticks = [Tick(round(tick.at * shrink, 2), tick.label) for tick in finite.ticks(4)]
+    ticks = [
+        Tick(round(tick.at * shrink, 2), tick.label) for tick in finite.ticks(round(5 * shrink))
+    ]
     return [Tick(whole.at(1), "1"), *(tick for tick in ticks if tick.at > whole.at(1) + 12)]
 
 

@@ -8,10 +8,10 @@ from cobra_matcher.report.figures import exact, least_gain, rounded, rounded_dow
 
 COULD_GAIN = "could all get better reviewers by leaving and reviewing each other’s papers"
 SOLVERS = {
-    "TPMS": "seeks only the highest total score.",
+    "TPMS": "assigns reviewers for the highest total score, and nothing else.",
     "PR4A": "helps the worst-served paper first.",
-    "CoBRA": "seeks stability by letting authors trade reviews.",
-    "CoBRAPlus": "seeks the lowest α first, then helps the worst-served paper, then the total.",
+    "CoBRA": "lets authors trade reviews, to remove their reasons to leave.",
+    "CoBRAPlus": "first lessens the reason to leave, then helps the worst paper, then the total.",
 }
 
 

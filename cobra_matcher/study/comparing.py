@@ -6,11 +6,10 @@ from typing import Any
 from cobra_matcher.model.errors import CobraError, InputError, NoSolutionError
 from cobra_matcher.model.results import FORMAT, Entry
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.solvers.registry import OURS, check_solver
+from cobra_matcher.solvers.registry import BUILT_IN, OURS, check_solver
 from cobra_matcher.study.auditing import audit
 from cobra_matcher.study.matching import match
 
-_BUILT_IN = (*OURS, "TPMS", "PR4A")
 INTERRUPTED = "The comparison was interrupted before this row had a result."
 
 
@@ -53,7 +52,7 @@ def compare(
 
 def distinct_solvers(names: Iterable[str] | None) -> list[str]:
     """The canonical names, each once. None stands for the solvers that need no other package."""
-    return list(dict.fromkeys(map(check_solver, _BUILT_IN if names is None else names)))
+    return list(dict.fromkeys(map(check_solver, BUILT_IN if names is None else names)))
 
 
 def comparison_dict(entries: Sequence[Entry]) -> dict[str, Any]:
@@ -71,7 +70,7 @@ def _solved(
         )
     except Exception as error:
         # These four are complete: when one finds no valid assignment, there is none.
-        if isinstance(error, NoSolutionError) and solver in _BUILT_IN:
+        if isinstance(error, NoSolutionError) and solver in BUILT_IN:
             raise
         cause = str(error) if isinstance(error, CobraError) else repr(error)
         return Entry(solver, None, None, cause)

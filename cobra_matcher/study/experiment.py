@@ -1,9 +1,11 @@
 """The experiment of the paper's section 4 and appendix B: solvers on seeded samples."""
 
 import math
+import signal
 import statistics
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -102,10 +104,12 @@ def experiment(
         for sampled, own in zip(samples, seeds, strict=True)
         for name in names
     ]
+    with _ctrl_c_ignored():
+        results = Parallel(n_jobs=min(jobs, len(tasks)), return_as="generator")(tasks)
     show = progress or (lambda line: None)
     show(f"0 of {len(tasks):,} matches done")
     audits: list[Audit] = []
-    for found in Parallel(n_jobs=min(jobs, len(tasks)), return_as="generator")(tasks):
+    for found in results:
         audits.append(found)
         show(f"{len(audits):,} of {len(tasks):,} matches done")
     return Experiment(
@@ -160,6 +164,16 @@ def _estimate(values: Sequence[float]) -> Estimate:
     mean = statistics.fmean(values) if values else None
     error = statistics.stdev(values) / math.sqrt(len(values)) if len(values) > 1 else None
     return Estimate(mean, error)
+
+
+@contextmanager
+def _ctrl_c_ignored() -> Iterator[None]:
+    """Workers started here inherit this, so Ctrl-C ends them through us, with no tracebacks."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _run(venue: Venue, solver: str, seed: int, time_limit: float) -> Audit:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Groups, Ints, ints
 from cobra_matcher.model.errors import InputError, count
-from cobra_matcher.model.scores import BLOCK_CELLS, SCALE, DenseScores, Scores
+from cobra_matcher.model.scores import BLOCK_CELLS, SCALE, Scores
 from cobra_matcher.model.venue import Authorship, Venue
 from cobra_matcher.solvers.inference import one_to_one
 
@@ -34,7 +34,7 @@ class PoolScores:
 
     def blocks(self, papers: Ints, without: Groups) -> Iterator[tuple[Ints, Ints, Ints]]:
         width = len(self.authors)
-        if self.low or isinstance(self.source, DenseScores):
+        if self.low:
             step = max(1, BLOCK_CELLS // width)
             for start in range(0, len(papers), step):
                 rows = ints(range(len(papers))[start : start + step])

@@ -33,6 +33,16 @@ def test_the_page_opens_with_the_verdict_and_shows_who_would_leave():
     assert "A larger group, of 10 authors" in leaving
 
 
+def test_co_authors_of_the_same_papers_share_a_row():
+    group = samples.ring(3)
+    gains = group.gains | {"R9": group.gains["R1"]}
+    audit = blocked(coalition=replace(group, members=tuple(gains), gains=gains))
+    leaving = text(audit_report(audit, title="T"), "coalition")
+    assert "4 authors could leave with 3 papers" in leaving
+    assert "R1, R9 P1 reviewed by R2, R3" in leaving
+    assert "more: see" not in leaving
+
+
 def test_the_largest_group_is_called_so_only_when_proven():
     proven, open_ = (audit_report(blocked(largest_proven=p), title="T") for p in (True, False))
     assert "No larger group could" in text(proven)
