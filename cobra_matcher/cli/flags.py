@@ -9,9 +9,9 @@ from typing import TypeAlias
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 SOLVERS_HELP = (
-    "CoBRAPlus (stable, at almost the best total), CoBRA (the paper's algorithm), TPMS (the best "
-    "total), PR4A (the best for the worst-served paper) and, where openreview-matcher is "
-    "installed, MinMax, FairFlow or FairSequence"
+    "CoBRAPlus (stability first, then the scores), CoBRA (the paper's algorithm), TPMS (the best "
+    "total), PR4A (the worst-served paper first) and, where openreview-matcher is installed, "
+    "MinMax, FairFlow or FairSequence"
 )
 
 
