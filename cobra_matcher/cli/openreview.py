@@ -1,13 +1,18 @@
 """The commands that talk to OpenReview: `enable` and `pull`."""
 
 import argparse
+import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from cobra_matcher.cli.console import say, status, warn
+from cobra_matcher.cli.console import complain, say, status, warn
 from cobra_matcher.cli.flags import Commands
 from cobra_matcher.cli.output import check_output
 from cobra_matcher.model.errors import count
+
+if TYPE_CHECKING:
+    from cobra_matcher.client.login import Site
 
 _LOGIN = "Log in through OPENREVIEW_TOKEN, or OPENREVIEW_USERNAME and OPENREVIEW_PASSWORD."
 
@@ -24,7 +29,7 @@ def add_parsers(commands: Commands) -> None:
         type=Path,
         default=Path(),
         metavar="DIR",
-        help="an empty or new folder, or that of an unfinished pull (default: the current one)",
+        help="a folder that holds no venue yet, or an unfinished pull (default: the current one)",
     )
     parser.add_argument(
         "--title",
@@ -65,12 +70,18 @@ def _add_command(
     return parser
 
 
+def _open(args: argparse.Namespace) -> "Site":
+    from cobra_matcher.client.login import open_venue
+
+    # Plain lines, since a spinner would draw over the question for a second factor.
+    return open_venue(args.venue_id, args.baseurl, complain if sys.stderr.isatty() else None)
+
+
 def _enable(args: argparse.Namespace) -> None:
     """Add CoBRA and CoBRAPlus to a venue's list of solvers on OpenReview."""
     from cobra_matcher.client.enable import enable
-    from cobra_matcher.client.login import open_venue
 
-    site = open_venue(args.venue_id, args.baseurl)
+    site = _open(args)
     committee = site.committee(args.committee)
     with status() as site.api.progress:
         had, added = enable(site, committee, dry_run=args.dry_run)
@@ -88,11 +99,10 @@ def _enable(args: argparse.Namespace) -> None:
 
 def _pull(args: argparse.Namespace) -> None:
     """Download a venue from OpenReview, to match or audit it offline."""
-    from cobra_matcher.client.login import open_venue
     from cobra_matcher.client.pull import pull
 
     check_output(args.output)
-    site = open_venue(args.venue_id, args.baseurl)
+    site = _open(args)
     committee = site.committee(args.committee)
     with status() as site.api.progress:
         pulled = pull(site, committee, args.output, title=args.title, anonymize=args.anonymize)

@@ -1,0 +1,196 @@
+"""A fake OpenReview on loopback. It serves API v2, and API v1 under /v1."""
+
+import json
+import threading
+from collections import defaultdict
+from dataclasses import dataclass
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+TOKEN, USERNAME, PASSWORD = "opaque-token", "chair@example.org", "a secret phrase"
+
+
+class Failure(Exception):
+    """An error reply."""
+
+    def __init__(self, status, message="No", headers=()):
+        self.status, self.headers = status, dict(headers)
+        name = {403: "ForbiddenError", 404: "NotFoundError"}.get(status, "Error")
+        self.body = {"name": name, "message": message, "status": status}
+
+
+class Dropped(Exception):
+    """Close the connection, before the reply or in the middle of it."""
+
+    def __init__(self, *, midway=False):
+        self.midway = midway
+
+
+@dataclass
+class Request:
+    version: int
+    method: str
+    path: str
+    query: dict
+    body: object
+
+
+class FakeOpenReview:
+    """Tests fill the dicts and lists. `before` sees each request, and may raise or answer."""
+
+    def __init__(self):
+        self.reset()
+        self._http = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._http.fake = self
+        self.url = f"http://127.0.0.1:{self._http.server_port}"
+        threading.Thread(target=self._http.serve_forever, args=[0.01], daemon=True).start()
+
+    def reset(self):
+        self.version = 2  # of the API that has the venue
+        self.groups, self.invitations, self.notes = {}, {}, {}
+        self.profiles, self.edges, self.archive, self.requests = [], [], [], []
+        self.page_size = 1000
+        self.before = lambda request: None
+
+    def stop(self):
+        self._http.shutdown()
+        self._http.server_close()
+
+    def answer(self, request, authorization):
+        self.requests.append(request)
+        if (reply := self.before(request)) is not None:
+            return reply
+        if request.path != "/login" and authorization != f"Bearer {TOKEN}":
+            raise Failure(403, f"Not allowed with {authorization}")
+        if request.version != self.version:
+            raise Failure(404, "Not on this API")
+        name = f"_{request.method.lower()}{request.path.replace('/', '_')}"
+        if not hasattr(self, name):
+            raise Failure(404, f"No route {request.path}")
+        return getattr(self, name)(request.query if request.method == "GET" else request.body)
+
+    def _post_login(self, body):
+        if (body["id"], body["password"]) != (USERNAME, PASSWORD):
+            raise Failure(400, f"Invalid login {body['password']}")
+        return self._post_impersonate(body)
+
+    def _post_impersonate(self, body):
+        return {"token": TOKEN, "user": {"profile": {"id": "~Chair_A1"}}}
+
+    def _get_groups(self, query):
+        return {"groups": [_one(self.groups, query["id"])]}
+
+    def _post_groups_edits(self, body):
+        group = self.groups[body["group"]["id"]]
+        group["members"] = body["group"]["members"]
+        return {**body, "domain": group["domain"]}
+
+    def _get_invitations(self, query):
+        return {"invitations": [_one(self.invitations, query["id"])]}
+
+    def _post_invitations(self, body):
+        self.invitations[body["id"]] = body
+        return body
+
+    def _post_invitations_edits(self, body):
+        _merge(self.invitations[body["invitation"]["id"]], body["invitation"])
+        return body
+
+    def _get_notes(self, query):
+        if "id" in query:
+            return {"notes": [_one(self.notes, query["id"])]}
+        notes = [n for _, n in sorted(self.notes.items()) if n["invitation"] == query["invitation"]]
+        for name, value in query.items():
+            if name.startswith("content."):
+                notes = [n for n in notes if n["content"].get(name[8:]) == value]
+        page = [note for note in notes if note["id"] > query.get("after", "")]
+        if "stream" not in query:
+            page = page[: min(int(query.get("limit", 1000)), self.page_size)]
+        if "original" not in query.get("details", ""):
+            page = [{**note, "details": None} for note in page]
+        return {"notes": page, "count": len(notes)}
+
+    def _post_notes_edits(self, body):
+        _merge(self.notes[body["note"]["id"]]["content"], body["note"]["content"])
+        return body
+
+    def _post_profiles_search(self, body):
+        emails = body.get("confirmedEmails", body.get("emails", []))
+        found = []
+        for profile in self.profiles:
+            content = profile["content"]
+            found += [{**profile, "email": e} for e in content["emailsConfirmed"] if e in emails]
+            if any(name["username"] in body.get("ids", []) for name in content["names"]):
+                found.append(profile)
+        return {"profiles": found}
+
+    def _get_edges(self, query):
+        by, groups = query["groupBy"], defaultdict(list)
+        for edge in _fitting(self.edges, query):
+            groups[edge[by]].append({k: edge[k] for k in query["select"].split(",") if k in edge})
+        listed = [{"id": {by: key}, "values": values} for key, values in groups.items()]
+        limit = min(int(query.get("limit", 1000)), self.page_size)
+        return {"groupedEdges": listed[int(query.get("offset", 0)) :][:limit]}
+
+    def _get_edges_count(self, query):
+        return {"count": len(_fitting(self.edges, query))}
+
+    def _get_edges_archive(self, query):
+        return {"edges": _fitting(self.archive, query)}
+
+    def _post_edges_bulk(self, body):
+        self.edges += body
+        return body
+
+
+def _one(things, name):
+    if name not in things:
+        raise Failure(404, f"{name} was not found")
+    return things[name]
+
+
+def _fitting(edges, query):
+    terms = [name for name in ("invitation", "head", "tail", "label") if name in query]
+    return [edge for edge in edges if all(edge.get(name) == query[name] for name in terms)]
+
+
+def _merge(old, new):
+    for key, value in new.items():
+        if isinstance(value, dict) and isinstance(old.get(key), dict):
+            _merge(old[key], value)
+        else:
+            old[key] = value
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        url = urlsplit(self.path)
+        sent = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        request = Request(
+            1 if url.path.startswith("/v1/") else 2,
+            self.command,
+            url.path.removeprefix("/v1"),
+            dict(parse_qsl(url.query)),
+            json.loads(sent or "null"),
+        )
+        try:
+            self._reply(200, self.server.fake.answer(request, self.headers["Authorization"]))
+        except Failure as failure:
+            self._reply(failure.status, failure.body, failure.headers)
+        except Dropped as dropped:
+            if dropped.midway:
+                self._reply(200, b'{"notes": [', {"Content-Length": "1000"})
+
+    do_POST = do_GET
+
+    def _reply(self, status, body, headers=()):
+        data = body if isinstance(body, bytes) else json.dumps(body).encode()
+        self.send_response(status)
+        usual = {"Content-Type": "application/json", "Content-Length": str(len(data))}
+        for name, value in (usual | dict(headers)).items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(data)
+
+    def log_message(self, *args):
+        """Keep the tests' output clean."""
