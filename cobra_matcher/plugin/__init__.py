@@ -1,0 +1,1 @@
+"""Our solvers inside openreview-matcher: its solver interface, and its service's workers."""
