@@ -136,7 +136,6 @@ def _scores(
     scored: Sequence[Table], weights: Sequence[float], positions: Positions, warnings: list[str]
 ) -> SparseScores:
     parts = [keyed(table, positions, warnings) for table in scored]
-    warnings += [f"{table.source} holds no scores." for table in scored if not len(table)]
     with np.errstate(over="ignore", invalid="ignore"):  # to_units refuses what overflows
         parts = [(k, v if w == 1 else v * w) for (k, v), w in zip(parts, weights, strict=True)]
         keys, values = parts[0]

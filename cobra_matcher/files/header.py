@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 
 from cobra_matcher.files import limits
 from cobra_matcher.files.cells import DELIMITERS, as_number, could_be_thousands, shown
@@ -87,10 +88,11 @@ def _find_header(
         pairs = zip(cells, layout.ids, strict=False)
         doubtful = not has_number and any(named([cell], column) for cell, column in pairs)
     if doubtful:
+        remedy = "give it a plain number" if layout.value in layout.needed else "add that header"
         raise InputError(
             f"{source}, line {line}: {shown(','.join(cells))} is neither a known header nor "
             f"clearly a row of {layout}. If it is a header, name the columns {layout}. If it is "
-            f"data, {'give it a number' if layout.value else 'put that header above it'}."
+            f"data, {remedy}."
         )
     return titles, None
 
@@ -137,8 +139,13 @@ def _is_title(rows: list[Row], i: int, layout: Layout) -> bool:
         return True
     if len(cells) > 1:
         return False
-    like_data = len(words) in (1, len(layout.needed)) and re.search(r"\d", cells[0])
-    return not like_data or (len(words) > 1 and _blank_after(rows, i))
+    if re.search(r"\d", cells[0]) and len(words) == 1:
+        return False
+    # In a table of two columns, any lone cell could be an id whose partner is missing.
+    if len(layout.needed) > 2 and not (len(words) == 3 and as_number(words[2]) is not None):
+        return True
+    lone = takewhile(lambda j: len(rows[j][1]) == 1, range(i, len(rows)))
+    return any(_blank_after(rows, j) for j in lone)
 
 
 def _blank_after(rows: list[Row], i: int) -> bool:

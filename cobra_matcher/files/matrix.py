@@ -2,8 +2,6 @@
 
 import io
 import math
-from os import PathLike
-from pathlib import Path
 from tokenize import TokenError
 from typing import Any
 
@@ -13,16 +11,10 @@ from numpy.typing import NDArray
 from cobra_matcher.files import limits
 from cobra_matcher.files.layouts import CONSTRAINTS, SCORES, Layout
 from cobra_matcher.files.table import Ids, Table, valid_values
-from cobra_matcher.files.unpacking import read_bytes
 from cobra_matcher.model.errors import InputError
 
 NPY = b"\x93NUMPY"
 CELL = "matrix cell"
-
-
-def read_matrix(path: str | PathLike[str]) -> NDArray[Any]:
-    """The read-only matrix of numbers in a .npy file. Pickled objects are never loaded."""
-    return _parsed(read_bytes(Path(path)), str(path))
 
 
 def matrix_table(data: bytes, source: str, layout: Layout) -> Table:
@@ -54,7 +46,7 @@ def _numbered(prefix: str, size: int, positions: NDArray[np.intp]) -> Ids:
 
 
 def _parsed(data: bytes, source: str) -> NDArray[Any]:
-    # np.load would reserve whatever memory the header asks for.
+    # np.load would reserve whatever memory the header asks for. Nothing is unpickled.
     file, npy = io.BytesIO(data), np.lib.format
     try:
         old = npy.read_magic(file) == (1, 0)  # type: ignore[no-untyped-call]

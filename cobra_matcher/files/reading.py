@@ -76,6 +76,11 @@ def read_venue(
     paths[GROUPS] = options.get("user_group_file")
     tables = {layout: read(path, layout) for layout, path in paths.items() if path}
     scored = [read(path, SCORES) for path in options["scores"]]
+    warnings += tuple(
+        f"{table.source} has no rows, so it gives no {table.layout.value}s."
+        for table in (*scored, *tables.values())
+        if table.layout.value and not len(table)
+    )
     if progress:
         progress("Checking the venue")
     return build_venue(scored, tables, rules, warnings)

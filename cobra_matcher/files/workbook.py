@@ -123,7 +123,7 @@ def _rows(sheet: Any, path: Path) -> Iterator[Row]:
         if line > limits.SHEET_ROWS or len(row) > limits.COLUMNS or seen > limits.SHEET_CELLS:
             raise InputError(
                 f"{path}, row {line}: the limits of a sheet are {limits.SHEET_ROWS:,} rows, "
-                f"{limits.COLUMNS:,} columns and {limits.SHEET_CELLS:,} cells. Save the table as CSV."
+                f"{limits.COLUMNS:,} columns and {limits.SHEET_CELLS:,} cells. Save it as CSV."
             )
         cells = ["" if cell.value is None else _text(cell) for cell in row]
         while cells and not cells[-1].strip():

@@ -57,6 +57,10 @@ def write_venue(folder: str | PathLike[str], venue: Venue) -> None:
             settings["no_reviewing_authors"] = True
         paper, author = venue.split(venue.authored)
         files["authors.csv"] = [_joined(papers[paper], _cells(venue.reviewers, "\n")[author])]
+    for name in ("constraints.csv", "demands.csv", "max_papers.csv"):
+        # An empty table draws a warning, so it is written only to replace an earlier one.
+        if files[name] in ("", [b""]) and not (folder / name).exists():
+            del files[name]
     files[SETTINGS_FILE] = to_json(settings)
     if folder.is_dir():
         found = (
