@@ -21,17 +21,17 @@ def main(argv: Sequence[str] | None = None) -> int:
             args.run(args)
         except SystemExit as leaving:
             return int(leaving.code or 0)
-        except KeyboardInterrupt:
-            complain("Interrupted.")
-            return 130
-        except Exception as error:
+        except (Exception, KeyboardInterrupt) as error:
             status, message = _explain(error)
             complain(message)
             return status
     return 0
 
 
-def _explain(error: Exception) -> tuple[int, str]:
+def _explain(error: BaseException) -> tuple[int, str]:
+    # Ctrl-C while a compiled library loads arrives as the cause of an ImportError.
+    if isinstance(error, KeyboardInterrupt) or isinstance(error.__cause__, KeyboardInterrupt):
+        return 130, "Interrupted."
     if isinstance(error, NoSolutionError):
         return 1, str(error)
     if isinstance(error, CobraError):

@@ -70,9 +70,11 @@ def test_a_hard_audit_ends_with_honest_bounds(run, spawn, hard):
 
 
 def test_ctrl_c_in_an_audit_writes_the_bounds_so_far(interrupt, hard):
-    status, screen = interrupt("audit --venue v --max_papers_default 3 --time_limit 600", "≤ α")
+    line = "audit --venue v --max_papers_default 3 --time_limit 600"
+    status, screen = interrupt(line, "largest")
+    assert status == 0, screen
     found = read_json("audit.json")
-    assert (status, found["stopped"]) == (0, "interrupted")
+    assert found["stopped"] == "interrupted"
     Rules("v", demand=3, maximum=3).check_audit(found, hard)
     assert "These are the bounds so far" in screen
 

@@ -106,6 +106,14 @@ def test_a_bug_is_not_reported_as_no_solution(run, friends, monkeypatch):
     assert "Internal error: ZeroDivisionError" in run(f"match {friends}", 70).err
 
 
+def test_ctrl_c_while_a_library_loads_is_no_bug(run, friends, monkeypatch):
+    def load(*_, **__):
+        raise ImportError("initialization failed") from KeyboardInterrupt()
+
+    monkeypatch.setattr("cobra_matcher.study.matching.match", load)
+    assert run(f"match {friends}", 130).err == "Interrupted.\n"
+
+
 def test_names_cannot_steer_the_terminal(run, friends):
     Path("best.csv").rename("\x1b[2J[red].csv")
     out = run(f"compare {friends} --solvers --assignment \x1b[2J[red].csv").out
