@@ -21,6 +21,10 @@ class Ranked(NamedTuple):
     reviewers: Ints
     scores: Ints
 
+    def rows(self, which: Ints) -> "Ranked":
+        """A copy of some rows."""
+        return Ranked(self.reviewers[which], self.scores[which])
+
 
 class Rankings:
     """Answers "who is best for this paper?" over every usable pair that is not forced.

@@ -40,16 +40,15 @@ def cobra_plus(job: Job) -> Solution:
     if not job.clock.limit:
         return Solution(flow.pairs)
     result = _Proven.of(Draft.of(job, flow, floors))
-    if floors is not None and result.scores_less_than(job.best_total):
-        with job.clock.until(_REPAIR_ENDS):
-            for draft, alpha in descend(best := Draft.of(job, job.best), _Proven.of(best).alpha):
-                if alpha == STABLE and result.scores_less_than(int(draft.scores.sum())):
-                    result = _Proven.of(draft, alpha)
+    if floors is not None and result.draft.total < job.best_total:
+        # The floors ask for more than stability needs, so repair often ends higher.
+        other = _descended(job, _Proven.of(Draft.of(job, job.best)))
+        result = min(result, other, key=lambda proven: (proven.alpha, -proven.draft.total))
     result = _repaired(job, result)
     with job.clock.until(_LIFTING_ENDS):
         if result.alpha < UNBOUNDED:
             for draft in lift(result.draft, result.alpha):
-                result = _Proven(draft, Bounds(job.rankings, draft.scores, result.alpha))
+                result = _Proven.of(draft, result.alpha)
     return _solution(job, result)
 
 
@@ -71,9 +70,6 @@ class _Proven:
     def alpha(self) -> Fraction:
         return self.bounds.upper
 
-    def scores_less_than(self, total: int) -> bool:
-        return int(self.draft.scores.sum()) < total
-
 
 def _published(job: Job) -> tuple[Ints, list[int]]:
     job.clock.say("Trading")
@@ -89,11 +85,16 @@ def _within_floors(job: Job) -> tuple[Flow, Ints]:
     return best_flow(job.rankings, start=pairs, floors=floors), floors
 
 
-def _repaired(job: Job, result: _Proven) -> _Proven:
-    """Repair, and keep the best total instead wherever its α is proven to be as low."""
+def _descended(job: Job, result: _Proven) -> _Proven:
     with job.clock.until(_REPAIR_ENDS):
         for draft, alpha in descend(result.draft, result.alpha):
             result = _Proven.of(draft, alpha)
+    return result
+
+
+def _repaired(job: Job, result: _Proven) -> _Proven:
+    """Repair, and keep the best total instead wherever its α is proven to be as low."""
+    result = _descended(job, result)
     if result.alpha == STABLE:
         return result
     best = _Proven.of(Draft.of(job, job.best))

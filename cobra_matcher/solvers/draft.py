@@ -1,20 +1,20 @@
 """A valid assignment under soft floors, and the one step that repair and lifting both take."""
 
-import math
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, ints, union, where
-from cobra_matcher.model.rankings import NOBODY, Ranked
+from cobra_matcher.model.arrays import Bools, Ints, contains, mask_of, union, where
+from cobra_matcher.model.rankings import Ranked
 from cobra_matcher.solvers.floors import floors_of, meets, panels_of
-from cobra_matcher.solvers.flow import Flow, heavy
+from cobra_matcher.solvers.flow import Flow
 from cobra_matcher.solvers.job import Job
 from cobra_matcher.solvers.network import NO_FLOOR, Network, Quotas
 
-_MOST_PANELS = 400
-_BLOCK = 1024
+# A step solves again at least this many papers, and this many for each that it raises.
+_LEAST_REGION = 1500
+_REGION_PER_PAPER = 8
+_PENALTY = 8  # for an unmet floor, in units of the largest score
 
 
 @dataclass(frozen=True)
@@ -29,86 +29,85 @@ class Draft:
     scores: Ints
     prices: Ints
     tolls: Ints
+    penalty: int
+    least: int = NO_FLOOR  # the score that lifting wants for every paper
 
     @staticmethod
     def of(job: Job, flow: Flow, floors: Ints | None = None) -> "Draft":
         """Start from a solved flow."""
         panels = panels_of(job.venue, flow.pairs)
         floors = np.full_like(panels.scores, NO_FLOOR) if floors is None else floors
+        penalty = _PENALTY * int(np.abs(job.venue.scores.of(flow.listed)).max(initial=1))
+        duals = flow.network.prices(), flow.network.tolls(penalty)
         scores = job.scores(flow.pairs)
-        return Draft(job, flow.pairs, flow.listed, floors, panels, scores, flow.prices, flow.prices)
+        return Draft(job, flow.pairs, flow.listed, floors, panels, scores, *duals, penalty)
 
-    def upgrades(self, papers: Ints, needs: Ints, fallback: Ranked) -> tuple[Ranked, Ints]:
-        """Each paper's cheapest panel with a score of `needs`, and what it costs the total.
+    @property
+    def total(self) -> int:
+        """The total score."""
+        return int(self.scores.sum())
 
-        The paper's row of `fallback` must be such a panel.
+    def raised(self, papers: Ints, panels: Ranked) -> tuple["Draft", Bools]:
+        """Solve again with these papers' floors at these panels.
+
+        Floors that the flow does not meet are dropped, and their papers are returned too.
         """
-        venue = self.job.venue
-        panels = Ranked(fallback.reviewers.copy(), fallback.scores.copy())
-        costs = np.zeros(len(papers), dtype=np.int64)
-        demands = venue.open_demands[papers]
-        for demand in union(demands[demands > 0]).tolist():
-            width = demand + 1
-            while width < 16 and math.comb(width + 1, demand) <= _MOST_PANELS:
-                width += 1
-            choices = ints(list(combinations(range(width), demand)))
-            members = np.zeros((width, len(choices)))
-            members[choices.T, np.arange(len(choices))] = 1
-            group = where(demands == demand)
-            for rows in np.array_split(group, 1 + len(group) // _BLOCK):
-                own = papers[rows]
-                pool = self._pool(own, Ranked(panels.reviewers[rows], panels.scores[rows]), width)
-                held = self.panels.reviewers[own]
-                stays = (pool.reviewers[:, :, None] == held[:, None, :]).any(axis=2)
-                fees = np.where(stays, self.prices[pool.reviewers], self.tolls[pool.reviewers])
-                cost = (fees - pool.scores) @ members
-                short = pool.scores @ members < (needs[rows] - venue.forced_scores[own])[:, None]
-                cost[short | ((pool.reviewers == NOBODY) @ members > 0)] = np.inf
-                cheapest = choices[cost.argmin(axis=1)]
-                panels.reviewers[rows, :demand] = np.take_along_axis(pool.reviewers, cheapest, 1)
-                panels.scores[rows, :demand] = np.take_along_axis(pool.scores, cheapest, 1)
-                now = (self.prices[held] * (held != NOBODY) - self.panels.scores[own]).sum(axis=1)
-                costs[rows] = np.clip(cost.min(axis=1) - now, 0, 1 << 60)
-        return panels, costs
-
-    def raised(self, papers: Ints, panels: Ranked, floors: Ints | None = None) -> "Draft":
-        """Solve again with these papers' floors at these panels. Unmet floors are dropped."""
-        venue = self.job.venue
-        self.job.clock.check()
-        before = self.floors if floors is None else floors
-        floors = before.copy()
+        job, venue = self.job, self.job.venue
+        job.clock.check()
+        floors = self.floors.copy()
         floors[papers] = floors_of(panels)
-        wanted = union(self.job.rankings.keys(papers, panels.reviewers))
+        wanted = job.rankings.keys(papers, panels.reviewers)
         listed = union(self.listed, wanted)
-        scores = venue.scores.of(listed)
-        network = Network(
-            venue, Quotas.of(venue), listed, scores, scores, floors, heavy(scores) // 8
-        )
-        pairs = network.solve()
-        assert pairs is not None, "the draft itself is listed, and floors are soft"
+        region = self._region(papers, union(venue.split(wanted)[1]))
+        fixed = self.pairs[~region[venue.split(self.pairs)[0]]]
+        free = listed[region[venue.split(listed)[0]]]
+        scores, quotas = venue.scores.of(free), Quotas.of(venue).less(venue, fixed)
+        network = Network(venue, quotas, free, scores, scores, floors, self.penalty)
+        chosen = network.solve()
+        assert chosen is not None, "the draft itself is listed, and floors are soft"
+        pairs = union(fixed, chosen)
         now = panels_of(venue, pairs)
-        for fallback in (before, np.full_like(before, NO_FLOOR)):
+        dropped = ~meets(now, floors)
+        for fallback in (self.floors, NO_FLOOR):
             floors = np.where(meets(now, floors)[:, None], floors, fallback)
-        return Draft(
-            self.job,
-            pairs,
-            listed,
-            floors,
-            now,
-            self.job.scores(pairs),
-            network.prices(),
-            network.tolls(heavy(scores) // 8),
+        # A region's duals mean little for reviewers whose other papers lie outside it.
+        seen = 2 * venue.loads(fixed) <= venue.loads(pairs)
+        draft = replace(
+            self,
+            pairs=pairs,
+            listed=listed,
+            floors=floors,
+            panels=now,
+            scores=np.where(region, job.scores(chosen), self.scores),
+            prices=np.where(seen, network.prices(), self.prices),
+            tolls=np.where(seen, network.tolls(self.penalty), self.tolls),
         )
+        return draft, dropped
 
-    def _pool(self, papers: Ints, first: Ranked, width: int) -> Ranked:
-        """The reviewers to choose among: these first, then the present ones, then the best."""
-        head = self.job.rankings.head
-        reviewers = np.hstack(
-            [first.reviewers, self.panels.reviewers[papers], head.reviewers[papers, :width]]
-        )
-        scores = np.hstack([first.scores, self.panels.scores[papers], head.scores[papers, :width]])
-        earlier = np.tri(reviewers.shape[1], k=-1, dtype=bool)
-        repeated = ((reviewers[:, :, None] == reviewers[:, None, :]) & earlier).any(axis=2)
-        reviewers[repeated] = NOBODY
-        order = np.argsort(reviewers == NOBODY, axis=1, kind="stable")[:, :width]
-        return Ranked(np.take_along_axis(reviewers, order, 1), np.take_along_axis(scores, order, 1))
+    def _region(self, papers: Ints, wanted: Ints) -> Bools:
+        """The papers to solve again: these, and the chains of those that can best make room."""
+        venue = self.job.venue
+        size = len(venue.papers)
+        budget = max(_LEAST_REGION, _REGION_PER_PAPER * len(papers))
+        if size <= 2 * budget:
+            return np.ones(size, dtype=bool)
+        holders, held = venue.split(self.pairs)
+        full = venue.loads(self.pairs) >= venue.open_maximums
+        # Each paper's best substitute, and what it would lose by giving up each of its reviewers.
+        spare = self.listed[~contains(self.pairs, self.listed)]
+        owners, others = venue.split(spare)
+        worth = venue.scores.of(spare) - (self.tolls * full)[others]
+        best = np.full(size, -self.penalty)
+        np.maximum.at(best, owners, worth)
+        loss = venue.scores.of(self.pairs) - best[holders]
+        loss += self.penalty * (self.floors[holders, 0] != NO_FLOOR)
+        substitutes = venue.by_paper(spare[worth == best[owners]])
+        region = mask_of(papers, size)
+        while len(wanted) and (left := budget - int(region.sum())) > 0:
+            at = where(mask_of(wanted, len(full))[held] & full[held] & ~region[holders])
+            at = at[np.lexsort((loss[at], held[at]))]
+            place = np.arange(len(at)) - np.searchsorted(held[at], held[at])
+            joining = union(holders[at[place < max(2, left // (2 * len(wanted)))]])
+            region[joining] = True
+            wanted = union(substitutes.of(joining)[1])
+        return region

@@ -14,11 +14,11 @@ _SPARE = 7
 
 @dataclass(frozen=True)
 class Flow:
-    """The chosen pairs, without the forced ones; the list they came from; and the duals."""
+    """The chosen pairs, without the forced ones; the list they came from; and its network."""
 
     pairs: Ints
     listed: Ints
-    prices: Ints
+    network: Network
 
 
 def best_flow(
@@ -59,7 +59,7 @@ def best_flow(
         if not (
             new & network.would_gain(papers[rows], reviewers, offers.scores[rows, columns])
         ).any():
-            return Flow(chosen, listed, prices)
+            return Flow(chosen, listed, network)
         listed = union(listed, keys[new])
 
 

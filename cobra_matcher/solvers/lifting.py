@@ -1,57 +1,59 @@
 """Lifting: raise the worst-served papers, at no cost in α and almost none in total."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from cobra_matcher.model.arrays import where
-from cobra_matcher.model.rankings import Ranked
 from cobra_matcher.solvers.draft import Draft
 from cobra_matcher.solvers.repair import Mender
+from cobra_matcher.solvers.upgrades import upgrades
 from cobra_matcher.stability.peeling import best_panels
 
 _BUDGET = 500  # lifting may cost one part in this many of the best total
-_STEPS = 9
-_PATIENCE = 8
+_GOALS = 8
+_ROUNDS = 10
 
 
 def lift(draft: Draft, alpha: Fraction) -> Iterator[Draft]:
-    """Drafts with an ever better worst paper, each proven to have at most this α."""
+    """Drafts with an ever better worst paper, each proven to have at most this α.
+
+    It bisects on a goal for the worst paper, starting from the most that it could be.
+    """
     job, venue = draft.job, draft.job.venue
     papers = where(venue.open_demands > 0)
     if not len(papers):
         return
     best, _ = best_panels(job.rankings, papers, venue.open_maximums > 0)
-    ceilings = best.scores.sum(axis=1) + venue.forced_scores[papers]
-    least_total = int(draft.scores.sum()) - abs(job.best_total) // _BUDGET
-    mender = Mender(draft)
-    goal = highest = int(ceilings.min())
-    for _ in range(_STEPS):
-        worst = int(draft.scores[papers].min())
-        if goal <= worst:
-            return
-        job.clock.say("Lifting the worst-served papers")
-        lifted: Draft | None = draft
+    goal = highest = int((best.scores.sum(axis=1) + venue.forced_scores[papers]).min())
+    least_total = draft.total - abs(job.best_total) // _BUDGET
+    mender = Mender(job)
+
+    def reach(start: Draft, goal: int) -> Draft | None:
+        lifted: Draft | None = replace(start, least=goal)
+        proven = False
         # A lift can push another paper under the goal, and so can the repair after it.
-        for _ in range(_PATIENCE):
-            if lifted is None or lifted.scores.sum() < least_total:
+        for _ in range(_ROUNDS):
+            if lifted is None or lifted.total < least_total:
                 break
             low = where(lifted.scores[papers] < goal)
             if len(low):
-                fallback = Ranked(best.reviewers[low], best.scores[low])
-                panels, _ = lifted.upgrades(papers[low], np.full(len(low), goal), fallback)
-                lifted = lifted.raised(papers[low], panels)
-            if lifted.scores[papers].min() >= goal and lifted.scores.sum() >= least_total:
-                lifted = mender.mend(lifted, alpha, _PATIENCE)
-                if (
-                    lifted
-                    and lifted.scores[papers].min() >= goal
-                    and lifted.scores.sum() >= least_total
-                ):
-                    draft = lifted
-                    yield draft
-                    break
-        if draft is not lifted:
+                panels, _ = upgrades(lifted, papers[low], np.full(len(low), goal), best.rows(low))
+                lifted, proven = lifted.raised(papers[low], panels)[0], False
+            elif proven:
+                return lifted
+            else:
+                lifted, proven = mender.mend(lifted, alpha, _ROUNDS), True
+        return None
+
+    for _ in range(_GOALS):
+        if goal <= draft.scores[papers].min():
+            return
+        job.clock.say("Lifting the worst-served papers")
+        if lifted := reach(draft, goal):
+            yield (draft := lifted)
+        else:
             highest = goal - 1
         goal = (int(draft.scores[papers].min()) + highest + 1) // 2

@@ -1,0 +1,104 @@
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+
+from cobra_matcher import match, read_venue
+from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.solvers import filling_gaps
+from cobra_matcher.solvers.trades import pra_ttc
+from cobra_matcher.study.generating import generate
+from tests.oracle import Case
+from tests.strategies import paper_model_cases, seeds
+
+TOY = Path(__file__).parents[2] / "fixtures" / "toy"
+
+
+def test_cobra_is_valid_and_in_the_core(monkeypatch):
+    reached = Counter()
+
+    def counted(name):
+        phase = getattr(filling_gaps, name)
+
+        def run(*arguments):
+            trades = arguments[name == "phase_2"]
+            before = sum(map(len, trades.panels))
+            result = phase(*arguments)
+            reached[name] += sum(map(len, trades.panels)) > before
+            return result
+
+        monkeypatch.setattr(filling_gaps, name, run)
+
+    counted("phase_1")
+    counted("phase_2")
+
+    @settings(max_examples=500)
+    @given(paper_model_cases(), seeds)
+    def check(case, seed):
+        found = match(case.venue(), "CoBRA", seed=seed, time_limit=0)
+        assert not found.audit.failed_assumptions
+        assert case.is_valid(found.assignment)
+        assert case.alpha(found.assignment) == 1
+        assert found.audit.verdict == "stable"
+
+    check()
+    assert reached["phase_1"] >= 25
+    assert reached["phase_2"] >= 100
+
+
+@pytest.mark.parametrize("time_limit", [0, 600])
+@settings(max_examples=200)
+@given(paper_model_cases(), seeds)
+def test_cobra_plus_is_stable(time_limit, case, seed):
+    found = match(case.venue(), seed=seed, time_limit=time_limit)
+    assert case.is_valid(found.assignment)
+    assert case.alpha(found.assignment) == 1
+    assert (found.audit.verdict, found.audit.stopped) == ("stable", "done")
+
+
+@settings(max_examples=100)
+@given(paper_model_cases(), seeds)
+def test_floors_lose_nothing_against_the_trades(case, seed):
+    trades, plus = (match(case.venue(), s, seed=seed, time_limit=0) for s in ("CoBRA", "CoBRAPlus"))
+    assert plus.audit.total_score >= trades.audit.total_score
+
+
+@settings(max_examples=100)
+@given(paper_model_cases(), seeds)
+def test_cobra_reads_only_rankings(case, seed):
+    stretched = Case(**{**vars(case), "scores": {k: s**3 for k, s in case.scores.items()}})
+    one, other = (match(c.venue(), "CoBRA", seed=seed, time_limit=0) for c in (case, stretched))
+    assert {p: set(panel) for p, panel in one.assignment.items()} == {
+        p: set(panel) for p, panel in other.assignment.items()
+    }
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_papers_toy_example(seed):
+    venue = read_venue(TOY)
+    trades = pra_ttc(Rankings(venue, seed), inside=True)
+    # The first three people are each other's favourites, and trade among themselves first.
+    assert all({0, 1, 2} - {person} <= set(trades.panels[person]) for person in range(3))
+    assert 1 <= sum(bool(trades.incomplete(person)) for person in range(6)) <= 3
+    found = match(venue, "CoBRA", seed=seed)
+    rows = [line.split(",") for line in (TOY / "scores.csv").read_text().split()]
+    case = Case(
+        scores={(paper, reviewer): int(score) for paper, reviewer, score in rows},
+        authors={f"P{i}": [f"R{i}"] for i in range(1, 7)},
+        demands=dict.fromkeys(venue.papers, 3),
+        maximums=dict.fromkeys(venue.reviewers, 3),
+    )
+    assert case.is_valid(found.assignment)
+    assert case.alpha(found.assignment) == 1
+
+
+@pytest.mark.parametrize("solver", ["CoBRA", "CoBRAPlus"])
+@pytest.mark.parametrize("scores_per_paper", [1, 100])
+def test_rankings_longer_than_their_stored_heads(solver, scores_per_paper):
+    venue = generate(
+        600, 300, scores_per_paper=scores_per_paper, single_authors=True, allow_zeros=True
+    )
+    found = match(venue, solver, time_limit=0).audit
+    assert not found.failed_assumptions
+    assert found.verdict == "stable"

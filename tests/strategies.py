@@ -1,0 +1,70 @@
+"""Small random venues. Hypothesis draws the shape, and a seed for the many scores."""
+
+import random
+
+from hypothesis import strategies as st
+
+from tests.oracle import Case
+
+SCORES = [(0, 1), (0, 0, 0, 1, 5), range(1, 30), range(-4, 9), range(-9, 1), range(1, 4)]
+seeds = st.integers(0, 2**32)
+
+
+@st.composite
+def paper_model_cases(draw):
+    """Venues inside the paper's model, of up to 8 papers."""
+    chance = random.Random(draw(seeds))
+    demand, each = chance.choice([1, 2, 3, 3, 4, 4, 5]), chance.choice([1, 1, 2, 3])
+    people = [f"R{i}" for i in range(chance.randint(demand + 1, 8 if each == 1 else demand + 3))]
+    tickets = people * each
+    writers = chance.sample(tickets, min(8, len(tickets) - chance.choice([0, 0, 0, 1])))
+    authors = {f"P{i}": [writer] for i, writer in enumerate(writers)}
+    values = chance.choice(SCORES)
+    # Unwanted people finish last, which is what leaves gaps to fill.
+    unwanted = people[: chance.choice([0, demand, demand])]
+    return Case(
+        scores={
+            (p, r): chance.choice(values) - 40 * (r in unwanted) for p in authors for r in people
+        },
+        authors=authors,
+        demands=dict.fromkeys(authors, demand),
+        maximums=dict.fromkeys(people, demand * each + chance.choice([0, 0, 0, 1, 2])),
+    )
+
+
+@st.composite
+def real_cases(draw):
+    """Venues with everything that the paper leaves out. Some have no valid assignment."""
+    chance = random.Random(draw(seeds))
+    people = [f"R{i}" for i in range(chance.randint(3, 5))]
+    papers = [f"P{i}" for i in range(chance.randint(2, 5))]
+    authors = {p: chance.sample(people, chance.choice([0, 1, 1, 1, 1, 2])) for p in papers}
+    authors["P0"] = authors["P0"] or people[:1]
+    pairs = [(p, r) for p in papers for r in people]
+    others = [(p, r) for p, r in pairs if r not in authors[p]]
+    marked = chance.sample(others, min(len(others), chance.choice([0, 0, 1, 2, 3])))
+    forced = set(marked[: chance.choice([0, 0, 1])])
+    values, demand, load = chance.choice(SCORES), chance.randint(1, 2), chance.randint(1, 3)
+    return Case(
+        scores={pair: chance.choice(values) for pair in pairs},
+        authors=authors,
+        demands={p: chance.choice([demand] * 8 + [0, 1, 2]) for p in papers},
+        maximums={r: chance.choice([load] * 6 + [0, 1, 2, 3]) for r in people},
+        minimum=chance.choice([0, 0, 1]),
+        conflicts=set(marked) - forced,
+        forced=forced,
+        zeros=chance.random() < 0.7,
+    )
+
+
+@st.composite
+def audited_cases(draw):
+    """A venue with an arbitrary assignment, as messy as a past venue's."""
+    case, chance = draw(real_cases()), random.Random(draw(seeds))
+    people = sorted(case.maximums)
+    assignment = {
+        paper: chance.sample(people, chance.choice([demand] * 5 + [0, 1]))
+        for paper, demand in case.demands.items()
+    }
+    assignment["P0"] = assignment["P0"] or people[-1:]
+    return case, assignment
