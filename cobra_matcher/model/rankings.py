@@ -1,6 +1,7 @@
 """Each paper's ranking of the reviewers that it may still be given."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,17 @@ class Rankings:
         """Each paper's best `count` reviewers `among` some, by score less price."""
         if count > self.head.reviewers.shape[1] == _HEAD:
             return self._scan(papers, count, among, prices)
+        if prices is None and len(papers) > _HEAD > 4 * count:
+            # Most rows are settled by their first few cells.
+            reviewers, scores = (table[papers, : 4 * count] for table in self.head)
+            fit = reviewers != NOBODY if among is None else (reviewers != NOBODY) & among[reviewers]
+            found = _first(reviewers, scores, fit, count)
+            rest = where(found.reviewers[:, -1] == NOBODY)
+            found.reviewers[rest], found.scores[rest] = self._best(papers[rest], count, among, None)
+            return found
+        return self._best(papers, count, among, prices)
+
+    def _best(self, papers: Ints, count: int, among: Bools | None, prices: Ints | None) -> Ranked:
         reviewers, scores = self.head.reviewers[papers], self.head.scores[papers]
         fit = reviewers != NOBODY
         more = fit[:, -1].copy()  # a full head may hide further reviewers
@@ -68,6 +80,13 @@ class Rankings:
                 papers[more], count, among, prices
             )
         return found
+
+    @cached_property
+    def ceilings(self) -> Ints:
+        """The most that each paper's chosen reviewers could score."""
+        demands = np.minimum(self.venue.open_demands, len(self.venue.reviewers))
+        best = self.best(self.papers, max(1, int(demands.max())), self.venue.open_maximums > 0)
+        return ints((best.scores * (np.arange(best.scores.shape[1]) < demands[:, None])).sum(axis=1))
 
     def above(self, papers: Ints, least: Ints, among: Bools) -> Iterator[Ints]:
         """In blocks, the pairs with a nonzero score of at least each paper's `least`."""

@@ -9,10 +9,9 @@ from cobra_matcher.solvers.network import NO_FLOOR
 from cobra_matcher.stability.peeling import widest_panel
 
 
-def panels_of(venue: Venue, pairs: Ints) -> Ranked:
+def panels_of(venue: Venue, pairs: Ints, scores: Ints) -> Ranked:
     """Each paper's chosen reviewers, best first."""
     papers, reviewers = venue.split(pairs)
-    scores = venue.scores.of(pairs)
     order = np.lexsort((-scores, papers))
     slots = np.arange(len(pairs)) - np.searchsorted(papers, papers)
     shape = (len(venue.papers), widest_panel(venue))
@@ -27,8 +26,8 @@ def floors_of(panels: Ranked) -> Ints:
 
 
 def meets(panels: Ranked, floors: Ints) -> Bools:
-    """Which papers have every slot at or above its floor."""
-    met: Bools = (floors_of(panels) >= floors).all(axis=1)
+    """Which of these panels, each best first, have every slot at or above its floor."""
+    met: Bools = (panels.scores >= floors).all(axis=1)
     return met
 
 

@@ -27,16 +27,15 @@ def lift(draft: Draft, alpha: Fraction) -> Iterator[Draft]:
     if not len(papers):
         return
     best, _ = best_panels(job.rankings, papers, venue.open_maximums > 0)
-    goal = highest = int((best.scores.sum(axis=1) + venue.forced_scores[papers]).min())
+    goal = highest = int((job.rankings.ceilings + venue.forced_scores)[papers].min())
     least_total = draft.total - abs(job.best_total) // _BUDGET
     mender = Mender(job)
 
-    def reach(start: Draft, goal: int) -> Draft | None:
-        lifted: Draft | None = replace(start, least=goal)
-        proven = False
+    def reach(lifted: Draft, goal: int) -> Draft | None:
+        lifted, proven = replace(lifted, least=goal), False
         # A lift can push another paper under the goal, and so can the repair after it.
         for _ in range(_ROUNDS):
-            if lifted is None or lifted.total < least_total:
+            if lifted.total < least_total:
                 break
             low = where(lifted.scores[papers] < goal)
             if len(low):
@@ -44,8 +43,10 @@ def lift(draft: Draft, alpha: Fraction) -> Iterator[Draft]:
                 lifted, proven = lifted.raised(papers[low], panels)[0], False
             elif proven:
                 return lifted
+            elif mended := mender.mend(lifted, alpha):
+                lifted, proven = mended, True
             else:
-                lifted, proven = mender.mend(lifted, alpha, _ROUNDS), True
+                break
         return None
 
     for _ in range(_GOALS):

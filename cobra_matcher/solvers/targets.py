@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Floats, Ints, mask_of, tally, union, where
+from cobra_matcher.model.arrays import Floats, Groups, Ints, ints, tally, where
 from cobra_matcher.model.rankings import NOBODY, Ranked
 from cobra_matcher.solvers.draft import Draft
 from cobra_matcher.solvers.floors import floors_of
@@ -15,10 +15,11 @@ from cobra_matcher.solvers.network import NO_FLOOR
 from cobra_matcher.solvers.upgrades import upgrades
 from cobra_matcher.stability.peeling import STILL_IN, Bars, Remains
 
-_SHARE_OF_REMAINS = 0.03
-_SHARE_OF_VENUE = 0.002  # a large venue has many coalitions that have nothing to do with each other
+# A round satisfies this share of those who remain. A large venue takes a few more, as it has many
+# coalitions that have nothing to do with each other.
+_SHARE = 0.03
+_PAPERS_PER_EXTRA = 3000
 _LEAST_COST = 0.002  # of a typical paper's score: even a free floor is in the way of later ones
-_INFLUENCE_POWER = 0.6
 
 
 def to_raise(draft: Draft, bars: Bars, remains: Remains, shyness: Floats) -> tuple[Ints, Ranked]:
@@ -34,11 +35,21 @@ def to_raise(draft: Draft, bars: Bars, remains: Remains, shyness: Floats) -> tup
     costs = (costs + _LEAST_COST * np.abs(offers).mean() + 1) * shyness[papers]
     rows, authors = venue.authors_of.of(papers)
     cost = np.bincount(authors, costs[rows], len(venue.reviewers))[people]
-    merit = _influence(draft, bars, remains)[people] ** _INFLUENCE_POWER / cost
-    batch = 1 + int(_SHARE_OF_REMAINS * len(people) + _SHARE_OF_VENUE * len(venue.papers))
-    batch = min(batch, 1 + len(people) // 10)
-    chosen = mask_of(people[np.argsort(-merit, kind="stable")[:batch]], len(venue.reviewers))
-    rows = union(rows[chosen[authors]])
+    merit = _influence(draft, bars, remains)[people] / cost
+    batch = 1 + int(_SHARE * len(people)) + len(venue.papers) // _PAPERS_PER_EXTRA
+    rows_of = Groups(authors, rows, len(venue.reviewers))
+    # A toll prices one change. Two people who want the same busy reviewer would cost far more.
+    new = (panels.reviewers[:, :, None] != draft.panels.reviewers[papers, None, :]).all(axis=2)
+    busy = new & (draft.tolls[panels.reviewers] > 0)
+    picked: set[int] = set()
+    claimed: set[int] = set()
+    for person in people[np.argsort(-merit, kind="stable")[:batch]].tolist():
+        own = [row for row in rows_of[person].tolist() if row not in picked]
+        wanted = panels.reviewers[own][busy[own]].tolist()
+        if claimed.isdisjoint(wanted):
+            picked.update(own)
+            claimed.update(wanted)
+    rows = ints(sorted(picked))
     return papers[rows], panels.rows(rows)
 
 
@@ -78,17 +89,15 @@ def _influence(draft: Draft, bars: Bars, remains: Remains) -> Floats:
     understudy = ranked.scores[np.arange(len(papers)), demands, None]
     # The part of a paper's gain that goes with each of its reviewers.
     gains = (panels.scores.sum(axis=1) - bars.to_beat[papers])[:, None]
-    stakes = np.minimum(1, (panels.scores - understudy + 1) / gains)
+    stakes = np.clip((panels.scores - understudy + 1) / gains, 0, 1)
     real = panels.reviewers != NOBODY
     rows, authors = venue.authors_of.of(papers)
     hopes = tally(authors, size)[authors]
-    influence: Floats = np.ones(size)
-    for _ in range(2):
-        # A paper matters most to an author who has no other hope.
-        parts = influence[authors] / hopes**2
-        worth = np.bincount(rows, parts, len(papers))
-        as_reviewer = np.bincount(panels.reviewers[real], (stakes * worth[:, None])[real], size)
-        influence = (
-            1.0 + np.maximum(as_reviewer, 0) + np.bincount(authors, worth[rows] - parts, size)
-        )
+    # A paper carries a share of each author, and a reviewer her stake in each paper that wants her.
+    carried = np.bincount(rows, 1 / hopes, len(papers))
+    needed = np.bincount(panels.reviewers[real], (stakes * carried[:, None])[real], size)
+    # Satisfying her papers also takes their other authors' hopes.
+    parts = needed[authors] / hopes
+    others = np.bincount(rows, parts, len(papers))[rows] - parts
+    influence: Floats = 0.5 + needed + np.bincount(authors, others, size)
     return influence

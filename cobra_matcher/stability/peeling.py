@@ -95,12 +95,16 @@ def peel(rankings: Rankings, bars: Bars, within: Bools | None = None) -> Remains
     left_at = np.where(people, STILL_IN, 0)
     shape = (len(venue.papers), widest_panel(venue))
     panels = Ranked(np.full(shape, NOBODY, dtype=np.int64), np.zeros(shape, dtype=np.int64))
+    # Most papers of a good assignment are hopeless whoever stays, and need no closer look.
+    doomed = rankings.ceilings[papers] <= bars.to_beat[papers]
+    papers, hopeless = papers[~doomed], papers[doomed]
     round_number = 0
-    while len(papers):
+    while len(papers) or len(hopeless):
         round_number += 1
         best, complete = best_panels(rankings, papers, people)
         panels.reviewers[papers], panels.scores[papers] = best
-        hopeless = papers[~complete | (best.scores.sum(axis=1) <= bars.to_beat[papers])]
+        short = ~complete | (best.scores.sum(axis=1) <= bars.to_beat[papers])
+        hopeless = np.concatenate([hopeless, papers[short]])
         hopeful[hopeless] = False
         authors = venue.authors_of.of(hopeless)[1]
         np.subtract.at(hopes, authors, 1)
@@ -109,5 +113,5 @@ def peel(rankings: Rankings, bars: Bars, within: Bools | None = None) -> Remains
         # The extra cell stands for NOBODY.
         papers = where(hopeful)
         lost = mask_of(gone, len(people) + 1)[panels.reviewers[papers]]
-        papers = papers[lost.any(axis=1)]
+        papers, hopeless = papers[lost.any(axis=1)], ints()
     return Remains(people, hopeful, panels, left_at)
