@@ -18,7 +18,7 @@ def failed_assumptions(venue: Venue) -> tuple[str, ...]:
         (orphans, f"No reviewing author: {count(orphans, 'paper')}."),
         (venue.demands.min() != demand, "Papers differ in their demand."),
         (venue.maximums.max() != maximum, "Reviewers differ in their maximum load."),
-        (prolific, f"Authors of more than {count(quota, 'paper')}: {prolific:,}."),
+        (prolific, f"Authors with more papers than a maximum load can repay: {prolific:,}."),
         (reviewers <= demand, "There are no more reviewers than one paper needs."),
         (unusable, f"Conflicts or disallowed zero scores: {count(unusable, 'pair')}."),
         (venue.binding_minimums.any(), "Reviewers have minimum loads."),

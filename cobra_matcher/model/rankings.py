@@ -86,7 +86,9 @@ class Rankings:
         """The most that each paper's chosen reviewers could score."""
         demands = np.minimum(self.venue.open_demands, len(self.venue.reviewers))
         best = self.best(self.papers, max(1, int(demands.max())), self.venue.open_maximums > 0)
-        return ints((best.scores * (np.arange(best.scores.shape[1]) < demands[:, None])).sum(axis=1))
+        return ints(
+            (best.scores * (np.arange(best.scores.shape[1]) < demands[:, None])).sum(axis=1)
+        )
 
     def above(self, papers: Ints, least: Ints, among: Bools) -> Iterator[Ints]:
         """In blocks, the pairs with a nonzero score of at least each paper's `least`."""
@@ -105,7 +107,7 @@ class Rankings:
 
     def keys(self, papers: Ints, reviewers: Ints) -> Ints:
         """The pairs in these rows of reviewers."""
-        return self.venue.keys(papers[:, None], reviewers)[reviewers != NOBODY]
+        return ints(self.venue.keys(papers[:, None], reviewers)[reviewers != NOBODY])
 
     def _scan(self, papers: Ints, count: int, among: Bools | None, prices: Ints | None) -> Ranked:
         found = _empty(len(papers), count)

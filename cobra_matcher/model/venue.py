@@ -139,7 +139,7 @@ class Venue:
         """Minimums, dropped to the maximum, and to 0 for a reviewer with no usable pair."""
         if not self.minimums.any():
             return self.minimums
-        return np.minimum(self.minimums, self.maximums) * (self.usable_counts > 0)
+        return ints(np.minimum(self.minimums, self.maximums) * (self.usable_counts > 0))
 
     @cached_property
     def forced_scores(self) -> Ints:
@@ -149,12 +149,12 @@ class Venue:
     @cached_property
     def open_demands(self) -> Ints:
         """Demands, less forced pairs."""
-        return np.maximum(self.demands - self.panel_sizes(self.forced), 0)
+        return ints(np.maximum(self.demands - self.panel_sizes(self.forced), 0))
 
     @cached_property
     def open_minimums(self) -> Ints:
         """Binding minimums, less forced pairs."""
-        return np.maximum(self.binding_minimums - self.loads(self.forced), 0)
+        return ints(np.maximum(self.binding_minimums - self.loads(self.forced), 0))
 
     @cached_property
     def open_maximums(self) -> Ints:

@@ -119,7 +119,9 @@ class Draft:
             tolls=np.where(seen, network.tolls(self.penalty), self.tolls),
         )
 
-    def _region(self, papers: Ints, reviewers: Ints, raised: Ints, wanted: Ints, budget: int) -> Bools:
+    def _region(
+        self, papers: Ints, reviewers: Ints, raised: Ints, wanted: Ints, budget: int
+    ) -> Bools:
         """The papers to solve again: the raised, and the chains that can best make room."""
         size, most = len(self.floors), self.job.venue.open_maximums
         if size <= _WHOLE * budget:

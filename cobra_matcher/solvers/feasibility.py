@@ -10,6 +10,10 @@ from cobra_matcher.model.errors import NoSolutionError, count, some
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
 
+# The settings' names on the command line and in OpenReview's form.
+_MAXIMUM = "max_papers_default or max_papers"
+_MINIMUM = "min_papers_default or min_papers"
+
 
 def check_totals(venue: Venue) -> None:
     """Refuse the venues that plain counting rules out."""
@@ -23,20 +27,20 @@ def check_totals(venue: Venue) -> None:
     if len(reviewers):
         raise NoSolutionError(
             f"No valid assignment exists: {_reviewers(venue, reviewers)} would get more forced "
-            "papers than the maximum load. Force fewer pairs, or raise the maximum (max_papers)."
+            f"papers than the maximum load. Force fewer pairs, or raise the maximum ({_MAXIMUM})."
         )
     needed, offered = sum(venue.demands.tolist()), sum(venue.maximums.tolist())
     if needed > offered:
         raise NoSolutionError(
             f"No valid assignment exists: {count(needed, 'review')} needed, {offered:,} on offer. "
-            f"Raise the maximum load (max_papers) to {-(-needed // len(venue.reviewers))} or "
+            f"Raise the maximum load ({_MAXIMUM}) to {-(-needed // len(venue.reviewers))} or "
             "more, add reviewers, or lower the reviews per paper (num_reviewers)."
         )
     owed = sum(venue.binding_minimums.tolist())
     if owed > needed:
         raise NoSolutionError(
             f"No valid assignment exists: the minimum loads add up to {count(owed, 'review')}, "
-            f"and the papers need only {needed:,}. Lower the minimum load (min_papers), or raise "
+            f"and the papers need only {needed:,}. Lower the minimum load ({_MINIMUM}), or raise "
             "the reviews per paper (num_reviewers)."
         )
 
@@ -74,10 +78,10 @@ def _starved_papers(venue: Venue, needy: Bools, full: Bools, chosen: Ints) -> st
     remedies = ["lower the demand (num_reviewers, or demands for single papers)"]
     if full.any():
         remedies.insert(
-            0, f"raise the maximum load (max_papers) of {_reviewers(venue, where(full))}"
+            0, f"raise the maximum load ({_MAXIMUM}) of {_reviewers(venue, where(full))}"
         )
     elif not venue.maximums.all():
-        remedies.append("raise a maximum load of 0 (max_papers)")
+        remedies.append(f"raise a maximum load of 0 ({_MAXIMUM})")
     if not venue.allow_zeros:
         remedies.append("allow zero scores (allow_zero_score_assignments)")
     if needy[venue.split(venue.conflicts)[0]].any():
@@ -98,7 +102,7 @@ def _idle_reviewers(venue: Venue, needy: Bools, full: Bools, chosen: Ints) -> st
     return (
         f"No valid assignment exists: {_reviewers(venue, where(needy))} would be "
         f"{count(owed - got, 'review')} short of the minimum load. That is {owed:,} owed and "
-        f"{got:,} to be had, on {where_from}. To mend it, lower the minimum load (min_papers)"
+        f"{got:,} to be had, on {where_from}. To mend it, lower the minimum load ({_MINIMUM})"
         f"{zeros}, or raise the reviews per paper (num_reviewers)."
     )
 

@@ -67,7 +67,7 @@ def phase_2(venue: Venue, trades: Trades, order: list[int], group: list[int]) ->
 def _harm(
     venue: Venue, trades: Trades, group: list[int], paper: int, freed: int
 ) -> tuple[int, int]:
-    """The paper allows any swap. Its proof needs the first of L to keep her reviewers in U and L."""
+    """The paper allows any swap. Its proof needs L's first to keep her reviewers in U and L."""
     if paper >= len(venue.papers):
         return 0, 0
     score = int(venue.scores.of(ints([paper * len(venue.reviewers) + freed]))[0])

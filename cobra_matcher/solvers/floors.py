@@ -27,8 +27,7 @@ def floors_of(panels: Ranked) -> Ints:
 
 def meets(panels: Ranked, floors: Ints) -> Bools:
     """Which of these panels, each best first, have every slot at or above its floor."""
-    met: Bools = (panels.scores >= floors).all(axis=1)
-    return met
+    return np.asarray((panels.scores >= floors).all(axis=1))
 
 
 def trade_floors(rankings: Rankings, finished: list[int]) -> Ints:

@@ -8,6 +8,7 @@ a higher tier for nothing, and from a lower one only at a penalty.
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from ortools.graph.python import min_cost_flow
 
 from cobra_matcher.model.arrays import Bools, Groups, Ints, ints, mask_of, union, where
@@ -73,7 +74,7 @@ class Network:
         self._supplies[bottom] = (quotas.demands - slots)[tiers > 0]
         upper = where(~mask_of(bottom, len(self._supplies)))[self._sink + 1 :]
         wide = quotas.demands.max()
-        arcs = [
+        arcs: list[tuple[ArrayLike, ...]] = [  # tails, heads, room and costs
             (self._tier(papers, scores), reviewers, 1, -gains),
             (np.arange(self._sink), self._sink, quotas.maximums - quotas.minimums, 0),
             (upper + 1, upper, wide, 0),
@@ -114,14 +115,14 @@ class Network:
         start[self._sink] = 0
         distance = _shortest_paths(*self._residual(), start)
         self._potentials = distance - distance[self._sink]
-        return -self._potentials[: self._sink]
+        return ints(-self._potentials[: self._sink])
 
     def tolls(self, most: int) -> Ints:
         """The greatest duals, up to `most`: what taking a review from each reviewer would cost."""
         start = np.full(len(self._supplies), _FAR, dtype=np.int64)
         start[: self._sink], start[self._sink] = most, 0
         tails, heads, costs = self._residual()
-        return _shortest_paths(heads, tails, costs, start)[: self._sink]
+        return ints(_shortest_paths(heads, tails, costs, start)[: self._sink])
 
     def would_gain(self, papers: Ints, reviewers: Ints, scores: Ints) -> Bools:
         """Which unlisted pairs could raise the total. Call `prices` first."""

@@ -94,4 +94,4 @@ class Mender:
         rankings, clock = self._job.rankings, self._job.clock
         if ration(rankings, bars, remains, clock):
             return False
-        return search(rankings, bars, remains, clock, FIRST_EFFORT / 5).proven
+        return search(rankings, bars, remains, clock, FIRST_EFFORT / 5, with_lp=True).proven

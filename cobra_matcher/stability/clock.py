@@ -53,3 +53,8 @@ class Clock:
                 self.stopped = "time_limit"
         except KeyboardInterrupt:
             self.stopped = "interrupted"
+        except ImportError as error:
+            # Ctrl-C while CP-SAT loads arrives as the cause of this.
+            if not isinstance(error.__cause__, KeyboardInterrupt):
+                raise
+            self.stopped = "interrupted"

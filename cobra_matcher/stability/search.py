@@ -103,4 +103,4 @@ def _pad(rankings: Rankings, leaving: Ints, chosen: Ints) -> tuple[Ints, Ints]:
 def _zeros(rankings: Rankings, papers: Ints, among: Bools, most: int | None = None) -> Ints:
     each = len(among) if most is None else most // len(papers)
     keys = rankings.spread(papers, each, among)
-    return keys[rankings.venue.scores.of(keys) == 0]
+    return ints(keys[rankings.venue.scores.of(keys) == 0])

@@ -79,7 +79,7 @@ def _people(random: np.random.Generator, reviewers: int) -> tuple[Floats, Floats
     level, activity, fame = np.ones(reviewers), np.ones(reviewers), random.beta(1.2, 5, reviewers)
     start, niche = 0, False
     while start < reviewers:
-        size = random.integers(7, _NICHE_SIZE) if niche else 20 + int(20 * random.pareto(2))
+        size = int(random.integers(7, _NICHE_SIZE) if niche else 20 + 20 * random.pareto(2))
         size = min(size, max(_DEMAND + 2, reviewers // 2))
         members = slice(start, start + size)
         level[members] = random.uniform(0.15, 0.35) if niche else random.uniform(0.8, 1)
