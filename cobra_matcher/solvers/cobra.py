@@ -26,7 +26,7 @@ def cobra(job: Job) -> Solution:
     if not job.failed_assumptions:
         return Solution(_published(job)[0])
     job.clock.say("Trading")
-    trades = pra_ttc(job.rankings, inside=False).pairs(len(job.venue.papers))
+    trades = pra_ttc(job.rankings, None).pairs(len(job.venue.papers))
     flow = best_flow(job.rankings, keep=trades)
     if not job.clock.limit:
         return Solution(flow.pairs)
@@ -73,9 +73,13 @@ class _Proven:
 
 def _published(job: Job) -> tuple[Ints, list[int]]:
     job.clock.say("Trading")
-    trades = pra_ttc(job.rankings, inside=True)
-    filling_gaps(job.venue, trades)
-    return trades.pairs(len(job.venue.papers)), trades.finished
+    venue, papers = job.venue, len(job.venue.papers)
+    # Filling-Gaps cannot fail at the second maximum, the least that the model allows.
+    for maximum in (venue.maximums[0], venue.papers_of.sizes.max() * venue.demands[0]):
+        trades = pra_ttc(job.rankings, int(maximum))
+        if filling_gaps(trades, papers):
+            break
+    return trades.pairs(papers), trades.finished
 
 
 def _within_floors(job: Job) -> tuple[Flow, Ints]:

@@ -2,25 +2,31 @@
 
 U holds the people with an incomplete paper, and L the last to finish. There are k_p + 1 of them
 in all, so the greedy graph is small enough to rebuild.
+
+The paper lets phase 2 free any reviewer. But U and L could then leave together, unless the first
+of L keeps every reviewer that she has among them. So her papers are *guarded*: they give up only
+outsiders. docs/guarantees.md has the argument.
 """
 
+from collections import Counter
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import chain, pairwise
 
-from cobra_matcher.model.arrays import ints
-from cobra_matcher.model.venue import Venue
 from cobra_matcher.solvers.trades import Trades
 
 
-def filling_gaps(venue: Venue, trades: Trades) -> None:
-    """Complete the trades in place. The venue must be inside the paper's model."""
-    unfinished = [person for person in range(len(venue.reviewers)) if trades.incomplete(person)]
+def filling_gaps(trades: Trades, papers: int) -> bool:
+    """Complete the trades in place, inside the paper's model. Dummies come after `papers`.
+
+    It can fail, and returns False, only if someone reviews more than k_p for each of her papers.
+    """
+    unfinished = [person for person in range(len(trades.papers_of)) if trades.incomplete(person)]
     if not unfinished:
-        return
+        return True
     last = trades.finished[len(unfinished) - trades.demands[0] - 1 :]
-    order = phase_1(trades, unfinished)
-    phase_2(venue, trades, order, [*last, *unfinished])
+    guarded = [paper for paper in trades.papers_of[last[0]] if paper < papers]
     trades.finished += unfinished
+    return phase_2(trades, phase_1(trades, unfinished), [*last, *unfinished], guarded)
 
 
 def phase_1(trades: Trades, unfinished: list[int]) -> list[int]:
@@ -43,34 +49,40 @@ def phase_1(trades: Trades, unfinished: list[int]) -> list[int]:
                 trades.panels[edges[author, other]].append(other)
 
 
-def phase_2(venue: Venue, trades: Trades, order: list[int], group: list[int]) -> None:
+def phase_2(trades: Trades, order: list[int], group: list[int], guarded: list[int]) -> bool:
     """Each person in turn takes over a review within U and L, and frees a reviewer for herself."""
+    loads, owed = Counter(chain(*trades.panels)), len(trades.papers_of[0]) * trades.demands[0]
+    # Dummies come first, as nobody minds who reviews them.
+    papers = sorted((p for author in group for p in trades.papers_of[author]), reverse=True)
+    unguarded = [paper for paper in papers if paper not in guarded]
     for person in order:
-        while incomplete := trades.incomplete(person):
-            needy = trades.panels[incomplete[0]]
-            swaps = [
-                (paper, freed)
-                for author in group
-                if author != person
-                for paper in trades.papers_of[author]
-                if len(trades.panels[paper]) == trades.demands[paper]
-                and person not in trades.panels[paper]
-                for freed in trades.panels[paper]
-                if freed not in needy
-            ]
-            paper, freed = min(swaps, key=lambda swap: _harm(venue, trades, group, *swap))
-            trades.panels[paper].remove(freed)
-            trades.panels[paper].append(person)
-            needy.append(freed)
+        while trades.incomplete(person):
+            giver = next(other for other in (person, *order) if loads[other] < owed)
+            loads[giver] += 1
+            if _take_over(trades, giver, person, unguarded):
+                continue
+            panel = next(trades.panels[p] for p in guarded if giver not in trades.panels[p])
+            outsider = [reviewer for reviewer in panel if reviewer not in group][-1]
+            panel.remove(outsider)
+            panel.append(giver)
+            if not _take_over(trades, outsider, person, unguarded):
+                return False
+    return True
 
 
-def _harm(
-    venue: Venue, trades: Trades, group: list[int], paper: int, freed: int
-) -> tuple[int, int]:
-    """The paper allows any swap. Its proof needs L's first to keep her reviewers in U and L."""
-    if paper >= len(venue.papers):
-        return 0, 0
-    score = int(venue.scores.of(ints([paper * len(venue.reviewers) + freed]))[0])
-    if paper not in trades.papers_of[group[0]]:
-        return 1, score
-    return 2 + (freed in group), score
+def _take_over(trades: Trades, reviewer: int, person: int, papers: list[int]) -> bool:
+    """Put the reviewer on one of these papers. If it is complete, `person` gets whom it frees."""
+    own = trades.papers_of[reviewer]
+    free = [p for p in papers if p not in own and reviewer not in trades.panels[p]]
+    if not free:
+        return False
+    paper = min(free, key=lambda p: len(trades.panels[p]) == trades.demands[p])
+    panel = trades.panels[paper]
+    if len(panel) == trades.demands[paper]:
+        needy = trades.panels[trades.incomplete(person)[0]]
+        # Trades fill a panel best first.
+        freed = [other for other in panel if other != person and other not in needy][-1]
+        panel.remove(freed)
+        needy.append(freed)
+    panel.append(reviewer)
+    return True

@@ -16,8 +16,9 @@ from cobra_matcher.solvers.job import Job, Solution
 from cobra_matcher.solvers.network import Network, Quotas
 
 _LISTED = 100
-_SINGLE_ROUNDS = 100
+_EXACT_UP_TO = 100  # papers; in a larger venue a round fixes a batch of them
 _BATCH_SHARE = 0.05
+_RAMP = 20  # rounds until a batch has its full size, as the very worst papers matter most
 
 
 def pr4a(job: Job) -> Solution:
@@ -27,7 +28,7 @@ def pr4a(job: Job) -> Solution:
     ranked = rankings.best(rankings.papers, _LISTED, venue.open_maximums > 0)
     listed = union(job.best.listed, rankings.keys(rankings.papers, ranked.reviewers))
     is_open = venue.open_demands > 0
-    rounds = 0
+    rounds, full_batch = 0, _BATCH_SHARE * is_open.sum() if is_open.sum() > _EXACT_UP_TO else 0
     while is_open.any():
         job.clock.say(f"PR4A: {is_open.sum():,} papers are open")
         quotas = Quotas.of(venue).less(venue, fixed)
@@ -39,12 +40,7 @@ def pr4a(job: Job) -> Solution:
         found = [pairs for pairs in (*candidates, current if rounds else None) if pairs is not None]
         current = max(found, key=lambda pairs: np.sort(job.scores(pairs)[is_open]).tolist())
         scores = job.scores(current)
-        small = is_open.sum() <= _SINGLE_ROUNDS and len(venue.papers) <= _SINGLE_ROUNDS
-        batch = (
-            1
-            if small
-            else 1 + int(_BATCH_SHARE * (venue.open_demands > 0).sum() * min(1, rounds / 20))
-        )
+        batch = 1 + int(full_batch * min(1, rounds / _RAMP))
         is_open &= scores > np.sort(scores[is_open])[:batch][-1]
         done = ~is_open[venue.split(current)[0]]
         fixed, current, rounds = union(fixed, current[done]), current[~done], rounds + 1

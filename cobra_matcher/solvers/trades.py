@@ -35,13 +35,14 @@ class Trades:
         return np.sort(ints([p * width + r for p in range(papers) for r in self.panels[p]]))
 
 
-def pra_ttc(rankings: Rankings, inside: bool) -> Trades:
+def pra_ttc(rankings: Rankings, maximum: int | None) -> Trades:
     """Trade until no cycle is left.
 
-    `inside` the paper's model, dummy papers give everyone the same number of papers, and a paper
-    with no reviewer left stops its author for good. Outside, that paper alone is given up.
+    Inside the paper's model `maximum` is k_a, dummy papers give everyone the same number of papers,
+    and a paper with no reviewer left stops its author for good. Outside, `maximum` is None, and
+    that paper alone is given up.
     """
-    market = _Market(rankings, inside)
+    market = _Market(rankings, maximum)
     stuck: set[int] = set()
     for start in np.random.default_rng(rankings.seed).permutation(len(market.room)).tolist():
         path: list[int] = [start]
@@ -53,7 +54,7 @@ def pra_ttc(rankings: Rankings, inside: bool) -> Trades:
                 del place[path.pop()], edges[-1:]
                 continue
             reviewer = market.favourite(paper)
-            if reviewer is None and not inside:
+            if reviewer is None and maximum is None:
                 market.close(paper)
             elif reviewer is None or reviewer in stuck:
                 stuck.update(path)
@@ -82,14 +83,14 @@ def pra_ttc(rankings: Rankings, inside: bool) -> Trades:
 class _Market:
     """Who has room, which papers are open, and where each paper's cursor stands."""
 
-    def __init__(self, rankings: Rankings, with_dummies: bool) -> None:
+    def __init__(self, rankings: Rankings, maximum: int | None) -> None:
         venue = self._venue = rankings.venue
         self._rankings = rankings
         self.room: list[int] = venue.open_maximums.tolist()
         demands, papers_of = venue.open_demands.tolist(), venue.papers_of.lists()
         self._authors = venue.authors_of.lists()
-        if with_dummies:
-            self.room = venue.maximums.tolist()
+        if maximum is not None:
+            self.room = [maximum] * len(self.room)
             most = max(map(len, papers_of))
             for person, own in enumerate(papers_of):
                 for _ in range(most - len(own)):

@@ -22,7 +22,7 @@ def test_cobra_is_valid_and_in_the_core(monkeypatch):
         phase = getattr(filling_gaps, name)
 
         def run(*arguments):
-            trades = arguments[name == "phase_2"]
+            trades = arguments[0]
             before = sum(map(len, trades.panels))
             result = phase(*arguments)
             reached[name] += sum(map(len, trades.panels)) > before
@@ -77,7 +77,7 @@ def test_cobra_reads_only_rankings(case, seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_papers_toy_example(seed):
     venue = read_venue(TOY)
-    trades = pra_ttc(Rankings(venue, seed), inside=True)
+    trades = pra_ttc(Rankings(venue, seed), 3)
     # The first three people are each other's favourites, and trade among themselves first.
     assert all({0, 1, 2} - {person} <= set(trades.panels[person]) for person in range(3))
     assert 1 <= sum(bool(trades.incomplete(person)) for person in range(6)) <= 3
@@ -102,3 +102,28 @@ def test_rankings_longer_than_their_stored_heads(solver, scores_per_paper):
     found = match(venue, solver, time_limit=0).audit
     assert not found.failed_assumptions
     assert found.verdict == "stable"
+
+
+def test_phase_2_does_not_hand_the_last_finishers_a_reason_to_leave():
+    """With the paper's free choice of swap, three of these four people would leave."""
+    rows = [
+        [-38, -38, 1, 1],
+        [-37, -39, 1, 3],
+        [-37, -39, 1, 2],
+        [-39, -39, 1, 1],
+        [-38, -39, 1, 2],
+        [-38, -39, 1, 2],
+        [-38, -38, 1, 1],
+        [-37, -38, 2, 2],
+    ]
+    authors = {f"P{p}": [f"R{r}"] for p, r in enumerate([2, 2, 0, 1, 0, 3, 3, 0])}
+    case = Case(
+        scores={(f"P{p}", f"R{r}"): s for p, row in enumerate(rows) for r, s in enumerate(row)},
+        authors=authors,
+        demands=dict.fromkeys(authors, 2),
+        maximums={f"R{r}": 6 for r in range(4)},
+    )
+    for seed in range(20):
+        found = match(case.venue(), "CoBRA", seed=seed, time_limit=0)
+        assert case.is_valid(found.assignment)
+        assert case.alpha(found.assignment) == 1
