@@ -17,6 +17,7 @@ class Job:
 
     def __init__(self, venue: Venue, seed: int, clock: Clock) -> None:
         self.venue, self.clock = venue, clock
+        clock.say("Ranking the reviewers")
         self.rankings = Rankings(venue, seed)
 
     @cached_property

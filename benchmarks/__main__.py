@@ -1,0 +1,45 @@
+"""Print the benchmarks' tables as Markdown: python -m benchmarks [PART ...]."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import quality, scale, solver_class
+
+_PARTS = {
+    "quality": quality.whole_venues,
+    "protocol": quality.protocol,
+    "stock": solver_class.against_stock,
+    "dense": solver_class.dense,
+    "scale": scale.file_to_file,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(_PARTS)}")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=Path(__file__).resolve().parents[2] / "shared" / "data",
+        help="a folder with the venues iclr2018, iclr2020 and midl2018; missing ones are skipped",
+    )
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--shrink",
+        type=int,
+        default=1,
+        metavar="N",
+        help="divide the made-up venues' sizes and the number of samples by N, for a quick look",
+    )
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(_PARTS):
+        parser.error(f"there is no part {min(unknown)}. Use {', '.join(_PARTS)}.")
+    if not 1 <= args.shrink <= 100:
+        parser.error("--shrink must be from 1 to 100.")
+    for part in args.parts or _PARTS:
+        print(f"\n## {part}\n", flush=True)
+        _PARTS[part](args)
+
+
+if __name__ == "__main__":
+    main()
