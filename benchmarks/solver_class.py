@@ -1,6 +1,5 @@
 """The solver classes, timed from an `Encoder` to the matrix that they return."""
 
-import logging
 import statistics
 import sys
 import time
@@ -99,7 +98,9 @@ def _ours(venue: "Venue", encoder: Any, seed: int) -> dict[str, float]:
 def _timed(solver_class: Any, venue: "Venue", encoder: Any, **options: Any) -> float:
     quotas = [counts.tolist() for counts in (venue.minimums, venue.maximums, venue.demands)]
     started = time.monotonic()
-    solver = solver_class(*quotas, encoder, venue.allow_zeros, logging.getLogger(), **options)
+    solver = solver_class(
+        *quotas, encoder, allow_zero_score_assignments=venue.allow_zeros, **options
+    )
     solver.solve()
     if not solver.solved:
         raise RuntimeError(f"{solver_class.__name__} found no assignment.")

@@ -2,8 +2,11 @@
 
 import random
 
+import numpy as np
 from hypothesis import strategies as st
 
+from cobra_matcher import Venue
+from cobra_matcher.model.scores import SCALE, DenseScores, SparseScores
 from tests.oracle import Case
 
 SCORES = [(0, 1), (0, 0, 0, 1, 5), range(1, 30), range(-4, 9), range(-9, 1), range(1, 4)]
@@ -21,7 +24,7 @@ def paper_model_cases(draw):
     authors = {f"P{i}": [writer] for i, writer in enumerate(writers)}
     values = chance.choice(SCORES)
     # Unwanted people finish last, which is what leaves gaps to fill.
-    unwanted = people[: chance.choice([0, demand, demand])]
+    unwanted = people[: chance.choice([0, demand, demand, demand])]
     return Case(
         scores={
             (p, r): chance.choice(values) - 40 * (r in unwanted) for p in authors for r in people
@@ -68,3 +71,32 @@ def audited_cases(draw):
     }
     assignment["P0"] = assignment["P0"] or people[-1:]
     return case, assignment
+
+
+def wide_venue(seed, papers, reviewers, *, allow_zeros, dense=False, scored=None):
+    """A venue too large for brute force, with its scores and usable pairs as matrices.
+
+    All papers want the same few reviewers, so no short list of favourites is enough.
+    """
+    chance = np.random.default_rng(seed)
+    shape = papers, reviewers
+    scores = chance.integers(-3, 6, shape) + chance.integers(0, 12, reviewers)
+    scores *= chance.random(shape) < (chance.choice([0.2, 0.6, 1]) if scored is None else scored)
+    barred = chance.random(shape) < 0.05
+    authored = np.arange(papers) * reviewers + chance.integers(reviewers, size=papers)
+    barred.flat[authored] = True
+    sparse = SparseScores(np.arange(scores.size), scores.ravel() * SCALE, shape)
+    venue = Venue(
+        papers=tuple(f"P{i}" for i in range(papers)),
+        reviewers=tuple(f"R{i}" for i in range(reviewers)),
+        scores=DenseScores(scores) if dense else sparse,
+        demands=chance.integers(1, 4, papers),
+        minimums=np.full(reviewers, seed % 2),
+        maximums=chance.integers(1, 5, reviewers),
+        conflicts=np.flatnonzero(barred),
+        forced=np.arange(0),
+        authored=authored,
+        allow_zeros=allow_zeros,
+        authorship="given",
+    )
+    return venue, scores * SCALE, ~barred & (allow_zeros | (scores != 0))

@@ -33,7 +33,7 @@ def test_cobra_is_valid_and_in_the_core(monkeypatch):
     counted("phase_1")
     counted("phase_2")
 
-    @settings(max_examples=500)
+    @settings(max_examples=900)
     @given(paper_model_cases(), seeds)
     def check(case, seed):
         found = match(case.venue(), "CoBRA", seed=seed, time_limit=0)

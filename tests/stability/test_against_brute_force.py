@@ -27,7 +27,7 @@ def peeled(case, assignment, alpha):
 def test_verdict_alpha_and_largest_group():
     seen = Counter()
 
-    @settings(max_examples=500)
+    @settings(max_examples=900)
     @given(audited_cases())
     def check(audited):
         case, assignment = audited
