@@ -17,7 +17,7 @@ from cobra_matcher.stability.bounds import FIRST_EFFORT, Bounds, rounded_up
 from cobra_matcher.stability.peeling import STABLE, UNBOUNDED
 
 # The shares of the time limit by which each stage ends. The audit has the rest.
-_REPAIR_ENDS, _COMPARISON_ENDS, _LIFTING_ENDS = 0.78, 0.82, 0.92
+_REPAIR_ENDS, _COMPARISON_ENDS, _LIFTING_ENDS = 0.84, 0.87, 0.95
 
 
 def cobra(job: Job) -> Solution:

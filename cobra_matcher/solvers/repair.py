@@ -19,8 +19,11 @@ from cobra_matcher.stability.rationing import ration
 from cobra_matcher.stability.search import search
 
 _LADDER = [Fraction(percent, 100) for percent in (400, 150, 120, 110, 105, 102, 101, 100)]
-_PATIENCE = 15  # rounds without progress before a try ends
+# Rounds without progress before a try ends. A try that succeeds seldom stalls for long, so a fresh
+# one is worth more than patience.
+_PATIENCE = 10
 _IDLE_WALKS = 6  # walks without progress before the repair ends
+_SLIGHT = Fraction(1, 16)  # of α − 1: a step this small waits until fresh walks have failed
 _SEARCHABLE = 150  # papers
 _WHIM = 0.2
 
@@ -29,17 +32,19 @@ def descend(draft: Draft, upper: Fraction) -> Iterator[tuple[Draft, Fraction]]:
     """Ever better drafts, each with its proven α. Ends at stability, or when it gives up.
 
     A walk goes down the ladder until a rung fails, and then tries half of the way. Early choices
-    can spoil a draft for good, so every other walk starts afresh.
+    can spoil a draft for good, so most walks start afresh.
     """
     job, origin, idle = draft.job, draft, 0
     failures: list[Fraction] = []
     for walk in count():
         mender, halving = Mender(job, walk), False
-        start = origin if walk % 2 else draft
+        start = origin if walk % 4 else draft
         idle += 1
         while upper > STABLE:
             alpha = _halfway(failures, upper) if halving else max(a for a in _LADDER if a < upper)
             if alpha is None:
+                break
+            if halving and idle < _IDLE_WALKS and upper - alpha < _SLIGHT * (upper - 1):
                 break
             known = f"α ≤ {rounded_up(upper)} is proven, " if upper < UNBOUNDED else ""
             job.clock.say(f"Repairing: {known}trying for {rounded_up(alpha)}")
