@@ -1,12 +1,13 @@
 from collections import Counter
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 
 from cobra_matcher import match, read_venue
 from cobra_matcher.model.rankings import Rankings
-from cobra_matcher.solvers import filling_gaps
+from cobra_matcher.solvers import cobra, filling_gaps
 from cobra_matcher.solvers.trades import pra_ttc
 from cobra_matcher.study.generating import generate
 from tests.oracle import Case
@@ -127,3 +128,14 @@ def test_phase_2_does_not_hand_the_last_finishers_a_reason_to_leave():
         found = match(case.venue(), "CoBRA", seed=seed, time_limit=0)
         assert case.is_valid(found.assignment)
         assert case.alpha(found.assignment) == 1
+
+
+@settings(max_examples=100)
+@given(paper_model_cases(), seeds)
+def test_the_second_try_at_the_least_maximum_is_in_the_core_too(case, seed):
+    """No known venue makes the first try fail, so it is refused here."""
+    tries = iter([lambda *_: False, filling_gaps.filling_gaps])
+    with patch.object(cobra, "filling_gaps", lambda *arguments: next(tries)(*arguments)):
+        found = match(case.venue(), "CoBRA", seed=seed, time_limit=0)
+    assert case.is_valid(found.assignment)
+    assert case.alpha(found.assignment) == 1
