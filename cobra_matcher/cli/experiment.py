@@ -109,14 +109,14 @@ def _print(result: "Experiment") -> None:
         "and the worst paper's score. The mean α leaves out unbounded and undecided runs."
     )
     for name, row in result.solvers.items():
-        for what, share in (
-            ("α", row.alpha_unproven),
-            ("the largest group", row.largest_group_unproven),
+        for what, share, remedy in (
+            ("α", row.alpha_unproven, " A higher --time_limit may settle more."),
+            ("the largest group", row.largest_group_unproven, ""),
         ):
             if share:
                 say(
                     f"{name}: {what} was not settled in {_share(share)} of the runs, which its "
-                    "mean leaves out. A higher --time_limit may settle more."
+                    f"mean leaves out.{remedy}"
                 )
 
 
