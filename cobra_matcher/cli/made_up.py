@@ -123,7 +123,7 @@ def _described(venue: "Venue") -> str:
     papers, reviewers = venue.shape
     return (
         f"A made-up venue of {count(papers, 'paper')} and {count(reviewers, 'reviewer')}, with "
-        f"{count(venue.demands.max(), 'review')} a paper and a maximum load of "
+        f"{count(int(venue.demands.max()), 'review')} a paper and a maximum load of "
         f"{venue.maximums.max()}."
     )
 

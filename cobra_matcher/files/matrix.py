@@ -49,7 +49,7 @@ def _parsed(data: bytes, source: str) -> NDArray[Any]:
     # np.load would reserve whatever memory the header asks for. Nothing is unpickled.
     file, npy = io.BytesIO(data), np.lib.format
     try:
-        old = npy.read_magic(file) == (1, 0)  # type: ignore[no-untyped-call]
+        old = npy.read_magic(file) == (1, 0)  # type: ignore[no-untyped-call, unused-ignore]
         read_header: Any = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
         shape, by_column, dtype = read_header(file)
         if len(shape) != 2 or dtype.kind not in "biuf" or min(shape) < 1:

@@ -159,4 +159,4 @@ class Venue:
     @cached_property
     def open_maximums(self) -> Ints:
         """Maximums, less forced pairs. Nobody can review more papers than there are."""
-        return np.clip(self.maximums - self.loads(self.forced), 0, len(self.papers))
+        return ints(np.clip(self.maximums - self.loads(self.forced), 0, len(self.papers)))
