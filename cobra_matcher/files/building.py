@@ -148,7 +148,7 @@ def _scores(
     # Scores that cancel leave a trace of rounding error, which is no loss.
     if lost := np.count_nonzero(np.abs(values[units == 0]) > (1e-12 if len(parts) > 1 else 0)):
         warnings.append(
-            f"Scores count to six decimals, which turns {count(int(lost), 'score')} into 0. If such "
-            "small scores matter, scale them up with --weights."
+            f"Scores count to six decimals, which turns {count(int(lost), 'score')} into 0. If "
+            "such small scores matter, scale them up with --weights."
         )
     return SparseScores(keys, units, (len(positions[0]), len(positions[1])))
