@@ -73,7 +73,7 @@ class Bounds:
             self._record(kernel(self._rankings.venue, self.old, large), large)
             return True
         # Clause learning alone is quickest at first. Only the LP sees a shortage of reviewers.
-        for with_lp in (False, True)[: 1 + (effort > FIRST_EFFORT)]:
+        for with_lp in (True, False) if effort > FIRST_EFFORT else (False,):
             found, proven = search(self._rankings, bars, remains, clock, effort, with_lp=with_lp)
             if found:
                 self._record(found, found)
@@ -95,7 +95,9 @@ class Bounds:
         while self.lower != UNBOUNDED and effort <= most_effort:
             clock.say(f"Auditing: {self}")
             hard = [alpha for alpha in hard if self.lower <= alpha < self.upper]
-            alpha = self._next_question(hard)
+            # Where questions are hard, the verdict comes before the bounds.
+            urgent = effort > FIRST_EFFORT and not self.decided and STABLE not in hard
+            alpha = STABLE if urgent else self._next_question(hard)
             if alpha is None and not hard:
                 # One cheap try to close the last gap, which gives small venues their exact α.
                 if not self.ask(self.lower, clock, FIRST_EFFORT):

@@ -53,6 +53,13 @@ class Program:
         self._model.add(size >= at_least)
         self._model.maximize(size)
 
+    def want_any(self) -> None:
+        """Ask for one deviation. Seeking the greatest gain leads the LP straight towards one."""
+        bars = self._bars.to_beat.tolist()
+        gains = [self._totals[p][0] - bars[p] * leaves for p, leaves in self._leaves.items()]
+        self._model.maximize(LinearExpr.sum(gains))
+        self._solver.parameters.stop_after_first_solution = True
+
     def solve(self, effort: float, with_lp: bool) -> cp_model.CpSolverStatus:
         """Search for `effort` deterministic seconds, on one thread so that it is repeatable."""
         self._clock.check(self._loading)

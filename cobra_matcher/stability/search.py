@@ -57,6 +57,8 @@ def search(
             break
         if larger_than is not None:
             program.want_largest(larger_than + 1)
+        elif with_lp:
+            program.want_any()
         status = program.solve(effort, with_lp)
         if status == cp_model.INFEASIBLE:
             return Answer(None, True)
