@@ -19,7 +19,13 @@ UNPROVEN = 2 * UNBOUNDED  # as an upper bound; UNBOUNDED itself says only that Î
 _TOLERANCE = Fraction(1, 1000)
 FIRST_EFFORT = 0.25
 _LAST_EFFORT = 1e6
-_LARGEST_EFFORT = 1.5
+# Searches for a larger coalition, with their efforts. Each succeeds where the others stall.
+_WAYS_TO_GROW = (
+    (1.5, {"with_lp": True}),
+    (1.5, {"with_lp": True, "by_gain": True}),
+    (0.5, {"with_lp": False}),
+)
+_GROWABLE = 1000  # with more people left, only the first search is worth its time
 
 
 class Bounds:
@@ -74,7 +80,9 @@ class Bounds:
             return True
         # Clause learning alone is quickest at first. Only the LP sees a shortage of reviewers.
         for with_lp in (True, False) if effort > FIRST_EFFORT else (False,):
-            found, proven = search(self._rankings, bars, remains, clock, effort, with_lp=with_lp)
+            found, proven = search(
+                self._rankings, bars, remains, clock, effort, with_lp=with_lp, by_gain=with_lp
+            )
             if found:
                 self._record(found, found)
                 return True
@@ -116,23 +124,19 @@ class Bounds:
         bars, remains = self._peel_at(STABLE)
         if large := ration(self._rankings, bars, remains, clock):
             self._record(large, large)
-        size = len(self.largest.totals)
-        if size < remains.people.sum():
-            found, proven = search(
-                self._rankings,
-                bars,
-                remains,
-                clock,
-                _LARGEST_EFFORT,
-                with_lp=True,
-                larger_than=size,
-            )
+        for effort, way in _WAYS_TO_GROW[: 1 if remains.people.sum() > _GROWABLE else None]:
+            size = len(self.largest.totals)
+            found, proven = None, size == remains.people.sum()
+            if not proven:
+                found, proven = search(
+                    self._rankings, bars, remains, clock, effort, larger_than=size, **way
+                )
             if found:
                 self._record(found, found)
-            if not proven:
-                clock.check(0.01)
+            if proven:
+                self.largest_proven = True
                 return
-        self.largest_proven = True
+            clock.check(0.01)
 
     def _next_question(self, hard: list[Fraction]) -> Fraction | None:
         if not hard:

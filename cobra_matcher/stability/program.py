@@ -47,18 +47,18 @@ class Program:
         # Loading the model into the solver takes about as long again, and cannot be cut short.
         self._loading = started - clock.left()
 
-    def want_largest(self, at_least: int) -> None:
+    def seek_size(self, more_than: int) -> None:
         """Ask for the most members."""
         size = LinearExpr.sum(list(self._members.values()))
-        self._model.add(size >= at_least)
+        self._model.add(size > more_than)
         self._model.maximize(size)
 
-    def want_any(self) -> None:
-        """Ask for one deviation. Seeking the greatest gain leads the LP straight towards one."""
+    def seek_gain(self, *, first_only: bool) -> None:
+        """Ask for the greatest total gain. That leads the LP to coalitions, and to large ones."""
         bars = self._bars.to_beat.tolist()
         gains = [self._totals[p][0] - bars[p] * leaves for p, leaves in self._leaves.items()]
         self._model.maximize(LinearExpr.sum(gains))
-        self._solver.parameters.stop_after_first_solution = True
+        self._solver.parameters.stop_after_first_solution = first_only
 
     def solve(self, effort: float, with_lp: bool) -> cp_model.CpSolverStatus:
         """Search for `effort` deterministic seconds, on one thread so that it is repeatable."""

@@ -32,9 +32,13 @@ def search(
     effort: float,
     *,
     with_lp: bool = False,
+    by_gain: bool = False,
     larger_than: int | None = None,
 ) -> Answer:
-    """Does a coalition gain more than `bars.alpha`? With `larger_than`, find the largest."""
+    """Does a coalition gain more than `bars.alpha`? With `larger_than`, find the largest.
+
+    `by_gain` steers by the total gain instead, so it proves no coalition the largest.
+    """
     clock.check()
     # CP-SAT takes half a second to import, and peeling often leaves it nothing to do.
     from ortools.sat.python import cp_model
@@ -56,9 +60,9 @@ def search(
         if program.overflows:
             break
         if larger_than is not None:
-            program.want_largest(larger_than + 1)
-        elif with_lp:
-            program.want_any()
+            program.seek_size(larger_than)
+        if by_gain:
+            program.seek_gain(first_only=larger_than is None)
         status = program.solve(effort, with_lp)
         if status == cp_model.INFEASIBLE:
             return Answer(None, True)
@@ -68,7 +72,7 @@ def search(
         leaving, chosen = program.solution()
         chosen, short = _pad(rankings, leaving, chosen)
         if not len(short):
-            largest = larger_than is not None and status == cp_model.OPTIMAL
+            largest = larger_than is not None and not by_gain and status == cp_model.OPTIMAL
             return Answer(recheck(venue, bars.old, leaving, chosen), largest)
         # The count of zeros promised too much for these papers, so list their zeros after all.
         if len(short) * remains.people.sum() > most:

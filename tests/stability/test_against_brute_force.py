@@ -53,10 +53,10 @@ def test_verdict_alpha_and_largest_group():
     assert min(seen[kind] for kind in ("stable", "blocked", "unbounded")) >= 20
 
 
-@pytest.mark.parametrize("with_lp", [False, True])
+@pytest.mark.parametrize("way", [{}, {"with_lp": True}, {"with_lp": True, "by_gain": True}])
 @settings(max_examples=300)
 @given(audited_cases(), ALPHAS)
-def test_the_search_alone_answers_exactly(with_lp, audited, alpha):
+def test_the_search_alone_answers_exactly(way, audited, alpha):
     """In an audit, rationing finds most coalitions before CP-SAT is asked."""
     case, assignment = audited
     _, rankings, bars, remains = peeled(case, assignment, alpha)
@@ -64,7 +64,7 @@ def test_the_search_alone_answers_exactly(with_lp, audited, alpha):
     if not remains:
         assert not exceeded
         return
-    found, proven = search(rankings, bars, remains, Clock(600), 10, with_lp=with_lp)
+    found, proven = search(rankings, bars, remains, Clock(600), 10, **way)
     assert (found is not None, proven) == (exceeded, not exceeded)
     assert found is None or found.alpha > alpha or found.alpha == UNBOUNDED
 
