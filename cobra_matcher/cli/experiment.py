@@ -93,20 +93,22 @@ def _print(result: "Experiment") -> None:
     )
     say()
     table(
-        ["", "Blocked", "Undecided", "Unbounded", "α", "Largest group"],
+        ["", "Blocked", "Undecided", "Unbounded", "α", "Largest group", "Largest found"],
         [
             [
                 name,
                 *map(_share, (row.violation_probability, row.undecided, row.unbounded)),
                 _text(row.alpha),
                 _text(row.largest_group, 2),
+                _text(row.largest_group_found, 2),
             ]
             for name, row in result.solvers.items()
         ],
     )
     say(
         "\nFigures are means ± standard errors, or shares of the runs. USW and ESW are the mean "
-        "and the worst paper's score. The mean α leaves out unbounded and undecided runs."
+        "and the worst paper's score. The mean α leaves out unbounded and undecided runs. "
+        "Largest found covers every run, so the true mean of the largest group is at least that."
     )
     for name, row in result.solvers.items():
         for what, share, remedy in (

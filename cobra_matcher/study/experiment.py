@@ -40,6 +40,7 @@ class Outcome:
     share_of_best: Estimate
     alpha: Estimate
     largest_group: Estimate
+    largest_group_found: Estimate  # over all runs, so a lower bound on the true mean
     unbounded: float
     violation_probability: float
     undecided: float
@@ -129,7 +130,7 @@ def experiment(
 
 
 def outcome(audits: Sequence[Audit]) -> Outcome:
-    """Average one solver's runs. A value that was not proven is counted, never averaged."""
+    """Average one solver's runs. A value that was not proven is counted apart."""
     stable = sum(found.verdict == "stable" for found in audits)
     blocked = [found for found in audits if found.verdict == "blocked"]
     bounded = [found for found in blocked if not found.alpha_unbounded]
@@ -145,6 +146,7 @@ def outcome(audits: Sequence[Audit]) -> Outcome:
         for found in blocked
         if found.largest_coalition and found.largest_proven
     ]
+    seen = [len(f.largest_coalition.members) if f.largest_coalition else 0 for f in audits]
     runs = len(audits)
     return Outcome(
         usw=_estimate([found.mean_paper_score for found in audits]),
@@ -152,6 +154,7 @@ def outcome(audits: Sequence[Audit]) -> Outcome:
         share_of_best=_estimate([f.share_of_best for f in audits if f.share_of_best is not None]),
         alpha=_estimate([1.0] * stable + alphas),
         largest_group=_estimate([0] * stable + groups),
+        largest_group_found=_estimate(seen),
         unbounded=(len(blocked) - len(bounded)) / runs,
         violation_probability=len(blocked) / runs,
         undecided=(runs - stable - len(blocked)) / runs,

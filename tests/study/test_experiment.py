@@ -21,6 +21,7 @@ def test_only_proven_values_are_averaged():
     assert (found.violation_probability, found.undecided, found.unbounded) == (0.6, 0.2, 0.2)
     assert (found.alpha.mean, found.alpha.error) == pytest.approx((1.25, 0.25))
     assert found.largest_group.mean == pytest.approx(20 / 3)
+    assert found.largest_group_found.mean == 30 / 5
     assert (found.alpha_unproven, found.largest_group_unproven) == (0.2, 0.2)
 
 
