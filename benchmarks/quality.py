@@ -21,7 +21,7 @@ def whole_venues(args: Namespace) -> None:
 
 
 def protocol(args: Namespace) -> None:
-    """The paper's protocol. Only the verdicts are wanted, so the searches are kept short."""
+    """The paper's protocol, with the settings of docs/experiment.md."""
     header("Venue", "Solver", "Blocked", "Undecided", "Mean total", "ESW")
     for name, inference in (("midl2018", "scores"), ("iclr2018", None)):
         if has_venue(args.data / name):
@@ -50,12 +50,15 @@ def _matched(folder: Path, maximum: int, solver: str, seed: int) -> list[str]:
 
 
 def _sampled(folder: Path, inference: str | None, runs: int, seed: int) -> list[list[str]]:
+    from joblib.externals.loky import get_reusable_executor
+
     from cobra_matcher import read_venue
     from cobra_matcher.report.figures import share_text
     from cobra_matcher.study.experiment import experiment
 
     venue = read_venue(folder, infer_authors=inference, max_papers_default=3)
-    found = experiment(venue, _SOLVERS, sample=_SAMPLE, runs=runs, seed=seed, time_limit=2, jobs=2)
+    found = experiment(venue, _SOLVERS, sample=_SAMPLE, runs=runs, seed=seed, time_limit=10, jobs=2)
+    get_reusable_executor().shutdown()  # or idle workers hold this process for minutes
     return [
         [
             solver,
