@@ -3,6 +3,7 @@
 Arrays are taken from their buffers, since pyarrow's own conversions import pandas.
 """
 
+import csv
 import re
 from typing import Any
 
@@ -57,7 +58,10 @@ def read_block(
         row_lines = lines.start + where(np.diff(ends, prepend=-1) > 1)
     if table.num_rows != len(row_lines) or not table.num_rows:
         return None
-    if block[-limits.LINE_BYTES :].rstrip(b"\n").rpartition(b"\n")[2].count(b'"') % 2:
+    last = block[-limits.LINE_BYTES :].rstrip(b"\n").rpartition(b"\n")[2]
+    try:
+        next(csv.reader([last.decode(errors="replace")], delimiter=delimiter, strict=True))
+    except csv.Error:
         return None  # an open quote, which in any other row shows as a missing row
     arrays = [column.chunk(0) for column in table.unify_dictionaries().combine_chunks().columns]
     columns = [

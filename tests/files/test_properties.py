@@ -116,6 +116,12 @@ def test_the_fast_path_agrees_with_the_plain_one(data, layout):
     assert fast == outcome(text, layout, **sizes, FAST_FROM=math.inf)
 
 
+def test_a_quote_inside_a_cell_hides_no_open_quote_from_the_fast_path():
+    start = "paper,author,comment,more\nP,A,x,y\n"
+    result = outcome(f'{start}1,a"b,",', layouts.AUTHORS, FIRST_BLOCK=len(start) - 1, FAST_FROM=0)
+    assert "line 3: the row cannot be split" in result
+
+
 def test_clean_blocks_never_reach_the_plain_path():
     text = "P0,A,0\r\n" + "".join(f'"P{i}",A,{i}\r\n\r\n' for i in range(1, 500))
     with mock.patch.object(delimited, "_rows", wraps=delimited._rows) as slow:
