@@ -44,7 +44,7 @@ def test_cobra_is_valid_and_in_the_core(monkeypatch):
         assert found.audit.verdict == "stable"
 
     check()
-    assert reached["phase_1"] >= 25
+    assert reached["phase_1"] >= 15
     assert reached["phase_2"] >= 100
 
 

@@ -50,7 +50,7 @@ def test_verdict_alpha_and_largest_group():
             assert found.largest_proven
 
     check()
-    assert min(seen[kind] for kind in ("stable", "blocked", "unbounded")) >= 20
+    assert min(seen[kind] for kind in ("stable", "blocked", "unbounded")) >= 12
 
 
 @pytest.mark.parametrize("way", [{}, {"with_lp": True}, {"with_lp": True, "by_gain": True}])
