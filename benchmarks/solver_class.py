@@ -14,7 +14,6 @@ from benchmarks.measuring import alone, has_venue, header, row
 if TYPE_CHECKING:
     from cobra_matcher import Venue
 
-_OURS = ("CoBRA", "CoBRAPlus")
 _STOCK = ("MinMax", "FairSequence", "FairFlow")
 _REPEATS = 3  # for our solvers, which are too quick for one run to be steady
 _DENSE_SIZE, _BEST = 5_000, 100
@@ -36,7 +35,7 @@ def dense(args: Namespace) -> None:
     size = _DENSE_SIZE // args.shrink
     every, best = (alone(_on_made_up, size, kept, args.seed).result for kept in (size, _BEST))
     header("Solver", f"{size:,} × {size:,}, every pair", f"Best {_BEST} a paper", "Ratio")
-    for name in _OURS:
+    for name in every:
         row(name, f"{every[name]:.2f} s", f"{best[name]:.2f} s", f"{every[name] / best[name]:.1f}")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cobra_matcher.cli.console import complain, forgiving_streams
-from cobra_matcher.model.errors import CobraError, NoSolutionError, OpenReviewError
+from cobra_matcher.model.errors import CobraError, NoSolutionError, OpenReviewError, is_interruption
 
 __all__ = ["main"]
 
@@ -29,8 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _explain(error: BaseException) -> tuple[int, str]:
-    # Ctrl-C while a compiled library loads arrives as the cause of an ImportError.
-    if isinstance(error, KeyboardInterrupt) or isinstance(error.__cause__, KeyboardInterrupt):
+    if is_interruption(error):
         return 130, "Interrupted."
     if isinstance(error, NoSolutionError):
         return 1, str(error)

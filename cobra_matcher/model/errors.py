@@ -20,6 +20,11 @@ class OpenReviewError(CobraError):
     """OpenReview refused a request or could not be reached."""
 
 
+def is_interruption(error: BaseException) -> bool:
+    """Whether this is Ctrl-C. While a compiled library loads, it arrives as an error's cause."""
+    return isinstance(error, KeyboardInterrupt) or isinstance(error.__cause__, KeyboardInterrupt)
+
+
 def some(names: Sequence[str], most: int = 8) -> str:
     """List names for a message, cut short where there are many."""
     shown = ", ".join(names[:most])

@@ -103,9 +103,7 @@ class Bounds:
         while self.lower != UNBOUNDED and effort <= most_effort:
             clock.say(f"Auditing: {self}")
             hard = [alpha for alpha in hard if self.lower <= alpha < self.upper]
-            # Where questions are hard, the verdict comes before the bounds.
-            urgent = effort > FIRST_EFFORT and not self.decided and STABLE not in hard
-            alpha = STABLE if urgent else self._next_question(hard)
+            alpha = self._next_question(hard, effort)
             if alpha is None and not hard:
                 # One cheap try to close the last gap, which gives small venues their exact α.
                 if not self.ask(self.lower, clock, FIRST_EFFORT):
@@ -138,7 +136,7 @@ class Bounds:
                 return
             clock.check(0.01)
 
-    def _next_question(self, hard: list[Fraction]) -> Fraction | None:
+    def _next_question(self, hard: list[Fraction], effort: float) -> Fraction | None:
         if not hard:
             alpha = between(self.lower, self.upper)
         else:
@@ -146,7 +144,8 @@ class Bounds:
             # Little is gained by probing close to a question that was too hard.
             wide = [(a, b) for a, b in gaps if b - a > (max(hard) - min(hard)) / 2]
             alpha = next(filter(None, (between(*gap) for gap in wide)), None)
-        if alpha is None and not self.decided and STABLE not in hard:
+        # Ask for the verdict once the bounds are narrow, or first where questions are hard.
+        if (alpha is None or effort > FIRST_EFFORT) and not self.decided and STABLE not in hard:
             return STABLE
         return alpha
 

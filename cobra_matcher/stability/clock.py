@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal
 
-from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.errors import InputError, is_interruption
 
 
 class _OutOfTimeError(Exception):
@@ -51,10 +51,7 @@ class Clock:
         except _OutOfTimeError:
             if self.stopped == "done":
                 self.stopped = "time_limit"
-        except KeyboardInterrupt:
-            self.stopped = "interrupted"
-        except ImportError as error:
-            # Ctrl-C while CP-SAT loads arrives as the cause of this.
-            if not isinstance(error.__cause__, KeyboardInterrupt):
+        except (KeyboardInterrupt, ImportError) as error:
+            if not is_interruption(error):
                 raise
             self.stopped = "interrupted"
