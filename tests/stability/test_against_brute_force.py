@@ -27,7 +27,7 @@ def peeled(case, assignment, alpha):
 def test_verdict_alpha_and_largest_group():
     seen = Counter()
 
-    @settings(max_examples=900)
+    @settings(max_examples=1400)
     @given(audited_cases())
     def check(audited):
         case, assignment = audited
@@ -50,7 +50,7 @@ def test_verdict_alpha_and_largest_group():
             assert found.largest_proven
 
     check()
-    assert min(seen[kind] for kind in ("stable", "blocked", "unbounded")) >= 12
+    assert min(seen[kind] for kind in ("stable", "blocked", "unbounded")) >= 20
 
 
 @pytest.mark.parametrize("way", [{}, {"with_lp": True}, {"with_lp": True, "by_gain": True}])
