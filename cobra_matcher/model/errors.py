@@ -1,27 +1,56 @@
 """The failures that users can mend. Each message names a cause and a remedy."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Integral
+from typing import Any
+
+from cobra_matcher.model.messages import Message
 
 
 class CobraError(Exception):
     """Base of every failure that the package reports on purpose."""
 
+    _code = "failure"
+
+    @property
+    def message(self) -> Message:
+        """What was raised. Plain text gets the code of the error's class."""
+        given = self.args[0] if self.args else None
+        return given if isinstance(given, Message) else Message(self._code, str(self))
+
+    @property
+    def code(self) -> str:
+        """The kind of fault, which stays the same when its words change."""
+        return self.message.code
+
+    @property
+    def fields(self) -> Mapping[str, Any]:
+        """The ids and numbers that the message speaks of."""
+        return self.message.fields
+
 
 class InputError(CobraError, ValueError):
     """A file, a value or a setting cannot be used as it stands."""
+
+    _code = "bad_input"
 
 
 class NoSolutionError(CobraError):
     """No valid assignment exists."""
 
+    _code = "no_solution"
+
 
 class GaveUpError(CobraError):
     """The search found no valid assignment, and no proof that there is none."""
 
+    _code = "gave_up"
+
 
 class OpenReviewError(CobraError):
     """OpenReview refused a request or could not be reached."""
+
+    _code = "openreview"
 
 
 def is_interruption(error: BaseException) -> bool:

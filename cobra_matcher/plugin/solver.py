@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cobra_matcher.flows.errors import in_form_words
+from cobra_matcher.assignment.errors import in_form_words
 from cobra_matcher.model.arrays import Ints
 from cobra_matcher.model.errors import CobraError, NoSolutionError, count, whole_number
 from cobra_matcher.model.results import Matching

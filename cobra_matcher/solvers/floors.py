@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cobra_matcher.flows.network import NO_FLOOR
+from cobra_matcher.assignment.network import NO_FLOOR
 from cobra_matcher.model.arrays import Ints, ints, where
 from cobra_matcher.model.rankings import NOBODY, Rankings
 

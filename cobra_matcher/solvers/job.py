@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from cobra_matcher.flows.best_total import Flow, best_flow
+from cobra_matcher.assignment.best_total import Flow, best_flow
+from cobra_matcher.assignment.lottery.drawing import Draw, draw
+from cobra_matcher.assignment.lottery.shortage import failed_draw
 from cobra_matcher.model.arrays import Ints
 from cobra_matcher.model.assumptions import failed_assumptions
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.solvers.lottery.drawing import Draw, draw
-from cobra_matcher.solvers.lottery.shortage import failed_draw
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bounds import Bounds
-from cobra_matcher.stability.clock import Clock
 
 
 class Job:

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cobra_matcher.flows.best_total import Flow, best_flow
-from cobra_matcher.flows.evening import even_loads
-from cobra_matcher.flows.feasibility import check_totals
+from cobra_matcher.assignment.best_total import Flow, best_flow
+from cobra_matcher.assignment.evening import even_loads
+from cobra_matcher.assignment.feasibility import check_totals
 from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.errors import count
 from cobra_matcher.solvers.cobra import algorithm
 from cobra_matcher.solvers.cobra.pra_ttc import pra_ttc
 from cobra_matcher.solvers.floors import trade_floors
 from cobra_matcher.solvers.job import Job, Solution
-from cobra_matcher.solvers.repair.ladder import Repair, least_total
+from cobra_matcher.solvers.local_search.ladder import Repair, least_total
 from cobra_matcher.stability.asking import FIRST_EFFORT
 from cobra_matcher.stability.bars import STABLE, UNBOUNDED
 from cobra_matcher.stability.bounds import Bounds, rounded_up

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bars import Bars
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.stability.deviation import UNKNOWN, Answer
 from cobra_matcher.stability.peeling import Remains
 from cobra_matcher.stability.rationing import ration
 from cobra_matcher.stability.search import search
 
 if TYPE_CHECKING:
-    from cobra_matcher.stability.linear.diving import Dive
+    from cobra_matcher.stability.branch_and_price.diving import Dive
 
 FIRST_EFFORT = 0.25
 # Where the linear program can serve, it settles far more than CP-SAT, and gets more of the effort.
@@ -95,6 +95,6 @@ class Question:
     def _new_dive(self, clock: Clock, effort: float) -> "Dive | None":
         if self._remains.hopeful.sum() > _DIVABLE * max(effort, 1):
             return None
-        from cobra_matcher.stability.linear.diving import Dive  # HiGHS is slow to import
+        from cobra_matcher.stability.branch_and_price.diving import Dive  # HiGHS is slow to import
 
         return Dive.of(*self._posed, clock)

@@ -9,9 +9,9 @@ from fractions import Fraction
 
 from cobra_matcher.model.arrays import Bools, Ints
 from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.asking import FIRST_EFFORT, Question
 from cobra_matcher.stability.bars import STABLE, UNBOUNDED, Bars
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.stability.deviation import Deviation
 from cobra_matcher.stability.peeling import Remains, peel
 from cobra_matcher.stability.rationing import ration

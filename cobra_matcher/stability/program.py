@@ -12,8 +12,8 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from cobra_matcher.model.arrays import Groups, Ints, ints, union, where
 from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bars import UNBOUNDED, Bars
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.stability.scope import Scope
 
 

@@ -9,8 +9,8 @@ from cobra_matcher.model.arrays import Ints, ints, mask_of, tally, union, where
 from cobra_matcher.model.panels import best_panels, keep_rules
 from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bars import Bars
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.stability.deviation import Deviation, recheck
 from cobra_matcher.stability.peeling import Remains, peel
 

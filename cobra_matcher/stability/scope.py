@@ -6,8 +6,8 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Bools, Ints, contains, ints, mask_of, union, where
 from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bars import Bars
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.stability.peeling import Remains
 
 _ANY_SCORE = -(1 << 62)

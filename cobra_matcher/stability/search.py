@@ -1,11 +1,11 @@
 """Ask CP-SAT for a coalition among what peeling leaves, or for a proof that there is none."""
 
-from cobra_matcher.flows.maximum import fill
+from cobra_matcher.assignment.maximum import fill
 from cobra_matcher.model.arrays import Ints, ints, mask_of, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bars import Bars
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.stability.deviation import UNKNOWN, Answer, recheck, with_forced
 from cobra_matcher.stability.peeling import Remains
 from cobra_matcher.stability.scope import scope_of, zero_pairs

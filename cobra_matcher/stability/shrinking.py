@@ -7,9 +7,9 @@ import numpy as np
 from cobra_matcher.model.arrays import Bools, Ints, ints, mask_of, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.asking import ask
 from cobra_matcher.stability.bars import STABLE, Bars
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.stability.deviation import Deviation, NotBlockingError, recheck
 from cobra_matcher.stability.peeling import peel
 

@@ -14,11 +14,11 @@ from cobra_matcher.model.results import Audit, Breach, Coalition, Gain, Verdict
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches, known_pairs
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.solvers.job import Job
 from cobra_matcher.stability.asking import FIRST_EFFORT
 from cobra_matcher.stability.bars import STABLE, UNBOUNDED
 from cobra_matcher.stability.bounds import Bounds
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.stability.deviation import Deviation, factor
 from cobra_matcher.tasks.best_totals import best_totals, share
 from cobra_matcher.venues import resolve_assignment

@@ -15,9 +15,9 @@ from cobra_matcher.model.results import Matching
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.solvers.job import Job
 from cobra_matcher.solvers.table import BUILT_IN, OURS, SOLVERS, STOCK, check_solver
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.tasks.alternates import alternates
 from cobra_matcher.tasks.auditing import assess
 from cobra_matcher.tasks.changes import Earlier

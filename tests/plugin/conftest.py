@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from tests.platforms.openreview.conftest import offline, online, own_environment, server
-from tests.platforms.openreview.fake_venue import REVIEWERS, SCORES
+from tests.openreview.conftest import offline, online, own_environment, server
+from tests.openreview.fake_venue import REVIEWERS, SCORES
 
 __all__ = ["offline", "online", "own_environment", "server"]
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import requests
 
-from tests.platforms.openreview.fake_server import TOKEN
+from tests.openreview.fake_server import TOKEN
 
 _WEB = """
 import sys

@@ -12,9 +12,9 @@ import openreview
 import pytest
 
 from cobra_matcher import CoBRAPlusSolver, CoBRASolver, register
-from tests.platforms.openreview import fake_venue as made
-from tests.platforms.openreview.conftest import rows
-from tests.platforms.openreview.fake_server import TOKEN
+from tests.openreview import fake_venue as made
+from tests.openreview.conftest import rows
+from tests.openreview.fake_server import TOKEN
 
 pytestmark = pytest.mark.upstream
 ICLR = Path(__file__).parents[3] / "shared" / "data" / "iclr2018"

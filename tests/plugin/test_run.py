@@ -8,8 +8,8 @@ import pytest
 
 from cobra_matcher import CoBRAPlusSolver
 from cobra_matcher.plugin.run import Run
-from tests.platforms.openreview import fake_venue as made
-from tests.platforms.openreview.fake_server import TOKEN, Failure
+from tests.openreview import fake_venue as made
+from tests.openreview.fake_server import TOKEN, Failure
 from tests.plugin.test_solver import LOADS
 
 

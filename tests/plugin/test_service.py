@@ -7,9 +7,9 @@ import shutil
 import pytest
 
 from cobra_matcher import __version__
-from tests.platforms.openreview import fake_venue as made
-from tests.platforms.openreview.conftest import rows
-from tests.platforms.openreview.fake_server import TOKEN, Failure, FakeOpenReview
+from tests.openreview import fake_venue as made
+from tests.openreview.conftest import rows
+from tests.openreview.fake_server import TOKEN, Failure, FakeOpenReview
 from tests.plugin.stack import Stack
 
 pytest.importorskip("matcher.core")

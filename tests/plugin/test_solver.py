@@ -12,7 +12,7 @@ import pytest
 
 from cobra_matcher import CoBRAPlusSolver, CoBRASolver, InputError
 from cobra_matcher.plugin.wording import note_text
-from tests.platforms.openreview.fake_venue import (
+from tests.openreview.fake_venue import (
     AUTHORS,
     REVIEWERS,
     SCORES,

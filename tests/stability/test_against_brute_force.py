@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from cobra_matcher import audit
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.validity import known_pairs
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bars import UNBOUNDED, Bars
-from cobra_matcher.stability.clock import Clock
 from cobra_matcher.stability.peeling import peel
 from cobra_matcher.stability.scope import weakest_scores
 from cobra_matcher.stability.search import search

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from cobra_matcher import audit
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability import scope
 from cobra_matcher.stability.bars import STABLE, UNBOUNDED, Bars
-from cobra_matcher.stability.clock import Clock
+from cobra_matcher.stability.branch_and_price import pricing
+from cobra_matcher.stability.branch_and_price.diving import Dive
+from cobra_matcher.stability.branch_and_price.relaxation import Relaxation
 from cobra_matcher.stability.deviation import NotBlockingError, recheck
-from cobra_matcher.stability.linear import pricing
-from cobra_matcher.stability.linear.diving import Dive
-from cobra_matcher.stability.linear.relaxation import Relaxation
 from cobra_matcher.stability.rationing import ration
 from cobra_matcher.stability.search import search
 from tests.oracle import Case

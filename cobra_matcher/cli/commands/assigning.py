@@ -69,7 +69,7 @@ def _match(args: argparse.Namespace) -> None:
     """
     from cobra_matcher.cli.results import summaries, typed
     from cobra_matcher.cli.results.folder import ABOUT_AN_ASSIGNMENT, CHANGES, ResultFolder
-    from cobra_matcher.platforms.pulled import read_source
+    from cobra_matcher.openreview.pulled import read_source
     from cobra_matcher.platforms.uploads import upload_files, upload_names
     from cobra_matcher.report import Subject, assignment_report
     from cobra_matcher.report.answers import answers

@@ -12,7 +12,7 @@ from cobra_matcher.cli.output import check_output
 from cobra_matcher.model.errors import count, whole_number
 
 if TYPE_CHECKING:
-    from cobra_matcher.platforms.openreview.client.login import Site
+    from cobra_matcher.openreview.client.login import Site
 
 _LOGIN = "Log in through OPENREVIEW_TOKEN, or OPENREVIEW_USERNAME and OPENREVIEW_PASSWORD."
 
@@ -118,7 +118,7 @@ def _add_command(
 
 
 def _open(args: argparse.Namespace) -> "Site":
-    from cobra_matcher.platforms.openreview.client.login import open_venue
+    from cobra_matcher.openreview.client.login import open_venue
 
     # Plain lines, since a spinner would draw over the question for a second factor.
     progress = complain if sys.stderr.isatty() else None
@@ -128,7 +128,7 @@ def _open(args: argparse.Namespace) -> "Site":
 
 def _enable(args: argparse.Namespace) -> None:
     """Add CoBRA and CoBRAPlus to a venue's list of solvers on OpenReview."""
-    from cobra_matcher.platforms.openreview.enable import enable
+    from cobra_matcher.openreview.enable import enable
 
     site = _open(args)
     committee = site.committee(args.committee)
@@ -150,8 +150,8 @@ def _enable(args: argparse.Namespace) -> None:
 
 def _pull(args: argparse.Namespace) -> None:
     """Download a venue from OpenReview, to match or audit it offline."""
-    from cobra_matcher.platforms.openreview.pulling.pull import pull
-    from cobra_matcher.platforms.pulled import Source
+    from cobra_matcher.openreview.pulled import Source
+    from cobra_matcher.openreview.pulling.pull import pull
 
     check_output(args.output)
     site = _open(args)
@@ -170,10 +170,10 @@ def _pull(args: argparse.Namespace) -> None:
 
 def _push(args: argparse.Namespace) -> None:
     """Post an assignment to OpenReview as a proposal, for you to inspect and deploy."""
-    from cobra_matcher.platforms.openreview.pushing.advice import advice
-    from cobra_matcher.platforms.openreview.pushing.note import checked_title
-    from cobra_matcher.platforms.openreview.pushing.proposal import read_proposal
-    from cobra_matcher.platforms.openreview.pushing.push import Request, push
+    from cobra_matcher.openreview.pushing.advice import advice
+    from cobra_matcher.openreview.pushing.note import checked_title
+    from cobra_matcher.openreview.pushing.proposal import read_proposal
+    from cobra_matcher.openreview.pushing.push import Request, push
 
     if (maximum := args.max_papers_default) is not None:
         whole_number("--max_papers_default", maximum, 1)

@@ -22,7 +22,7 @@ def default_load(conference: Conference, demand: int) -> int:
 
 def least_load(conference: Conference, demand: int) -> int:
     """The least load at which quotas and conflicts leave room, or else the even share."""
-    from cobra_matcher.flows.maximum import fill  # OR-Tools is slow to import
+    from cobra_matcher.assignment.maximum import fill  # OR-Tools is slow to import
 
     papers = {paper: i for i, paper in enumerate(conference.papers.titles)}
     members = [member for member in conference.committee.pool.values() if member.quota != 0]

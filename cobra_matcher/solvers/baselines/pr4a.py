@@ -13,9 +13,9 @@ from itertools import count
 
 import numpy as np
 
-from cobra_matcher.flows.evening import even_loads
-from cobra_matcher.flows.maximum import fill
-from cobra_matcher.flows.network import Network, Quotas
+from cobra_matcher.assignment.evening import even_loads
+from cobra_matcher.assignment.maximum import fill
+from cobra_matcher.assignment.network import Network, Quotas
 from cobra_matcher.model.arrays import Bools, Ints, contains, ints, union
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.solvers.job import Job, Solution

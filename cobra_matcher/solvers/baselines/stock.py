@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from cobra_matcher.assignment.lottery.caps import Caps, units
+from cobra_matcher.assignment.lottery.drawing import Draw, open_around
 from cobra_matcher.model.arrays import Ints, ints
 from cobra_matcher.model.errors import InputError, NoSolutionError
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.solvers.job import Job, Solution
-from cobra_matcher.solvers.lottery.caps import Caps, units
-from cobra_matcher.solvers.lottery.drawing import Draw, open_around
 
 _MOST_CELLS = 50_000_000
 _LOGGER = logging.getLogger(__name__)

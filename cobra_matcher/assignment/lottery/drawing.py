@@ -1,0 +1,91 @@
+"""One draw: an assignment, and the *open* pairs, among which a solver may look for a better one.
+
+A pair with limit Q has a probability x ≤ Q in the fractional assignment, and is in the drawn one
+with that probability. If it is not, it is opened with probability (Q − x) / (1 − x). So it is open
+with probability Q, and whatever is assigned or made an alternate from the open pairs keeps it.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cobra_matcher.assignment.lottery.caps import CERTAIN, Caps
+from cobra_matcher.assignment.lottery.fractional import best_fractional
+from cobra_matcher.assignment.lottery.nesting import Nest
+from cobra_matcher.assignment.lottery.rounding import round_flow
+from cobra_matcher.model.arrays import Bools, Floats, Ints, contains, ints, union
+from cobra_matcher.model.limits import Limits
+from cobra_matcher.model.rankings import Rankings
+
+_ROUNDING, _LOTS = 1, 2
+
+
+@dataclass(frozen=True)
+class OpenPairs:
+    """Which pairs are open. Few are stored: the others' lots follow from their keys."""
+
+    limits: Limits
+    salt: int
+    opened: Ints  # open, whatever their lot
+    shut: Ints  # not open, whatever their lot
+
+    def __call__(self, keys: Ints) -> Bools:
+        lucky = _lots(keys, self.salt) < self.limits.of(keys)
+        is_open = lucky.copy()
+        is_open[lucky] = ~contains(self.shut, keys[lucky])
+        is_open[~lucky] = contains(self.opened, keys[~lucky])
+        return is_open
+
+
+@dataclass(frozen=True)
+class Draw:
+    """The drawn `pairs` meet the demands, the loads and the rules that fit in a flow."""
+
+    pairs: Ints
+    is_open: OpenPairs
+    expected_total: float | None  # the best, without forced pairs; None if a rule did not fit
+
+
+def draw(rankings: Rankings, kept: Ints | None = None, prices: Ints | None = None) -> Draw:
+    """Draw once, by the rankings' seed, for a venue that has a valid assignment without limits.
+
+    Pairs that are `kept` are always open. The `prices` of the best total save time.
+    Raises NoSolutionError if no lottery keeps the limits.
+    """
+    venue = rankings.venue
+    nest, caps = Nest(venue), Caps(venue.limits, ints() if kept is None else kept)
+    fractional = best_fractional(rankings, nest, caps, prices)
+    network, used = fractional.network, fractional.shares > 0
+    random = _stream(rankings.seed, _ROUNDING)
+    whole = round_flow(network.tails, network.heads, fractional.flows, CERTAIN, random)
+    drawn = network.pairs[whole[: len(used)] > 0]
+    result = open_around(rankings, caps, drawn, network.pairs[used], fractional.shares[used])
+    return result if nest.holds_all_rules else replace(result, expected_total=None)
+
+
+def open_around(rankings: Rankings, caps: Caps, drawn: Ints, pairs: Ints, shares: Ints) -> Draw:
+    """Open further pairs around an assignment `drawn` from `pairs` with these probabilities."""
+    venue = rankings.venue
+    salt = int(_stream(rankings.seed, _LOTS).integers(1 << 64, dtype=np.uint64))
+    lucky = _lots(pairs, salt) * (CERTAIN - shares) < caps.of(pairs) - shares
+    opened = union(drawn, pairs[lucky], caps.kept)
+    is_open = OpenPairs(venue.limits, salt, opened, shut=pairs[~contains(opened, pairs)])
+    return Draw(drawn, is_open, float((venue.scores.of(pairs) * (shares / CERTAIN)).sum()))
+
+
+def _stream(seed: int, purpose: int) -> np.random.Generator:
+    """Chance that is independent of the seed's other uses, such as breaking ties for the flow."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose,)))
+
+
+def _lots(keys: Ints, salt: int) -> Floats:
+    """A number in [0, 1) for each pair: term `key` of the SplitMix64 sequence from `salt`.
+
+    Each step is one to one, so over a random salt each pair's lot is uniform.
+    """
+    mixed = keys.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(salt)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        mixed ^= mixed >> np.uint64(shift)
+        mixed *= np.uint64(factor)
+    mixed ^= mixed >> np.uint64(31)
+    return (mixed >> np.uint64(11)).astype(np.float64) / (1 << 53)

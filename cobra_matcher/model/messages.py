@@ -1,0 +1,47 @@
+"""What the package tells a user, in a form that each front end can word for its own."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+
+class Setting:
+    """A setting that a message names, or several of which any one would do."""
+
+    def __init__(self, *names: str) -> None:
+        self.names = names
+
+
+def as_flags(setting: Setting) -> str:
+    """The setting as the command line spells it."""
+    return " or ".join(f"--{name}" for name in setting.names)
+
+
+class Message(str):
+    """A sentence with a code and fields, so that nobody has to parse its words.
+
+    It is the text for the command line. Another front end calls `worded` with its own names for
+    the settings, which leaves users' ids alone even where they look like flags.
+    """
+
+    code: str
+    parts: tuple[str | Setting, ...]
+    fields: Mapping[str, Any]
+
+    def __new__(cls, code: str, /, *parts: str | Setting, **fields: Any) -> "Message":
+        message = super().__new__(cls, _joined(parts, as_flags))
+        message.code, message.parts, message.fields = code, parts, fields
+        return message
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str | Setting, ...], dict[str, Any]]:
+        return (self.code, *self.parts), dict(self.fields)
+
+
+def worded(text: str, name: Callable[[Setting], str]) -> str:
+    """The text with each of its settings as `name` spells it."""
+    return _joined(text.parts, name) if isinstance(text, Message) else text
+
+
+def _joined(parts: Sequence[str | Setting], name: Callable[[Setting], str]) -> str:
+    return "".join(
+        name(part) if isinstance(part, Setting) else worded(part, name) for part in parts
+    )

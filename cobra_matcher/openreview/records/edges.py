@@ -1,0 +1,147 @@
+"""Read all edges of an invitation, and check them against the server's own count."""
+
+import io
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from contextlib import redirect_stdout
+from functools import partial
+from typing import Any
+
+from cobra_matcher.model.errors import OpenReviewError
+from cobra_matcher.openreview.client.api import Api, NotFoundError, RefusedError
+from cobra_matcher.openreview.records.authorship import OTHER_EYES
+
+EDGES_PER_PAGE = 100_000
+HEADS_PER_PAGE = 1000
+EDGES_IN_ONE_REPLY = 500_000
+
+Edge = dict[str, Any]
+Page = dict[str, list[Edge]]  # by head
+Memory = Callable[[Any, Callable[[], Page]], Page]  # fetches a page, or recalls it by its key
+
+
+class Edges:
+    """The edges of one venue. `warnings` grows as they are read."""
+
+    def __init__(
+        self, api: Api, memory: Memory = lambda key, fetch: fetch(), *, archive: bool = False
+    ) -> None:
+        self._api, self._memory = api, memory
+        self._with_archive = archive and api.version == 2
+        self.warnings: list[str] = []
+
+    def count(self, invitation: str, label: str | None = None, head: str | None = None) -> int:
+        """How many current edges the server has."""
+        query = {"invitation": invitation, "label": label, "head": head, **self._api.scope}
+        try:
+            with self._api.asking(f"count the edges of {invitation}") as client:
+                return int(client.get_edges_count(**query))
+        except NotFoundError:  # a configuration may name invitations that were never set up
+            return 0
+
+    def by_head(self, invitation: str, heads: Collection[str], label: str | None = None) -> Page:
+        """All edges of these heads."""
+        pages = self.pages(invitation, heads, label)
+        return {head: edges for page in pages for head, edges in page.items()}
+
+    def pages(
+        self, invitation: str, heads: Collection[str], label: str | None = None
+    ) -> Iterator[Page]:
+        """The edges of these heads. A head that was cut short comes again, with all its edges."""
+        wanted, found = set(heads), False
+        for page in self._current(invitation, label, wanted):
+            found = found or bool(page)
+            yield {head: edges for head, edges in page.items() if head in wanted}
+        if self._with_archive and not found:
+            page = self._archived(invitation, label)
+            yield {head: edges for head, edges in page.items() if head in wanted}
+
+    def _current(self, invitation: str, label: str | None, heads: set[str]) -> Iterator[Page]:
+        total = self.count(invitation, label)
+        if not total:
+            return
+        query = {"invitation": invitation, "label": label}
+        sizes: dict[str, int] = {}
+        read = 0
+
+        def fetch(**more: Any) -> Page:
+            self._api.report(f"Reading {invitation}: {read:,} of {total:,} edges")
+            # With the total in the key, pages saved before edges came or went are not used.
+            key = [self._api.client.baseurl, total, query, more]
+            return self._memory(key, partial(self._page, query | more))
+
+        def news(page: Page) -> Page:
+            nonlocal read
+            longer = {h: edges for h, edges in page.items() if len(edges) > sizes.get(h, 0)}
+            for head, edges in longer.items():
+                read += len(edges) - sizes.get(head, 0)
+                sizes[head] = len(edges)
+            return longer
+
+        limit = min(max(EDGES_PER_PAGE * len(heads) // total, 1), HEADS_PER_PAGE)
+        offset = 0
+        while True:
+            page = fetch(limit=limit, offset=offset)
+            if page.keys() <= sizes.keys():
+                break
+            offset += len(page)
+            yield news(page)
+        # The API promises no order of groups, nor that `limit` counts groups and not edges. So
+        # pages can skip a head or cut it short, and only the count shows it.
+        if read < total <= EDGES_IN_ONE_REPLY:
+            yield news(fetch())
+        for head in sorted(heads, key=lambda head: (head in sizes, head)):
+            if read >= total:
+                return
+            expected = self.count(invitation, label, head)
+            if expected > sizes.get(head, 0):
+                yield news({head: _whole_head(fetch, invitation, head, expected)})
+
+    def _page(self, query: dict[str, Any]) -> Page:
+        with self._api.asking(f"read the edges of {query['invitation']}") as client:
+            groups = client.get_grouped_edges(
+                groupby="head", select="tail,weight,label", **query, **self._api.scope
+            )
+            return {g["id"]["head"]: [_brief(edge) for edge in g["values"]] for g in groups}
+
+    def _archived(self, invitation: str, label: str | None) -> Page:
+        self._api.report(f"Looking for {invitation} in the archive")
+        key = [self._api.client.baseurl, "archive", invitation, label]
+        try:
+            return self._memory(key, partial(self._archived_page, invitation, label))
+        except NotFoundError:
+            return {}
+        except RefusedError as refusal:
+            self.warnings.append(f"{invitation} has no current edges, and is left out. {refusal}")
+            return {}
+
+    def _archived_page(self, invitation: str, label: str | None) -> Page:
+        task = f"read the archived edges of {invitation}"
+        with self._api.asking(task) as client, redirect_stdout(io.StringIO()):  # it prints
+            archived = client.get_archived_edges(invitation)
+        page = defaultdict(list)
+        for edge in archived:
+            if not edge.ddate and label in (None, edge.label):
+                page[edge.head].append(_brief(vars(edge)))
+        return page
+
+
+def _whole_head(fetch: Callable[..., Page], invitation: str, head: str, size: int) -> list[Edge]:
+    """One head's edges. If a reply holds too few, the server's offsets must count edges."""
+    edges = fetch(head=head).get(head, [])
+    while 0 < len(edges) < size:
+        more = fetch(head=head, offset=len(edges)).get(head, [])
+        known = {(edge["tail"], edge["label"]) for edge in edges}
+        if not more or any((edge["tail"], edge["label"]) in known for edge in more):
+            break
+        edges = edges + more
+    if len(edges) < size:
+        raise OpenReviewError(
+            f"OpenReview counts {size:,} edges of {invitation} for {head}, but sent "
+            f"{len(edges):,}. {'Try again once nobody is changing them.' if edges else OTHER_EYES}"
+        )
+    return edges
+
+
+def _brief(edge: Edge) -> Edge:
+    return {"tail": edge["tail"], "weight": edge.get("weight"), "label": edge.get("label")}
