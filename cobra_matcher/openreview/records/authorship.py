@@ -4,14 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cobra_matcher.model.errors import InputError, OpenReviewError, count, some
+from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.openreview.client.api import Api
 from cobra_matcher.openreview.client.login import Site
 from cobra_matcher.openreview.records.papers import Papers
 from cobra_matcher.openreview.records.people import Roster
 
-OTHER_EYES = (
+OTHER_EYES = Message(
+    "other_eyes",
     "OpenReview hides a paper's edges from its authors, chairs included. Log in as a chair who "
-    "wrote no submission, or add --as_venue, which shows you your own papers' edges too."
+    "wrote no submission, or add ",
+    Setting("as_venue"),
+    ", which shows you your own papers' edges too.",
 )
 
 

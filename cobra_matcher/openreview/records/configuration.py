@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.openreview.client.api import Api, NotFoundError, plain
 
 ADDS_ONLY = "It holds only the pairs to add: deploy it with overwrite=False."
@@ -71,8 +72,14 @@ class Configuration:
         """A field that must be there."""
         if not str(self.content.get(field, "")):
             raise InputError(
-                f"The configuration {self.title!r} has no {field}. Fill it in on OpenReview, or "
-                "choose another configuration with --title."
+                Message(
+                    "missing_field",
+                    f"The configuration {self.title!r} has no {field}. Fill it in on OpenReview, or "
+                    "choose another configuration with ",
+                    Setting("title"),
+                    ".",
+                    field=field,
+                )
             )
         return str(self.content[field])
 

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from cobra_matcher.model.errors import OpenReviewError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview.client.api import Api, NotFoundError, RefusedError
 from cobra_matcher.openreview.records.authorship import OTHER_EYES
 
@@ -137,8 +138,15 @@ def _whole_head(fetch: Callable[..., Page], invitation: str, head: str, size: in
         edges = edges + more
     if len(edges) < size:
         raise OpenReviewError(
-            f"OpenReview counts {size:,} edges of {invitation} for {head}, but sent "
-            f"{len(edges):,}. {'Try again once nobody is changing them.' if edges else OTHER_EYES}"
+            Message(
+                "edges_withheld",
+                f"OpenReview counts {size:,} edges of {invitation} for {head}, but sent "
+                f"{len(edges):,}. ",
+                "Try again once nobody is changing them." if edges else OTHER_EYES,
+                head=head,
+                counted=size,
+                sent=len(edges),
+            )
         )
     return edges
 
