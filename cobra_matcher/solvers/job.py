@@ -12,7 +12,7 @@ from cobra_matcher.model.errors import GaveUpError, NoSolutionError
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.bounds import Bounds
+from cobra_matcher.stability.bisection import Bounds
 
 
 class Job:

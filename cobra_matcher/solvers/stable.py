@@ -13,9 +13,9 @@ from cobra_matcher.solvers.cobra.pra_ttc import pra_ttc
 from cobra_matcher.solvers.floors import trade_floors
 from cobra_matcher.solvers.job import Job, Solution
 from cobra_matcher.solvers.local_search.ladder import Repair, least_total
-from cobra_matcher.stability.asking import FIRST_EFFORT
-from cobra_matcher.stability.bars import STABLE, UNBOUNDED
-from cobra_matcher.stability.bounds import Bounds, rounded_up
+from cobra_matcher.stability.bisection import Bounds, rounded_up
+from cobra_matcher.stability.decision import FIRST_EFFORT
+from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
 
 # The shares of the time limit by which each stage ends. The audit has the rest.
 _REPAIR_ENDS, _COMPARISON_ENDS, _LIFTING_ENDS = 0.86, 0.89, 0.96
@@ -127,7 +127,10 @@ def _repaired(job: Job, repair: Repair, *, compare: bool = True) -> _Proven:
     if compare and result.alpha > STABLE:
         with job.clock.until(_COMPARISON_ENDS):
             result.bounds.narrow(job.clock, FIRST_EFFORT)
-            if first.bounds.ask(min(result.alpha, UNBOUNDED), job.clock, FIRST_EFFORT) is not True:
+            if (
+                first.bounds.decide(min(result.alpha, UNBOUNDED), job.clock, FIRST_EFFORT)
+                is not True
+            ):
                 first.bounds.narrow(job.clock, FIRST_EFFORT)
     if first.alpha <= result.alpha:
         return first

@@ -15,7 +15,7 @@ from cobra_matcher.model.arrays import Bools, Ints, contains, ints, mask_of, tal
 from cobra_matcher.model.panels import best_panels, keep_rules, rule_free_panels
 from cobra_matcher.model.rankings import NOBODY, Ranked, Rankings
 from cobra_matcher.model.rules import occurrences
-from cobra_matcher.stability.bars import Bars
+from cobra_matcher.stability.thresholds import Thresholds
 
 STILL_IN = 1 << 40
 
@@ -25,17 +25,17 @@ class Remains:
     """Who is left, their hopeful papers, and each such paper's best panel among them."""
 
     people: Bools
-    hopeful: Bools
+    papers: Bools
     panels: Ranked
     left_at: Ints  # the round in which each person went, or STILL_IN
     barred: Ints = field(default_factory=ints)  # pairs that would be mutual in any coalition
     rounds: int = 0
 
     def __bool__(self) -> bool:
-        return bool(self.hopeful.any())
+        return bool(self.papers.any())
 
 
-def peel(rankings: Rankings, bars: Bars, within: Bools | None = None) -> Remains:
+def peel(rankings: Rankings, bars: Thresholds, within: Bools | None = None) -> Remains:
     """Peel until nobody goes. If nothing remains, no coalition gains more than `bars.alpha`.
 
     `within` limits the hopeful papers, for example to those left at a lower α.
@@ -55,7 +55,7 @@ def peel(rankings: Rankings, bars: Bars, within: Bools | None = None) -> Remains
 class _Peeling:
     """What remains so far."""
 
-    def __init__(self, rankings: Rankings, bars: Bars, within: Bools | None) -> None:
+    def __init__(self, rankings: Rankings, bars: Thresholds, within: Bools | None) -> None:
         self.rankings, self.bars, self.venue = rankings, bars, rankings.venue
         venue = rankings.venue
         self.hopeful = venue.authors_of.sizes > 0

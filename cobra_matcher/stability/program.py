@@ -13,14 +13,14 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 from cobra_matcher.model.arrays import Groups, Ints, ints, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.bars import UNBOUNDED, Bars
 from cobra_matcher.stability.scope import Scope
+from cobra_matcher.stability.thresholds import UNBOUNDED, Thresholds
 
 
 class Program:
     """The model of one question. `overflows` is set when its sums do not fit in 64 bits."""
 
-    def __init__(self, rankings: Rankings, bars: Bars, scope: Scope, clock: Clock) -> None:
+    def __init__(self, rankings: Rankings, bars: Thresholds, scope: Scope, clock: Clock) -> None:
         self._rankings, self._bars, self._scope, self._clock = rankings, bars, scope, clock
         self._model, self._solver = cp_model.CpModel(), cp_model.CpSolver()
         self._members = {r: self._model.new_bool_var("") for r in where(scope.people).tolist()}

@@ -7,8 +7,8 @@ import numpy as np
 from cobra_matcher.model.arrays import Bools, Ints, contains, ints, mask_of, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.bars import Bars
 from cobra_matcher.stability.peeling import Remains
+from cobra_matcher.stability.thresholds import Thresholds
 
 _ANY_SCORE = -(1 << 62)
 
@@ -32,7 +32,7 @@ class Scope:
 
 
 def scope_of(
-    rankings: Rankings, bars: Bars, remains: Remains, clock: Clock, most: float
+    rankings: Rankings, bars: Thresholds, remains: Remains, clock: Clock, most: float
 ) -> Scope | None:
     """Everything that could be part of a gaining panel, or None past `most` pairs."""
     venue = rankings.venue
@@ -47,12 +47,12 @@ def scope_of(
     return Scope(remains.people, papers, union(*blocks), padded)
 
 
-def weakest_scores(rankings: Rankings, bars: Bars, remains: Remains) -> tuple[Ints, Ints]:
+def weakest_scores(rankings: Rankings, bars: Thresholds, remains: Remains) -> tuple[Ints, Ints]:
     """The papers that may leave, and the least score that each could gain with."""
     venue = rankings.venue
     papers, authors = venue.split(venue.authored)
     has_all_authors = ~mask_of(papers[~remains.people[authors]], len(venue.papers))
-    papers = where(remains.hopeful | (bars.tied & has_all_authors))
+    papers = where(remains.papers | (bars.tied & has_all_authors))
     # A weak reviewer does best beside the strongest others, whom the rules may keep off a panel.
     able = remains.people & (venue.open_maximums > 0)
     strongest = rankings.best(papers, venue.widest_panel, able).scores

@@ -5,10 +5,10 @@ from cobra_matcher.model.arrays import Ints, ints, mask_of, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.bars import Bars
-from cobra_matcher.stability.deviation import UNKNOWN, Answer, recheck, with_forced
+from cobra_matcher.stability.certificate import UNKNOWN, Answer, recheck, with_forced
 from cobra_matcher.stability.peeling import Remains
 from cobra_matcher.stability.scope import scope_of, zero_pairs
+from cobra_matcher.stability.thresholds import Thresholds
 
 # A unit of effort pays for building a model of this many pairs. The cap bounds the memory.
 _PAIRS_PER_EFFORT = 200_000
@@ -17,7 +17,7 @@ _MOST_PAIRS = 1_000_000
 
 def search(
     rankings: Rankings,
-    bars: Bars,
+    bars: Thresholds,
     remains: Remains,
     clock: Clock,
     effort: float,

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Bools, Ints, ints, mask_of, union, where
+from cobra_matcher.model.arrays import Bools, Ints, ints, mask_of, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.asking import ask
-from cobra_matcher.stability.bars import STABLE, Bars
-from cobra_matcher.stability.deviation import Deviation, NotBlockingError, recheck
+from cobra_matcher.stability.certificate import Deviation, closed_part
+from cobra_matcher.stability.decision import decide
 from cobra_matcher.stability.peeling import peel
+from cobra_matcher.stability.thresholds import STABLE, Thresholds
 
-_STARTS = 12
 _EFFORT = 1.5
 _EFFORT_OF_A_QUESTION = 0.02
 # What a unit of effort pays for.
@@ -30,7 +29,7 @@ def shrunk(
     not tried again, as no smaller coalition could spare her either.
     """
     venue, random = rankings.venue, np.random.default_rng(rankings.seed)
-    bars = Bars.at(venue, old, found.alpha if keep_factor else STABLE, or_equal=True)
+    bars = Thresholds.at(venue, old, found.alpha if keep_factor else STABLE, or_equal=True)
     members = mask_of(ints(list(found.totals)), len(venue.reviewers))
     needed, batch, effort = np.zeros_like(members), len(found.totals), _EFFORT
     while effort > 0 and len(untried := where(members & ~needed)):
@@ -39,45 +38,18 @@ def shrunk(
         sent_home = random.choice(untried, batch, replace=False)
         papers = _written_by(venue, members & ~mask_of(sent_home, len(members)))
         remains = peel(rankings, bars, papers)
-        answer = ask(rankings, bars, remains, clock, _EFFORT_OF_A_QUESTION)
+        answer = decide(rankings, bars, remains, clock, _EFFORT_OF_A_QUESTION)
         effort -= (1 + remains.rounds) / _PEELING_ROUNDS + int(papers.sum()) / _PAPERS_PEELED
         effort -= bool(remains) / _HARD_QUESTIONS
         if answer.coalition:
             found = closed_part(venue, old, answer.coalition)
             members, batch = mask_of(ints(list(found.totals)), len(members)), 2 * batch
             if keep_factor:
-                bars = Bars.at(venue, old, found.alpha, or_equal=True)
+                bars = Thresholds.at(venue, old, found.alpha, or_equal=True)
             yield found
         else:
             needed[sent_home] |= batch == 1
             batch //= 2
-
-
-def closed_part(venue: Venue, old: Ints, found: Deviation) -> Deviation:
-    """A small part of a coalition that can leave by itself with the same panels, and gains as much.
-
-    Starting from one paper, it takes in a paper of each reviewer until nobody is missing.
-    """
-    panels = venue.by_paper(found.pairs)
-    rows, authors = venue.authors_of.of(found.papers)
-    paper_of = dict(zip(authors.tolist(), found.papers[rows].tolist(), strict=True))
-    best = found.papers.tolist()
-    for _ in range(_STARTS):
-        # The paper that a walk reaches last tends to need the fewest others.
-        queue, members = [best[-1]], set(venue.authors_of[best[-1]].tolist())
-        for paper in queue:
-            for reviewer in panels[paper].tolist():
-                if reviewer not in members:
-                    queue.append(paper_of[reviewer])
-                    members.update(venue.authors_of[paper_of[reviewer]].tolist())
-        best = queue if len(queue) < len(best) else [best[-1], *best[:-1]]
-    papers = union(ints(best))
-    pairs = found.pairs[mask_of(papers, len(venue.papers))[venue.split(found.pairs)[0]]]
-    try:
-        part = recheck(venue, old, papers, pairs)
-    except NotBlockingError:  # a member gained only on the sum of her papers
-        return found
-    return part if part.alpha >= found.alpha else found
 
 
 def _written_by(venue: Venue, people: Bools) -> Bools:

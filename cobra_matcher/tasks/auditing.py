@@ -16,10 +16,10 @@ from cobra_matcher.model.validity import breaches, known_pairs
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
 from cobra_matcher.solvers.job import Job
-from cobra_matcher.stability.asking import FIRST_EFFORT
-from cobra_matcher.stability.bars import STABLE, UNBOUNDED
-from cobra_matcher.stability.bounds import Bounds
-from cobra_matcher.stability.deviation import Deviation, factor
+from cobra_matcher.stability.bisection import Bounds
+from cobra_matcher.stability.certificate import Deviation, factor
+from cobra_matcher.stability.decision import FIRST_EFFORT
+from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
 from cobra_matcher.tasks.best_totals import best_totals, share
 from cobra_matcher.venues import resolve_assignment
 
@@ -147,7 +147,7 @@ def _prove(bounds: Bounds, clock: Clock, alpha: Fraction | None) -> None:
         else:
             bounds.insist(alpha, clock)
             if not bounds.decided:
-                bounds.ask(STABLE, clock, FIRST_EFFORT)
+                bounds.decide(STABLE, clock, FIRST_EFFORT)
     with clock.until():
         bounds.shrink(clock)
 

@@ -4,8 +4,8 @@ import random
 
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.validity import known_pairs
-from cobra_matcher.stability.bars import Bars
 from cobra_matcher.stability.peeling import peel
+from cobra_matcher.stability.thresholds import Thresholds
 from tests.oracle import Case
 from tests.strategies import SCORES, with_rules
 
@@ -67,5 +67,7 @@ def posed(case, assignment, alpha, **options):
     """The rankings, the bars and what peeling leaves."""
     venue = case.venue()
     rankings = Rankings(venue, 0)
-    bars = Bars.at(venue, venue.paper_scores(known_pairs(venue, assignment)[0]), alpha, **options)
+    bars = Thresholds.at(
+        venue, venue.paper_scores(known_pairs(venue, assignment)[0]), alpha, **options
+    )
     return rankings, bars, peel(rankings, bars)

@@ -10,10 +10,10 @@ from cobra_matcher import audit
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.bars import UNBOUNDED, Bars
 from cobra_matcher.stability.peeling import peel
 from cobra_matcher.stability.scope import weakest_scores
 from cobra_matcher.stability.search import search
+from cobra_matcher.stability.thresholds import UNBOUNDED, Thresholds
 from tests.strategies import audited_cases
 
 ALPHAS = st.sampled_from([Fraction(1), Fraction(11, 10), Fraction(3, 2), Fraction(2), UNBOUNDED])
@@ -22,7 +22,7 @@ ALPHAS = st.sampled_from([Fraction(1), Fraction(11, 10), Fraction(3, 2), Fractio
 def peeled(case, assignment, alpha):
     venue = case.venue()
     rankings = Rankings(venue, 0)
-    bars = Bars.at(venue, venue.paper_scores(known_pairs(venue, assignment)[0]), alpha)
+    bars = Thresholds.at(venue, venue.paper_scores(known_pairs(venue, assignment)[0]), alpha)
     return venue, rankings, bars, peel(rankings, bars)
 
 

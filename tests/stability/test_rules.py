@@ -11,13 +11,13 @@ import pytest
 from cobra_matcher import audit
 from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability import scope
-from cobra_matcher.stability.bars import STABLE, UNBOUNDED, Bars
 from cobra_matcher.stability.branch_and_price import pricing
 from cobra_matcher.stability.branch_and_price.diving import Dive
 from cobra_matcher.stability.branch_and_price.relaxation import Relaxation
-from cobra_matcher.stability.deviation import NotBlockingError, recheck
-from cobra_matcher.stability.rationing import ration
+from cobra_matcher.stability.certificate import NotBlockingError, recheck
+from cobra_matcher.stability.greedy import ration
 from cobra_matcher.stability.search import search
+from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED, Thresholds
 from tests.oracle import Case
 from tests.stability.cases import dense, posed, tempting
 
@@ -51,7 +51,9 @@ def unpeeled_questions():
     for case, assignment, blocking in map(solved, SEEDS):
         if blocking and (true := max(factor for factor, _ in blocking)) < UNBOUNDED:
             rankings, bars, remains = posed(case, assignment, STABLE)
-            unpeeled.append(((rankings, Bars.at(rankings.venue, bars.old, true), remains), False))
+            unpeeled.append(
+                ((rankings, Thresholds.at(rankings.venue, bars.old, true), remains), False)
+            )
     return unpeeled
 
 

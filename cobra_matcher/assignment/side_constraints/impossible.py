@@ -18,6 +18,7 @@ from cobra_matcher.assignment.side_constraints.puzzle import Puzzle
 from cobra_matcher.assignment.side_constraints.rows import NO_CELL, Rows
 from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, tally, union, where
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError, count
+from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.rules import NO_MUTUAL, Rules
 from cobra_matcher.model.venue import Venue
 
@@ -41,12 +42,21 @@ def check_groups(venue: Venue) -> None:
         ):
             if needs.sum() > offered:
                 rule = venue.rules.panel[bounds.rule_of[group]].name
+                rule_text, needy, needed = _the_rules([rule]), papers[needs > 0], int(needs.sum())
                 raise NoSolutionError(
-                    f"No valid assignment exists: under {_the_rules([rule])}, "
-                    f"{these_papers(venue, papers[needs > 0])} would need "
-                    f"{count(int(needs.sum()), 'review')} from {whom}, with {offered:,} on offer. "
-                    f"To mend it, relax the rule, raise their maximum load ({MAXIMUM}), or add "
-                    "such reviewers."
+                    Message(
+                        "group_shortage",
+                        f"No valid assignment exists: under {rule_text}, "
+                        f"{these_papers(venue, needy)} would need {count(needed, 'review')} from "
+                        f"{whom}, with {offered:,} on offer. "
+                        "To mend it, relax the rule, raise their maximum load (",
+                        MAXIMUM,
+                        "), or add such reviewers.",
+                        rules=[rule],
+                        papers=[venue.papers[i] for i in needy],
+                        needed=needed,
+                        offered=offered,
+                    )
                 )
 
 
@@ -98,18 +108,25 @@ def impossible(
     venue: Venue, names: Sequence[str], papers: Ints, full: Ints, idle: Ints
 ) -> NoSolutionError:
     """The error, given the reviewers whose maximum or minimum load is part of the cause."""
-    remedies = ["relax a rule" if len(names) > 1 else "relax the rule"]
+    remedies: list[str | Setting] = ["relax a rule" if len(names) > 1 else "relax the rule"]
     if len(full):
-        remedies.append(f"raise the maximum load ({MAXIMUM}) of {these_reviewers(venue, full)}")
+        remedies += [", raise the maximum load (", MAXIMUM, f") of {these_reviewers(venue, full)}"]
     if len(idle):
-        remedies.append(f"lower the minimum load ({MINIMUM}) of {these_reviewers(venue, idle)}")
+        remedies += [", lower the minimum load (", MINIMUM, f") of {these_reviewers(venue, idle)}"]
     if not venue.allow_zeros:
-        remedies.append(f"allow zero scores ({ZEROS})")
-    remedies.append(f"change the reviews per paper ({DEMAND})")
+        remedies += [", allow zero scores (", ZEROS, ")"]
+    remedies += [", change the reviews per paper (", DEMAND, "), or add reviewers."]
     return NoSolutionError(
-        f"No valid assignment exists: {_the_rules(names)} cannot be kept for "
-        f"{these_papers(venue, papers)}{' at once' * (len(papers) > 1)}. "
-        f"To mend it, {', '.join(remedies)}, or add reviewers."
+        Message(
+            "rules_infeasible",
+            f"No valid assignment exists: {_the_rules(names)} cannot be kept for "
+            f"{these_papers(venue, papers)}{' at once' * (len(papers) > 1)}. To mend it, ",
+            *remedies,
+            rules=list(names),
+            papers=[venue.papers[i] for i in papers],
+            at_maximum=[venue.reviewers[i] for i in full],
+            at_minimum=[venue.reviewers[i] for i in idle],
+        )
     )
 
 
@@ -117,9 +134,15 @@ def gave_up(venue: Venue, troubled: Ints) -> GaveUpError:
     """The error of a search that found nothing and proved nothing."""
     hardest = f" It had most trouble with {these_papers(venue, troubled)}." * bool(len(troubled))
     return GaveUpError(
-        f"The search for an assignment that keeps {_the_rules(venue.rules.names)} gave up. "
-        f"One may still exist.{hardest} Raise the maximum load ({MAXIMUM}), add reviewers, "
-        "relax a rule, or try another seed."
+        Message(
+            "rules_undecided",
+            f"The search for an assignment that keeps {_the_rules(venue.rules.names)} gave up. "
+            f"One may still exist.{hardest} Raise the maximum load (",
+            MAXIMUM,
+            "), add reviewers, relax a rule, or try another seed.",
+            rules=list(venue.rules.names),
+            papers=[venue.papers[i] for i in troubled],
+        )
     )
 
 

@@ -14,6 +14,7 @@ from cobra_matcher.assignment.side_constraints.rows import TOLERANCE, Entries, R
 from cobra_matcher.assignment.widening import Solved
 from cobra_matcher.model.arrays import Floats, Groups, Ints, contains, ints, union, where
 from cobra_matcher.model.errors import GaveUpError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rules import UNLIMITED
 from cobra_matcher.model.venue import Venue
 
@@ -92,8 +93,12 @@ class Program:
             self._highs.clearSolver()
             if not self._run():
                 raise GaveUpError(
-                    "The search for an assignment under the rules gave up, because its arithmetic "
-                    "failed. Bring the largest and the smallest scores closer together."
+                    Message(
+                        "numerical_failure",
+                        "The search for an assignment under the rules gave up, because its "
+                        "arithmetic failed. Bring the largest and the smallest scores closer "
+                        "together.",
+                    )
                 )
         solution = self._highs.getSolution()
         shortfalls, self.shares = np.split(np.array(solution.col_value), [len(self._elastic)])

@@ -12,8 +12,8 @@ from cobra_matcher.solvers.local_search.draft import Draft
 from cobra_matcher.solvers.local_search.lifting import lift
 from cobra_matcher.solvers.local_search.mending import Mender
 from cobra_matcher.solvers.local_search.sparing import removals_needed, spare_changes, spare_score
-from cobra_matcher.stability.bars import STABLE, UNBOUNDED
-from cobra_matcher.stability.bounds import Bounds, between, rounded_up
+from cobra_matcher.stability.bisection import Bounds, between, rounded_up
+from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
 
 _RUNGS = [Fraction(rung, 1000) for rung in (4000, 1500, 1200, 1100, 1050, 1020, 1010, 1005, 1000)]
 # Rungs are skipped down to the lowest that leaves few hopeful papers: this many, or this share of
@@ -114,7 +114,7 @@ class Repair:
         few = max(_FEW, _FEW_SHARE * len(self._draft.panels))
         few = min(few, _FEW_PER_SECOND * self._job.clock.limit)
         for rung in reversed(_RUNGS):
-            if rung == _next_rung(upper) or self._mender.peel(rung)[1].hopeful.sum() <= few:
+            if rung == _next_rung(upper) or self._mender.peel(rung)[1].papers.sum() <= few:
                 return rung
         return _next_rung(upper)
 

@@ -11,9 +11,9 @@ from cobra_matcher.solvers.local_search.chains import Chains
 from cobra_matcher.solvers.local_search.draft import Draft
 from cobra_matcher.solvers.local_search.needs import Needs
 from cobra_matcher.solvers.local_search.satisfying import Satisfier
-from cobra_matcher.stability.asking import FIRST_EFFORT, ask
-from cobra_matcher.stability.bars import Bars
+from cobra_matcher.stability.decision import FIRST_EFFORT, decide
 from cobra_matcher.stability.peeling import Remains, peel
+from cobra_matcher.stability.thresholds import Thresholds
 
 _PATIENCE = 60  # rounds without progress, at most
 _SEARCHABLE, _TINY = 150, 12  # hopeful papers that the auditor is asked about: at times, and always
@@ -47,7 +47,7 @@ class Mender:
             # The auditor's search costs as much as many rounds, so it is asked only now and then.
             if self.cannot_leave(bars, remains, thorough=fewest == inf or idle % 20 == 5):
                 return True
-            hopeful = int(remains.hopeful.sum())
+            hopeful = int(remains.papers.sum())
             fewest, idle = min(hopeful, fewest), 0 if hopeful < fewest else idle + 1
             self.needs.set_pace(hopeful)
             self.needs.relax(bars, remains)
@@ -57,19 +57,21 @@ class Mender:
             self.draft.journal.clear()
         return False
 
-    def peel(self, alpha: Fraction) -> tuple[Bars, Remains]:
+    def peel(self, alpha: Fraction) -> tuple[Thresholds, Remains]:
         """Peel the draft as it stands."""
         self._job.clock.check()
-        bars = Bars.at(self._job.venue, self.draft.paper_scores(), alpha)
+        bars = Thresholds.at(self._job.venue, self.draft.paper_scores(), alpha)
         return bars, peel(self._job.rankings, bars)
 
-    def cannot_leave(self, bars: Bars, remains: Remains, *, thorough: bool) -> bool:
+    def cannot_leave(self, bars: Thresholds, remains: Remains, *, thorough: bool) -> bool:
         """Whether it is proven that no coalition remains."""
-        if not remains or remains.hopeful.sum() > (_SEARCHABLE if thorough else _TINY):
+        if not remains or remains.papers.sum() > (_SEARCHABLE if thorough else _TINY):
             return not remains
         # Rounds and attempts often come back to the same question.
         job, known = self._job, self.draft.answers
         question = bars.alpha, sha256(bars.old.tobytes()).digest()
         if question not in known:
-            known[question] = ask(job.rankings, bars, remains, job.clock, FIRST_EFFORT / 5).proven
+            known[question] = decide(
+                job.rankings, bars, remains, job.clock, FIRST_EFFORT / 5
+            ).proven
         return known[question]

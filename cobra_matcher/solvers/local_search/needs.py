@@ -8,8 +8,8 @@ from cobra_matcher.model.arrays import Ints, ints, where
 from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.solvers.local_search.chains import NO_NEED, Chains
 from cobra_matcher.solvers.local_search.upgrades import economise, raise_to
-from cobra_matcher.stability.bars import Bars
 from cobra_matcher.stability.peeling import STILL_IN, Remains
+from cobra_matcher.stability.thresholds import Thresholds
 
 _FINE = 0.1  # for breaking a need, as a share of a typical paper's score
 
@@ -48,10 +48,10 @@ class Needs:
             self.pace = _HASTY if hopeful > _HASTE_FROM else _CAREFUL
             self.chains.looks = self.pace.looks
 
-    def guard(self, bars: Bars, remains: Remains, papers: Ints) -> Ints:
+    def guard(self, bars: Thresholds, remains: Remains, papers: Ints) -> Ints:
         """Set these papers' needs from a peeling, and drop all others. Returns every need."""
         venue = self._job.venue
-        papers = papers[(venue.authors_of.sizes[papers] > 0) & ~remains.hopeful[papers]]
+        papers = papers[(venue.authors_of.sizes[papers] > 0) & ~remains.papers[papers]]
         needs = np.full(len(venue.papers), self.goal)
         in_order = needs_in_order(self._job.rankings, bars, remains, papers)
         needs[papers] = np.maximum(in_order, self.goal)
@@ -60,11 +60,11 @@ class Needs:
         self.chains.fines = (_FINE * self._typical_score * np.maximum(self.raises, 1) ** 2).tolist()
         return ints(needs)
 
-    def relax(self, bars: Bars, remains: Remains) -> None:
+    def relax(self, bars: Thresholds, remains: Remains) -> None:
         """Guard only the papers that were raised, and let each give up what it no longer needs."""
         before, raised = ints(self.chains.needs), self.raises > 0
         fallen = self.guard(bars, remains, where(raised)) < before
-        for paper in where(fallen & raised & ~remains.hopeful).tolist():
+        for paper in where(fallen & raised & ~remains.papers).tolist():
             economise(self.chains, paper)
 
     def raise_paper(self, paper: int, need: int) -> bool:
@@ -76,13 +76,13 @@ class Needs:
         return True
 
 
-def needs_against(bars: Bars, papers: Ints, offers: Ints) -> Ints:
+def needs_against(bars: Thresholds, papers: Ints, offers: Ints) -> Ints:
     """Scores that these offers do not beat by more than α."""
     least = np.minimum((offers / float(bars.alpha)).astype(np.int64) + 1, offers)
     return np.where(bars.tied[papers], offers, least)
 
 
-def needs_in_order(rankings: Rankings, bars: Bars, remains: Remains, papers: Ints) -> Ints:
+def needs_in_order(rankings: Rankings, bars: Thresholds, remains: Remains, papers: Ints) -> Ints:
     """What these papers need for peeling to remove the same people, in the same order.
 
     A paper must be hopeless by the time that its first author goes.

@@ -9,8 +9,8 @@ from cobra_matcher.model.arrays import Floats, Ints, where
 from cobra_matcher.solvers.local_search.chains import NO_NEED
 from cobra_matcher.solvers.local_search.needs import Needs, needs_against
 from cobra_matcher.solvers.local_search.targets import influence, raising_costs
-from cobra_matcher.stability.bars import Bars
 from cobra_matcher.stability.peeling import Remains
+from cobra_matcher.stability.thresholds import Thresholds
 
 # A round satisfies this share of those who remain. A large venue takes a few more, as it has many
 # coalitions that have nothing to do with each other.
@@ -37,7 +37,7 @@ class Satisfier:
         """See each paper's cost a little off from now on."""
         self._noise = random.lognormal(0, _BLUR, len(self._noise))
 
-    def satisfy_some(self, bars: Bars, remains: Remains, most_removed: float) -> bool:
+    def satisfy_some(self, bars: Thresholds, remains: Remains, most_removed: float) -> bool:
         """Satisfy a few of the people who remain. False if nobody could be."""
         job, people = self._job, where(remains.people)
         weights = influence(job.rankings, bars, remains) ** _INFLUENCE_POWER
@@ -51,7 +51,7 @@ class Satisfier:
             job.clock.check()
             person = heappop(queue)[1]
             own = job.venue.papers_of[person]
-            own = own[remains.hopeful[own]]
+            own = own[remains.papers[own]]
             self._draft.offer(own, remains.panels.rows(own))
             # An estimate sees one swap. If it was far too low, she goes back into the queue, once.
             rival = inf if person in tried or not queue else queue[min(left, len(queue) - 1)][0]
@@ -64,9 +64,9 @@ class Satisfier:
                 heappush(queue, (cost / weights[person], person))
         return left < batch
 
-    def _estimates(self, bars: Bars, remains: Remains) -> Floats:
+    def _estimates(self, bars: Thresholds, remains: Remains) -> Floats:
         """Roughly what it would cost to satisfy each person."""
-        venue, papers = self._job.venue, where(remains.hopeful)
+        venue, papers = self._job.venue, where(remains.papers)
         offers = remains.panels.scores[papers].sum(axis=1) + venue.forced_scores[papers]
         self._wanted[papers] = needs_against(bars, papers, offers)
         self._measured *= _FADING

@@ -10,10 +10,10 @@ from cobra_matcher.solvers.job import Job
 from cobra_matcher.solvers.local_search.chains import Chains
 from cobra_matcher.solvers.local_search.mending import Mender
 from cobra_matcher.solvers.local_search.upgrades import economise
-from cobra_matcher.stability.asking import FIRST_EFFORT, ask
-from cobra_matcher.stability.bars import STABLE, Bars
+from cobra_matcher.stability.certificate import closed_part
+from cobra_matcher.stability.decision import FIRST_EFFORT, decide
 from cobra_matcher.stability.peeling import peel
-from cobra_matcher.stability.shrinking import closed_part
+from cobra_matcher.stability.thresholds import STABLE, Thresholds
 
 _WORK = 1_000_000  # papers peeled, which bounds the effort on a large venue
 _MUTUAL_WORK = 50  # times as much for each paper, where peeling looks for mutual pairs
@@ -77,11 +77,11 @@ def removals_needed(job: Job) -> int:
     """
     venue, pairs = job.venue, job.first.pairs
     assert job.kept is not None
-    bars = Bars.at(venue, job.scores(pairs), STABLE)
+    bars = Thresholds.at(venue, job.scores(pairs), STABLE)
     unused = venue.panel_sizes(pairs[~contains(job.kept, pairs)]) == 0
     for needed in range(job.max_changes + 1):
         remains = peel(job.rankings, bars, unused)
-        coalition = ask(job.rankings, bars, remains, job.clock, FIRST_EFFORT).coalition
+        coalition = decide(job.rankings, bars, remains, job.clock, FIRST_EFFORT).coalition
         if coalition is None:
             return needed
         unused[closed_part(venue, bars.old, coalition).papers] = False

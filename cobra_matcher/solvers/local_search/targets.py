@@ -10,8 +10,8 @@ import numpy as np
 from cobra_matcher.model.arrays import Floats, Ints, contains, tally, where
 from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.solvers.local_search.chains import Chains
-from cobra_matcher.stability.bars import Bars
 from cobra_matcher.stability.peeling import Remains
+from cobra_matcher.stability.thresholds import Thresholds
 
 _SWAPS_WEIGHED = 12  # of a paper's best reviewers
 _STEPS = 8
@@ -40,14 +40,14 @@ def raising_costs(chains: Chains, papers: Ints, needs: Ints) -> Floats:
     return cheapest
 
 
-def influence(rankings: Rankings, bars: Bars, remains: Remains) -> Floats:
+def influence(rankings: Rankings, bars: Thresholds, remains: Remains) -> Floats:
     """How much of what remains would go with each person.
 
     A person rests on her hopeful papers, and each of those on the reviewers of its best panel. As
     in PageRank, weight flows along those links and gathers with the people who are on most cycles.
     """
     venue, size = rankings.venue, len(remains.people)
-    papers = where(remains.hopeful)
+    papers = where(remains.papers)
     reviewers = remains.panels.reviewers[papers]
     real = reviewers != NOBODY
     stakes = _stakes(rankings, bars, remains, papers) * real
@@ -73,7 +73,7 @@ def _scaled(weights: Any, remains: Remains) -> Floats:
     return scaled
 
 
-def _stakes(rankings: Rankings, bars: Bars, remains: Remains, papers: Ints) -> Floats:
+def _stakes(rankings: Rankings, bars: Thresholds, remains: Remains, papers: Ints) -> Floats:
     """The share of each paper's gain that it would lose with each reviewer of its best panel."""
     venue, panels = rankings.venue, remains.panels.rows(papers)
     among = remains.people & (venue.open_maximums > 0)

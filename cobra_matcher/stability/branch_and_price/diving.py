@@ -12,11 +12,11 @@ from cobra_matcher.model.arrays import where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.bars import Bars
 from cobra_matcher.stability.branch_and_price.relaxation import Relaxation, Variable
-from cobra_matcher.stability.deviation import Answer, Deviation, NotBlockingError, recheck
+from cobra_matcher.stability.certificate import Answer, Deviation, NotBlockingError, recheck
 from cobra_matcher.stability.peeling import Remains, peel
 from cobra_matcher.stability.scope import Scope, scope_of
+from cobra_matcher.stability.thresholds import Thresholds
 
 _MOST_PAIRS = 200_000
 _NEARLY_WHOLE = 3e-3
@@ -26,7 +26,7 @@ _LIKELY, _FIXED_AT_ONCE = 0.9, 10
 class Dive:
     """The search for one question. It can be run again, and goes on where it stopped."""
 
-    def __init__(self, venue: Venue, bars: Bars, scope: Scope, *, complete: bool) -> None:
+    def __init__(self, venue: Venue, bars: Thresholds, scope: Scope, *, complete: bool) -> None:
         self._venue, self._old, self._scope = venue, bars.old, scope
         self._program = Relaxation(venue, bars, scope)
         self._path: list[tuple[Variable, int]] = []
@@ -37,11 +37,11 @@ class Dive:
         self.is_sparse = 2 * np.count_nonzero(venue.scores.of(scope.pairs)) < len(scope.pairs)
 
     @staticmethod
-    def of(rankings: Rankings, bars: Bars, remains: Remains, clock: Clock) -> "Dive | None":
+    def of(rankings: Rankings, bars: Thresholds, remains: Remains, clock: Clock) -> "Dive | None":
         """A search among what peeling left, or None where this kind of search cannot serve."""
         complete = not bars.tied.any()
         if not complete:  # a tied paper may leave with a losing panel, which has no column
-            remains = peel(rankings, bars, remains.hopeful & ~bars.tied)
+            remains = peel(rankings, bars, remains.papers & ~bars.tied)
             bars = replace(bars, tied=np.zeros_like(bars.tied))
         scope = scope_of(rankings, bars, remains, clock, _MOST_PAIRS) if remains else None
         scope = scope and scope.listing_zeros(rankings, where(scope.padded), _MOST_PAIRS)

@@ -8,8 +8,8 @@ from cobra_matcher.model.arrays import Bools, Ints, ints, places_in_runs, where
 from cobra_matcher.model.panels import keep_rules
 from cobra_matcher.model.rankings import NOBODY
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.stability.bars import Bars
 from cobra_matcher.stability.scope import Scope
+from cobra_matcher.stability.thresholds import Thresholds
 
 NO_PAIR = -1
 _DEAR = 1 << 50  # more than any panel costs
@@ -41,7 +41,7 @@ class _Partial(NamedTuple):
 class Pricing:
     """The gaining panels of one scope. `work` counts the table cells that it has read."""
 
-    def __init__(self, venue: Venue, bars: Bars, scope: Scope) -> None:
+    def __init__(self, venue: Venue, bars: Thresholds, scope: Scope) -> None:
         self._venue, self._papers = venue, scope.papers
         self._demands, self._bars = venue.open_demands[scope.papers], bars.to_beat[scope.papers]
         papers, reviewers = venue.split(scope.pairs)

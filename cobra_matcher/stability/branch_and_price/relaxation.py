@@ -15,10 +15,10 @@ import numpy as np
 from cobra_matcher.model.arrays import Floats, Groups, Ints, ints, tally
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.bars import Bars
 from cobra_matcher.stability.branch_and_price.pricing import NO_PAIR, Priced, Pricing
 from cobra_matcher.stability.branch_and_price.rows import NO_TERMS, Rows, Structure, Terms
 from cobra_matcher.stability.scope import Scope
+from cobra_matcher.stability.thresholds import Thresholds
 
 Outcome = Literal["solved", "refuted", "unsure", "paused"]
 
@@ -48,7 +48,7 @@ class Variable(NamedTuple):
 class Relaxation:
     """The program of one scope. After "solved", `switches` and `used` hold its solution."""
 
-    def __init__(self, venue: Venue, bars: Bars, scope: Scope) -> None:
+    def __init__(self, venue: Venue, bars: Thresholds, scope: Scope) -> None:
         self._effort_left = 0.0
         self._structure, self._pricing = Structure(venue, scope), Pricing(venue, bars, scope)
         self._papers, self._pairs = len(scope.papers), len(scope.pairs)

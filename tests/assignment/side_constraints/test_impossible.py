@@ -4,7 +4,6 @@ import pytest
 
 from cobra_matcher import GaveUpError, NoSolutionError, make_venue
 from cobra_matcher.assignment.best_total import best_flow
-from cobra_matcher.assignment.errors import in_form_words
 from cobra_matcher.assignment.side_constraints import finishing
 from cobra_matcher.model.rankings import Rankings
 
@@ -47,10 +46,8 @@ def test_too_few_seniors_are_named_with_the_setting_that_helps():
     said = r"“at least 1 rank=senior”.* \(P1, P2\).*--max_papers_default.* of 1 reviewer \(A\)"
     with pytest.raises(NoSolutionError, match=said) as error:
         solve(scores, {"A": {"rank": "senior"}}, **rules)
-    in_form = in_form_words(str(error.value))
-    assert "--" not in in_form
-    assert "maximum load (max_papers)" in in_form
-    assert "(user_demand)" in in_form
+    assert error.value.code == "rules_infeasible"
+    assert error.value.fields["at_maximum"] == ["A"]
 
 
 @pytest.mark.parametrize("forced", [{}, {("P1", "B"): 1}])

@@ -10,12 +10,12 @@ from fractions import Fraction
 from cobra_matcher.model.arrays import Bools, Ints
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.asking import FIRST_EFFORT, Question
-from cobra_matcher.stability.bars import STABLE, UNBOUNDED, Bars
-from cobra_matcher.stability.deviation import Deviation
+from cobra_matcher.stability.certificate import Deviation, closed_part
+from cobra_matcher.stability.decision import FIRST_EFFORT, Question
+from cobra_matcher.stability.greedy import ration
 from cobra_matcher.stability.peeling import Remains, peel
-from cobra_matcher.stability.rationing import ration
-from cobra_matcher.stability.shrinking import closed_part, shrunk
+from cobra_matcher.stability.shrinking import shrunk
+from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED, Thresholds
 
 UNPROVEN = 2 * UNBOUNDED  # as an upper bound; UNBOUNDED itself says only that α is finite
 _TOLERANCE = Fraction(1, 1000)
@@ -62,7 +62,7 @@ class Bounds:
                 return
             self._peel_at(alpha)
 
-    def ask(self, alpha: Fraction, clock: Clock, effort: float) -> bool | None:
+    def decide(self, alpha: Fraction, clock: Clock, effort: float) -> bool | None:
         """Does a coalition gain more than `alpha`? None when this effort cannot tell."""
         if self.lower > alpha or self.lower == UNBOUNDED:
             return True
@@ -87,7 +87,7 @@ class Bounds:
     def insist(self, alpha: Fraction, clock: Clock) -> None:
         """Ask with ever more effort until there is an answer."""
         effort = FIRST_EFFORT
-        while self.ask(alpha, clock, effort) is None and effort < _LAST_EFFORT:
+        while self.decide(alpha, clock, effort) is None and effort < _LAST_EFFORT:
             effort *= 4
 
     def narrow(self, clock: Clock, most_effort: float = _LAST_EFFORT) -> None:
@@ -99,12 +99,12 @@ class Bounds:
             alpha = self._next_question(hard, effort)
             if alpha is None and not hard:
                 # Where nothing was hard, close the last gap too. Small venues get their exact α.
-                if self._tried or not self.ask(self.lower, clock, FIRST_EFFORT):
+                if self._tried or not self.decide(self.lower, clock, FIRST_EFFORT):
                     return
             elif alpha is None:
                 resumable = all(self._open[at].resumable for at in hard)
                 effort, hard = (2 if resumable else 4) * effort, []
-            elif self.ask(alpha, clock, effort) is None:
+            elif self.decide(alpha, clock, effort) is None:
                 hard.append(alpha)
 
     def find_large(self, clock: Clock) -> None:
@@ -163,12 +163,12 @@ class Bounds:
         wide = [(low, high) for low, high in gaps if high - low > spread / 2]
         return next(filter(None, (between(*gap) for gap in wide)), None)
 
-    def _peel_at(self, alpha: Fraction) -> tuple[Bars, Remains]:
-        bars = Bars.at(self._rankings.venue, self.old, alpha)
+    def _peel_at(self, alpha: Fraction) -> tuple[Thresholds, Remains]:
+        bars = Thresholds.at(self._rankings.venue, self.old, alpha)
         below = [known for known in self._hopeful if known <= alpha]
         remains = peel(self._rankings, bars, self._hopeful[max(below)] if below else None)
         if remains:
-            self._hopeful[alpha] = remains.hopeful
+            self._hopeful[alpha] = remains.papers
         else:
             self.upper = min(self.upper, alpha)
         return bars, remains

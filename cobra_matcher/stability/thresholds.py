@@ -22,7 +22,7 @@ _HIGHEST_BAR = 1 << 62
 
 
 @dataclass(frozen=True)
-class Bars:
+class Thresholds:
     """What each paper must reach for its authors to gain more than `alpha`."""
 
     alpha: Fraction
@@ -32,11 +32,11 @@ class Bars:
     or_equal: bool = False  # a gain of exactly `alpha` is enough too
 
     @staticmethod
-    def at(venue: Venue, old: Ints, alpha: Fraction, *, or_equal: bool = False) -> "Bars":
+    def at(venue: Venue, old: Ints, alpha: Fraction, *, or_equal: bool = False) -> "Thresholds":
         """The bars for an assignment whose papers score `old`."""
         tied = _tied(venue, old) if alpha > STABLE else np.zeros(len(old), dtype=bool)
         rise = _too_small_a_rise(np.where(tied, 0, np.abs(old)), alpha - 1, or_equal)
-        return Bars(alpha, old, old + rise - venue.forced_scores, tied, or_equal)
+        return Thresholds(alpha, old, old + rise - venue.forced_scores, tied, or_equal)
 
 
 def _tied(venue: Venue, old: Ints) -> Bools:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.bars import Bars
-from cobra_matcher.stability.deviation import UNKNOWN, Answer
+from cobra_matcher.stability.certificate import UNKNOWN, Answer
+from cobra_matcher.stability.greedy import ration
 from cobra_matcher.stability.peeling import Remains
-from cobra_matcher.stability.rationing import ration
 from cobra_matcher.stability.search import search
+from cobra_matcher.stability.thresholds import Thresholds
 
 if TYPE_CHECKING:
     from cobra_matcher.stability.branch_and_price.diving import Dive
@@ -27,7 +27,9 @@ _WAYS_TO_GROW = ((1.5, True, False), (1.5, True, True), (0.5, False, False))
 _GROWABLE = 1000  # with more people left, only the first way is worth its time
 
 
-def ask(rankings: Rankings, bars: Bars, remains: Remains, clock: Clock, effort: float) -> Answer:
+def decide(
+    rankings: Rankings, bars: Thresholds, remains: Remains, clock: Clock, effort: float
+) -> Answer:
     """A witness among what peeling left, a proof that there is none, or neither."""
     return Question(rankings, bars, remains).ask(clock, effort)
 
@@ -35,8 +37,8 @@ def ask(rankings: Rankings, bars: Bars, remains: Remains, clock: Clock, effort: 
 class Question:
     """Whether a coalition beats these bars. Asked again, it builds on its earlier work."""
 
-    def __init__(self, rankings: Rankings, bars: Bars, remains: Remains) -> None:
-        self._posed: tuple[Rankings, Bars, Remains] = rankings, bars, remains
+    def __init__(self, rankings: Rankings, bars: Thresholds, remains: Remains) -> None:
+        self._posed: tuple[Rankings, Thresholds, Remains] = rankings, bars, remains
         self._remains = remains
         self._rationed = False
         self._dive: Dive | None = None
@@ -93,7 +95,7 @@ class Question:
             clock.check(0.01)
 
     def _new_dive(self, clock: Clock, effort: float) -> "Dive | None":
-        if self._remains.hopeful.sum() > _DIVABLE * max(effort, 1):
+        if self._remains.papers.sum() > _DIVABLE * max(effort, 1):
             return None
         from cobra_matcher.stability.branch_and_price.diving import Dive  # HiGHS is slow to import
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from cobra_matcher.model.arrays import Ints, contains, mask_of, union
+from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, union
 from cobra_matcher.model.validity import rule_breaches
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.stability.bars import UNBOUNDED
+from cobra_matcher.stability.thresholds import UNBOUNDED
+
+_STARTS = 12
 
 
 class NotBlockingError(AssertionError):
@@ -75,6 +77,33 @@ def recheck(venue: Venue, old: Ints, papers: Ints, pairs: Ints) -> Deviation:
     _require(all(after > before for before, after in totals.values()), "a member who loses")
     alpha = min(factor(before, after) for before, after in totals.values())
     return Deviation(papers, pairs, dict(sorted(totals.items())), alpha)
+
+
+def closed_part(venue: Venue, old: Ints, found: Deviation) -> Deviation:
+    """A small part of a coalition that can leave by itself with the same panels, and gains as much.
+
+    Starting from one paper, it takes in a paper of each reviewer until nobody is missing.
+    """
+    panels = venue.by_paper(found.pairs)
+    rows, authors = venue.authors_of.of(found.papers)
+    paper_of = dict(zip(authors.tolist(), found.papers[rows].tolist(), strict=True))
+    best = found.papers.tolist()
+    for _ in range(_STARTS):
+        # The paper that a walk reaches last tends to need the fewest others.
+        queue, members = [best[-1]], set(venue.authors_of[best[-1]].tolist())
+        for paper in queue:
+            for reviewer in panels[paper].tolist():
+                if reviewer not in members:
+                    queue.append(paper_of[reviewer])
+                    members.update(venue.authors_of[paper_of[reviewer]].tolist())
+        best = queue if len(queue) < len(best) else [best[-1], *best[:-1]]
+    papers = union(ints(best))
+    pairs = found.pairs[mask_of(papers, len(venue.papers))[venue.split(found.pairs)[0]]]
+    try:
+        part = recheck(venue, old, papers, pairs)
+    except NotBlockingError:  # a member gained only on the sum of her papers
+        return found
+    return part if part.alpha >= found.alpha else found
 
 
 def with_forced(venue: Venue, papers: Ints, pairs: Ints) -> Ints:

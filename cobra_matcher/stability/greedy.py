@@ -10,18 +10,20 @@ from cobra_matcher.model.panels import best_panels, keep_rules
 from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.bars import Bars
-from cobra_matcher.stability.deviation import Deviation, recheck
+from cobra_matcher.stability.certificate import Deviation, recheck
 from cobra_matcher.stability.peeling import Remains, peel
+from cobra_matcher.stability.thresholds import Thresholds
 
 _MOST_TURNS = 12
 
 
-def ration(rankings: Rankings, bars: Bars, remains: Remains, clock: Clock) -> Deviation | None:
+def ration(
+    rankings: Rankings, bars: Thresholds, remains: Remains, clock: Clock
+) -> Deviation | None:
     """A coalition that gains more than `bars.alpha`, with as many members as come easily."""
     venue = rankings.venue
     if bars.tied.any():
-        remains = peel(rankings, bars, remains.hopeful & ~bars.tied)
+        remains = peel(rankings, bars, remains.papers & ~bars.tied)
     papers, authors = venue.split(venue.authored)
     while remains:
         clock.check()
@@ -31,7 +33,7 @@ def ration(rankings: Rankings, bars: Bars, remains: Remains, clock: Clock) -> De
         if len(served) and members[venue.split(pairs)[1]].all():
             return recheck(venue, bars.old, served, pairs)
         lost_an_author = mask_of(papers[~members[authors]], len(venue.papers))
-        remains = peel(rankings, bars, remains.hopeful & ~lost_an_author)
+        remains = peel(rankings, bars, remains.papers & ~lost_an_author)
     return None
 
 
@@ -66,7 +68,7 @@ class _Shares:
         return True
 
 
-def _share_out(rankings: Rankings, bars: Bars, remains: Remains) -> _Shares:
+def _share_out(rankings: Rankings, bars: Thresholds, remains: Remains) -> _Shares:
     """Give papers their best panels in turn, until each person has a paper that gains."""
     venue, shares = rankings.venue, _Shares(rankings.venue)
     papers = _neediest_first(venue, bars, remains)
@@ -85,9 +87,9 @@ def _share_out(rankings: Rankings, bars: Bars, remains: Remains) -> _Shares:
     return shares
 
 
-def _neediest_first(venue: Venue, bars: Bars, remains: Remains) -> Ints:
+def _neediest_first(venue: Venue, bars: Thresholds, remains: Remains) -> Ints:
     """First the papers that are someone's only hope, and among them those with least to spare."""
-    papers = where(remains.hopeful)
+    papers = where(remains.papers)
     rows, authors = venue.authors_of.of(papers)
     fewest_hopes = np.full(len(papers), len(papers))
     np.minimum.at(fewest_hopes, rows, tally(authors, len(venue.reviewers))[authors])
