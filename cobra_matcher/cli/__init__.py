@@ -1,4 +1,8 @@
-"""The command line. `parser` gathers the `commands`, which leave their `results`."""
+"""The command line. `parser` gathers the commands, each from the module of its name.
+
+A command declares its flags in `add_parsers`, and imports what does the work only when it runs,
+so that `--help` is quick.
+"""
 
 import sys
 import traceback

@@ -5,13 +5,15 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from cobra_matcher.cli.commands import (
-    assigning,
+from cobra_matcher.cli import (
+    audit,
+    compare,
+    demo,
     experiment,
-    explaining,
-    importing,
-    judging,
-    made_up,
+    explain,
+    generate,
+    import_,
+    match,
     openreview,
 )
 from cobra_matcher.cli.console import complain, say
@@ -49,7 +51,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    for module in (importing, assigning, judging, explaining, experiment, made_up, openreview):
+    for module in (import_, match, audit, compare, explain, experiment, demo, generate, openreview):
         module.add_parsers(commands)
     flags_end = argv.index("--") if "--" in argv else len(argv)
     words = [*map(_underscored, argv[:flags_end]), *argv[flags_end:]]

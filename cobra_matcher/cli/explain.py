@@ -3,9 +3,14 @@
 import argparse
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.assignments import add_assignment, given_assignment, load_assignment
 from cobra_matcher.cli.console import say, status, warn
-from cobra_matcher.cli.venues import add_venue_flags, load_venue
+from cobra_matcher.cli.venues import (
+    add_assignment,
+    add_venue_flags,
+    given_assignment,
+    load_assignment,
+    load_venue,
+)
 
 
 def add_parsers(commands: flags.Commands) -> None:

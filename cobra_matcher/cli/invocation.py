@@ -15,7 +15,9 @@ _OF_A_MATCH = ("--solver", "--keep", "--max_changes", "--max_loss", "--time_limi
 _OF_THIS_RUN = ("--output", "--seed", "--assignment", "--alpha", "--solvers")
 
 
-def invocation(args: argparse.Namespace, assignment: Path, inputs: Iterable[Path]) -> Invocation:
+def typed_invocation(
+    args: argparse.Namespace, assignment: Path, inputs: Iterable[Path]
+) -> Invocation:
     """How to go on from a command that made or read this assignment."""
     flags = _typed_flags(args)
     if args.time_limit < DEFAULT_TIME_LIMIT:

@@ -7,10 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.assignments import load_assignment
 from cobra_matcher.cli.console import say, status
 from cobra_matcher.cli.output import MATCH_FILES
-from cobra_matcher.cli.venues import add_venue_flags, input_paths, load_venue, venue_name
+from cobra_matcher.cli.venues import (
+    add_venue_flags,
+    input_paths,
+    load_assignment,
+    load_venue,
+    venue_name,
+)
 from cobra_matcher.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,7 +26,7 @@ if TYPE_CHECKING:
 
 def add_parsers(commands: flags.Commands) -> None:
     """Add the command."""
-    match = flags.add_command(
+    parser = flags.add_command(
         commands,
         "match",
         _match,
@@ -29,35 +34,35 @@ def add_parsers(commands: flags.Commands) -> None:
         example="--scores scores.csv --authors authors.csv --max_papers_default 6",
         lottery=True,
     )
-    match.add_argument(
+    parser.add_argument(
         "--solver",
         default="CoBRAPlus",
         metavar="NAME",
         help=f"{flags.SOLVERS_HELP} (default: CoBRAPlus)",
     )
-    match.add_argument(
+    parser.add_argument(
         "--keep",
         type=Path,
         action=flags.Once,
         metavar="FILE",
         help="start from this earlier assignment, and remove as few of its pairs as possible",
     )
-    match.add_argument(
+    parser.add_argument(
         "--max_changes",
         type=flags.whole(0),
         default=0,
         metavar="N",
         help="with --keep: let up to N more pairs go, where that is more stable (default: 0)",
     )
-    match.add_argument(
+    parser.add_argument(
         "--max_loss",
         type=flags.percentage,
         metavar="PERCENT",
         help="give up at most this much of the best total for stability (default: no limit)",
     )
-    flags.add_time_limit(match, "the stability search")
-    flags.add_anonymize(match)
-    add_venue_flags(match)
+    flags.add_time_limit(parser, "the stability search")
+    flags.add_anonymize(parser)
+    add_venue_flags(parser)
 
 
 def _match(args: argparse.Namespace) -> None:
@@ -67,7 +72,8 @@ def _match(args: argparse.Namespace) -> None:
     --keep also changes.csv, and for an imported venue the file to upload. Ctrl-C in the stability
     search writes the best assignment so far.
     """
-    from cobra_matcher.cli.results import summaries, typed
+    from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
+    from cobra_matcher.cli.results import summaries
     from cobra_matcher.cli.results.folder import ABOUT_AN_ASSIGNMENT, CHANGES, ResultFolder
     from cobra_matcher.openreview.pulled import read_source
     from cobra_matcher.platforms.uploads import upload_files, upload_names
@@ -79,14 +85,14 @@ def _match(args: argparse.Namespace) -> None:
     if args.max_changes and not args.keep:
         raise InputError("--max_changes counts changes to an assignment. Name it with --keep FILE.")
     inputs = [*input_paths(args), *filter(None, [args.keep])]
-    results = ResultFolder(args.output, inputs, typed.into_another_folder(args))
+    results = ResultFolder(args.output, inputs, into_another_folder(args))
     uploads = upload_names(args.venue)
     results.check(MATCH_FILES, only_over_ours=[*uploads, *[CHANGES] * bool(args.keep)])
     with status() as progress:
         venue, matching = _matched(args, solver, progress)
         progress("Writing")
         upload = upload_files(args.venue, matching)
-        invocation = typed.invocation(args, args.output / "assignments.csv", inputs)
+        invocation = typed_invocation(args, args.output / "assignments.csv", inputs)
         invocation = replace(invocation, uploads=tuple(upload.files), upload_notes=upload.notes)
         if pulled := read_source(args.venue):
             invocation = replace(invocation, destination=pulled.words, deployed=pulled.deployed)

@@ -1,0 +1,83 @@
+"""`audit`."""
+
+import argparse
+
+from cobra_matcher.cli import flags
+from cobra_matcher.cli.console import say, status
+from cobra_matcher.cli.venues import (
+    add_assignment,
+    add_venue_flags,
+    given_assignment,
+    input_paths,
+    load_assignment,
+    load_venue,
+    venue_name,
+)
+
+
+def add_parsers(commands: flags.Commands) -> None:
+    """Add the command."""
+    parser = flags.add_command(
+        commands,
+        "audit",
+        _audit,
+        usage=f"{flags.VENUE_USAGE} --assignment FILE",
+        example="--venue my-venue --assignment assignments.json",
+    )
+    add_assignment(parser)
+    parser.add_argument(
+        "--alpha",
+        type=flags.real(1),
+        metavar="A",
+        help="only ask whether a group could all gain by more than this factor, such as 1.05",
+    )
+    flags.add_time_limit(parser, "the stability search")
+    flags.add_anonymize(parser)
+    add_venue_flags(parser)
+
+
+def _audit(args: argparse.Namespace) -> None:
+    """Ask whether any group of authors would do better on its own.
+
+    Takes an assignment from any solver or past venue, and writes audit.json and report.html.
+    Ctrl-C in the search writes the bounds so far.
+    """
+    from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
+    from cobra_matcher.cli.results import summaries
+    from cobra_matcher.cli.results.folder import ResultFolder
+    from cobra_matcher.report import Subject, assignment_report
+    from cobra_matcher.report.answers import answers
+    from cobra_matcher.tables import to_json
+    from cobra_matcher.tasks.auditing import audit
+    from cobra_matcher.venues import resolve_assignment
+
+    path = given_assignment(args)
+    inputs = [*input_paths(args), path]
+    results = ResultFolder(args.output, inputs, into_another_folder(args))
+    results.check(["audit.json"])
+    with status() as progress:
+        assignment = load_assignment(args, path)
+        venue = load_venue(args, progress, [("assignment", path)])
+        assignment = resolve_assignment(venue, assignment)
+        found = audit(
+            venue,
+            assignment,
+            seed=args.seed,
+            time_limit=args.time_limit,
+            alpha=args.alpha,
+            progress=progress,
+        )
+        progress("Writing")
+        subject, invocation = (
+            Subject(venue, assignment, found),
+            typed_invocation(args, path, inputs),
+        )
+        title = f"Audit of {path.name} for {venue_name(args)}"
+        report = assignment_report(subject, invocation, title=title, anonymize=args.anonymize)
+        results.save({"audit.json": to_json(found.to_dict()), results.report: report})
+    told = answers(subject, invocation)
+    summaries.print_answers(subject, told)
+    results.say_saved()
+    if results.holds_another_match():
+        say(f"The assignments.csv and summary.json there are a match's, not about {path.name}.")
+    summaries.print_steps(told.steps)

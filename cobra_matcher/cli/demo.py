@@ -1,0 +1,77 @@
+"""`demo`."""
+
+import argparse
+from dataclasses import replace
+
+from cobra_matcher.cli import flags
+from cobra_matcher.cli.console import say, status
+from cobra_matcher.cli.generate import check_venue_folder, described, save_venue
+from cobra_matcher.cli.output import (
+    MATCH_FILES,
+    check_made_up,
+    check_output,
+    record_made_up,
+    save,
+    say_saved,
+)
+
+_DEMO_FOLDER = "demo-venue"
+_DEMO_FILES = (*MATCH_FILES, "compare.json", "report.html")
+# Reviewers are scarce, so that the best total takes a niche's experts away from it.
+_DEMO_PAPERS, _DEMO_REVIEWERS, _DEMO_MAXIMUM = 100, 60, 6
+
+
+def add_parsers(commands: flags.Commands) -> None:
+    """Add the command."""
+    parser = flags.add_command(commands, "demo", _demo, example="--output cobra-demo")
+    flags.add_time_limit(parser, "each stability search")
+    flags.add_anonymize(parser)
+
+
+def _demo(args: argparse.Namespace) -> None:
+    """See it work on a small made-up venue.
+
+    Matches the venue for the best total score and with CoBRAPlus, and audits both. Writes the
+    venue to demo-venue/, the files of the CoBRAPlus match, compare.json and report.html.
+    """
+    from cobra_matcher.cli.results.folder import ABOUT_AN_ASSIGNMENT
+    from cobra_matcher.cli.results.summaries import print_comparison
+    from cobra_matcher.model.results import Entry
+    from cobra_matcher.report import Invocation, compare_report, verdict_sentence
+    from cobra_matcher.report.commands import PAGE_FOLDER
+    from cobra_matcher.study.generating import generate
+    from cobra_matcher.tables import to_json
+    from cobra_matcher.tasks.comparing import comparison_dict
+    from cobra_matcher.tasks.matching import match
+    from cobra_matcher.venues import matching_files
+
+    folder = args.output / _DEMO_FOLDER
+    results = [args.output / name for name in _DEMO_FILES]
+    check_output(args.output, _DEMO_FILES)
+    check_made_up(args.output, [*results, *(args.output / name for name in ABOUT_AN_ASSIGNMENT)])
+    check_venue_folder(folder)
+    with status() as progress:
+        venue = generate(_DEMO_PAPERS, _DEMO_REVIEWERS, seed=args.seed)
+        venue = replace(venue, maximums=venue.maximums.clip(max=_DEMO_MAXIMUM))
+        best, ours = (
+            match(venue, solver, seed=args.seed, time_limit=args.time_limit, progress=progress)
+            for solver in ("TPMS", "CoBRAPlus")
+        )
+        entries = [
+            Entry(made.solver, made.audit, made.seconds, None, made) for made in (best, ours)
+        ]
+        title = "Demo: two ways to assign a made-up venue’s reviewers"
+        invocation = Invocation(venue=("--venue", PAGE_FOLDER / _DEMO_FOLDER))
+        report = compare_report(
+            venue, entries, {}, invocation, title=title, anonymize=args.anonymize
+        )
+        data = to_json(comparison_dict(entries))
+        save_venue(folder, venue)
+        save(args.output, {**matching_files(ours), "compare.json": data, "report.html": report})
+        record_made_up(args.output, results)
+    say(f"{described(venue)}\n")
+    say(f"TPMS seeks only the highest total score.\n{verdict_sentence(best.audit)}\n")
+    say(f"CoBRAPlus puts stability first.\n{verdict_sentence(ours.audit)}\n")
+    print_comparison(venue, entries)
+    say_saved(args.output, (f"{_DEMO_FOLDER}/", *_DEMO_FILES))
+    say(f"Open {(args.output / 'report.html').resolve()} to see who would leave, and why.")
