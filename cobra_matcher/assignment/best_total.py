@@ -5,7 +5,8 @@ from functools import partial
 
 from cobra_matcher.assignment.aims import Aim
 from cobra_matcher.assignment.evening import even_loads
-from cobra_matcher.assignment.feasibility import check_totals, make_feasible
+from cobra_matcher.assignment.feasibility import make_feasible
+from cobra_matcher.assignment.infeasibility import check_totals
 from cobra_matcher.assignment.keeping import keep_most
 from cobra_matcher.assignment.network import Quotas
 from cobra_matcher.assignment.widening import (

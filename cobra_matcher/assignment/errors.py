@@ -2,10 +2,6 @@
 
 import re
 
-from cobra_matcher.model.arrays import Ints
-from cobra_matcher.model.errors import count, some
-from cobra_matcher.model.venue import Venue
-
 # The settings that mend a venue, as the command line names them.
 DEMAND = "--num_reviewers or --demands"
 MAXIMUM = "--max_papers_default or --max_papers"
@@ -35,13 +31,3 @@ def in_form_words(message: str) -> str:
     """The message with the fields of OpenReview's form in place of our flags."""
     flags = "|".join(map(re.escape, _FORM_FIELDS))
     return re.sub(rf"(?<![\w-])(?:{flags})(?![\w.]\w)", lambda flag: _FORM_FIELDS[flag[0]], message)
-
-
-def these_papers(venue: Venue, papers: Ints) -> str:
-    """Write "2 papers (P1, P2)"."""
-    return f"{count(len(papers), 'paper')} ({some([venue.papers[i] for i in papers])})"
-
-
-def these_reviewers(venue: Venue, reviewers: Ints, noun: str = "reviewer") -> str:
-    """Write "2 reviewers (A, B)"."""
-    return f"{count(len(reviewers), noun)} ({some([venue.reviewers[i] for i in reviewers])})"

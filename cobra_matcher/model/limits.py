@@ -6,6 +6,9 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Floats, Ints, ints
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message, Setting
+
+LIMITS = Setting("probability_limits", dashes=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +23,8 @@ class Limits:
         limits = np.append(self.values, self.default)
         outside = limits[~((limits >= 0) & (limits <= 1))]
         if len(outside):
-            raise InputError(f"A probability limit is {outside[0]:g}. Give a number from 0 to 1.")
+            text = f"A probability limit is {outside[0]:g}. Give a number from 0 to 1."
+            raise InputError(Message("bad_limit", text, limit=float(outside[0])))
 
     def __bool__(self) -> bool:
         """Whether any pair is limited, so that the assignment is drawn by lottery."""

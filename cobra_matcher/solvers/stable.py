@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from cobra_matcher.assignment.best_total import Flow, best_flow
 from cobra_matcher.assignment.evening import even_loads
-from cobra_matcher.assignment.feasibility import check_totals
+from cobra_matcher.assignment.infeasibility import check_totals
 from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.errors import count
 from cobra_matcher.solvers.cobra import algorithm

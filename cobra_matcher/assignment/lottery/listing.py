@@ -10,6 +10,8 @@ from cobra_matcher.assignment.lottery.nesting import Nest
 from cobra_matcher.assignment.lottery.network import CappedNetwork, Routed
 from cobra_matcher.model.arrays import Bools, Ints, contains, ints, union, where
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.limits import LIMITS
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.model.scores import BLOCK_CELLS
 
@@ -141,7 +143,10 @@ class Shortlist:
 
 def _check_size(pairs: int) -> None:
     if pairs > _MOST_PAIRS:
-        raise TooManyPairsError(
-            f"The probability limits are too low for a venue of this size: the lottery would have "
-            f"to weigh over {_MOST_PAIRS:,} pairs at once. Raise probability_limits."
+        message = Message(
+            "lottery_too_large",
+            "The probability limits are too low for a venue of this size: the lottery would have ",
+            *(f"to weigh over {_MOST_PAIRS:,} pairs at once. Raise ", LIMITS, "."),
+            most_pairs=_MOST_PAIRS,
         )
+        raise TooManyPairsError(message)

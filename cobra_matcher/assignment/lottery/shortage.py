@@ -3,13 +3,20 @@
 from dataclasses import replace
 
 from cobra_matcher.assignment.best_total import best_flow
-from cobra_matcher.assignment.errors import these_papers, these_reviewers
+from cobra_matcher.assignment.infeasibility import (
+    paper_ids,
+    reviewer_ids,
+    these_papers,
+    these_reviewers,
+)
 from cobra_matcher.assignment.lottery.caps import CERTAIN, Caps
 from cobra_matcher.assignment.lottery.listing import Shortlist, TooManyPairsError
 from cobra_matcher.assignment.lottery.nesting import Nest
 from cobra_matcher.assignment.lottery.network import CappedNetwork, Routed
 from cobra_matcher.model.arrays import Ints, ints, union, where
 from cobra_matcher.model.errors import CobraError, GaveUpError, NoSolutionError
+from cobra_matcher.model.limits import LIMITS
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
 
@@ -18,19 +25,24 @@ _STEPS = 10_000  # the least limit is rounded up to four decimals
 
 def explain_shortage(
     rankings: Rankings, nest: Nest, caps: Caps, network: CappedNetwork, cut: Routed
-) -> str:
+) -> Message:
     """The message for a cut that no pair crosses. The venue must have a valid assignment."""
     venue = rankings.venue
     limit, is_least = _least_limit(rankings, nest, caps)
     raised = "every lower limit" if len(venue.limits.keys) else "the limit"
-    remedy = f"Raise {raised} (probability_limits) to {limit:g}"
+    remark = ""
     if not nest.holds_all_rules:
-        remedy += ", or further if the rules need it"
+        remark = ", or further if the rules need it"
     elif is_least:
-        remedy += ", the least limit that would do"
-    return (
-        "No valid assignment can be drawn within the probability limits: "
-        f"{_who_falls_short(venue, network, cut)}. {remedy}."
+        remark = ", the least limit that would do"
+    shortfall = _who_falls_short(venue, network, cut)
+    return Message(
+        shortfall.code,
+        f"No valid assignment can be drawn within the probability limits: {shortfall}. ",
+        *(f"Raise {raised} (", LIMITS, f") to {limit:g}{remark}."),
+        **shortfall.fields,
+        limit=limit,
+        is_least=is_least and nest.holds_all_rules,
     )
 
 
@@ -41,34 +53,44 @@ def failed_draw(rankings: Rankings, kept: Ints | None) -> CobraError:
     try:
         best_flow(Rankings(venue, rankings.seed, lambda keys: caps.of(keys) > 0))
     except NoSolutionError as error:
+        remedy = "so raising that (", LIMITS, ") would mend it too."
+        left_out = " Pairs with a limit of 0 were left out, "
         return NoSolutionError(
-            f"{error} Pairs with a limit of 0 were left out, so raising that (probability_limits) "
-            "would mend it too."
+            Message(error.code, error.message, left_out, *remedy, **error.fields)
         )
     except GaveUpError:
         pass
-    return GaveUpError(
+    message = Message(
+        "draw_breaks_rules",
         f"No assignment that keeps the rules ({', '.join(venue.rules.names)}) was found among the "
         "pairs that the lottery opened. That does not prove the limits impossible. No second draw "
-        "was made, as drawing until one works would break them. Raise probability_limits, or drop "
-        "a rule."
+        "was made, as drawing until one works would break them. ",
+        *("Raise ", LIMITS, ", or drop a rule."),
+        rules=list(venue.rules.names),
     )
+    return GaveUpError(message)
 
 
-def _who_falls_short(venue: Venue, network: CappedNetwork, cut: Routed) -> str:
+def _who_falls_short(venue: Venue, network: CappedNetwork, cut: Routed) -> Message:
     if not cut.stuck[network.sink]:
         papers = union(network.paper_of[cut.stuck[network.sink + 1 :]])
         rules = " who keep the rules" if venue.rules.panel else ""
-        short = these_papers(venue, papers)
-        return f"{short} would have too few reviewers{rules} to draw from"
+        return Message(
+            "limits_below_demands",
+            f"{these_papers(venue, papers)} would have too few reviewers{rules} to draw from",
+            papers=paper_ids(venue, papers),
+        )
     # There is room to spare, so it is the minimum loads that cannot be met.
     idle = cut.wanting[: network.sink] & (venue.open_minimums > 0)
     papers, reviewers = venue.split(network.pairs)
     theirs = union(papers[idle[reviewers]])
     source = f"only {these_papers(venue, theirs)}" if len(theirs) else "no paper"
-    return (
+    return Message(
+        "limits_below_minimums",
         f"{these_reviewers(venue, where(idle))} would fall short of the minimum load, "
-        f"with {source} to draw from"
+        f"with {source} to draw from",
+        reviewers=reviewer_ids(venue, where(idle)),
+        papers=paper_ids(venue, theirs),
     )
 
 

@@ -10,9 +10,8 @@ from cobra_matcher.assignment.errors import (
     MAXIMUM,
     MINIMUM,
     ZEROS,
-    these_papers,
-    these_reviewers,
 )
+from cobra_matcher.assignment.infeasibility import these_papers, these_reviewers
 from cobra_matcher.assignment.side_constraints.pricing import Prices
 from cobra_matcher.assignment.side_constraints.puzzle import Puzzle
 from cobra_matcher.assignment.side_constraints.rows import NO_CELL, Rows
