@@ -6,20 +6,26 @@ Start at `opening`: a file is unpacked (`unpacking`), decoded (`decoding`) and o
 """
 
 from cobra_matcher.tables import limits
-from cobra_matcher.tables.decoding import check_encoding, to_utf8
-from cobra_matcher.tables.opening import Content, open_file, read_sheets
+from cobra_matcher.tables.opening import (
+    Content,
+    check_encoding,
+    open_file,
+    read_bytes,
+    read_sheets,
+    to_utf8,
+)
 from cobra_matcher.tables.output import csv_cell, to_csv, to_json, write_files
 from cobra_matcher.tables.sheet import (
     Block,
     Column,
     Columns,
     Lines,
+    ListedSheet,
     MisfitError,
     Row,
     Sheet,
     Wanted,
 )
-from cobra_matcher.tables.unpacking import read_bytes
 from cobra_matcher.tables.values import (
     DELIMITERS,
     CellError,
@@ -42,6 +48,7 @@ __all__ = [
     "Columns",
     "Content",
     "Lines",
+    "ListedSheet",
     "Mangled",
     "MisfitError",
     "Row",

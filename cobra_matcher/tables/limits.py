@@ -1,5 +1,9 @@
 """How large an input may be. Each limit is far above the largest conference."""
 
+from pathlib import Path
+
+from cobra_matcher.model.errors import InputError
+
 MIB = 1 << 20
 
 FILE_BYTES = 8192 * MIB
@@ -19,3 +23,21 @@ COUNT = 1_000_000_000
 # Real tables pack about 5 to 30 times. A small one may pack as well as it likes.
 PACKING_RATIO = 200
 PACKING_FREE_BYTES = 8 * MIB
+
+
+def check_size(path: Path, size: int, limit: int) -> None:
+    """Refuse content that is past its limit."""
+    if size > limit:
+        raise InputError(
+            f"{path} holds more than the limit of {limit // MIB:,} MiB. Check that it is "
+            "the right file, and keep only the rows that matter."
+        )
+
+
+def check_packing(path: Path, unpacked: int, packed: int) -> None:
+    """Refuse a small file that unpacks hugely."""
+    if unpacked > max(PACKING_FREE_BYTES, PACKING_RATIO * packed):
+        raise InputError(
+            f"{path} unpacks to more than {PACKING_RATIO} times its size, which is the "
+            "limit. If you trust it, give its content as a plain text file."
+        )

@@ -165,6 +165,16 @@ class Sheet(ABC):
             )
 
 
+class ListedSheet(Sheet):
+    """A sheet whose rows are all at hand, in `top`."""
+
+    def __init__(self, source: str, title: str = "", unit: str = "line") -> None:
+        self.source, self.title, self.unit, self.top = source, title, unit, []
+
+    def rows(self) -> Iterator[Row]:
+        return iter(self.top)
+
+
 def trimmed(cells: list[str]) -> list[str]:
     """The cells up to the last that is not blank."""
     if cells and cells[-1].strip():

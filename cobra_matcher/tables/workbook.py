@@ -12,8 +12,8 @@ from typing import Any
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.tables import limits
+from cobra_matcher.tables.limits import check_packing, check_size
 from cobra_matcher.tables.sheet import Row, Sheet, trimmed
-from cobra_matcher.tables.unpacking import check_packing, check_size
 from cobra_matcher.tables.values import Mangled, shown
 
 ZIP = b"PK\x03\x04"

@@ -21,7 +21,7 @@ from cobra_matcher.venues.joining.spellings import Directory
 from cobra_matcher.venues.options import Options
 from cobra_matcher.venues.results import matching_files
 from cobra_matcher.venues.to_folder import write_venue
-from cobra_matcher.venues.vocabulary.words import (
+from cobra_matcher.venues.vocabulary import (
     BID_SCORES,
     is_blank,
     is_mark,

@@ -22,8 +22,7 @@ from cobra_matcher.tables import (
 from cobra_matcher.venues.joining.spellings import Directory
 from cobra_matcher.venues.options import real
 from cobra_matcher.venues.parsing.assigned import Panels, read_assigned
-from cobra_matcher.venues.vocabulary.exports import IMPORT
-from cobra_matcher.venues.vocabulary.kinds import ASSIGNMENT
+from cobra_matcher.venues.vocabulary import ASSIGNMENT, IMPORT
 
 _SHAPE = 'Give each paper a list, as in {"P1": [{"user": "A"}, {"user": "B"}]}.'
 

@@ -11,9 +11,7 @@ from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.results import FORMAT
 from cobra_matcher.tables import open_file, shown
 from cobra_matcher.venues.options import CHECKS, checked
-from cobra_matcher.venues.parsing.files import kind_named
-from cobra_matcher.venues.vocabulary.kinds import ASSIGNMENT, BARRING, FOLDER_KINDS
-from cobra_matcher.venues.vocabulary.words import topic
+from cobra_matcher.venues.vocabulary import ASSIGNMENT, BARRING, FOLDER_KINDS, kind_named, topic
 
 SETTINGS_FILE = "venue.json"
 BOUNDS = "attribute_constraints"

@@ -9,22 +9,25 @@ from pathlib import Path
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import open_file
+from cobra_matcher.venues.folder import entries, table_files
 from cobra_matcher.venues.inputs import Inputs, find_inputs
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
 from cobra_matcher.venues.joining.spellings import Directory
 from cobra_matcher.venues.options import CHECKS, Options
-from cobra_matcher.venues.parsing.files import FileReader, may_bar
-from cobra_matcher.venues.parsing.table import Context, Table
-from cobra_matcher.venues.unread import unread_warnings
-from cobra_matcher.venues.vocabulary import words
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.parsing.files import FileReader
+from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.unread import may_bar, unread_warnings
+from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     BARRING,
+    BID_SCORES,
     CONFLICTS,
     CONSTRAINTS,
     SCORES,
+    Context,
     Kind,
+    spaced,
 )
 
 File = str | PathLike[str]
@@ -85,9 +88,9 @@ def read_inputs(
 ) -> Reading:
     """Read the files. `besides` are those of the folder that the caller reads itself."""
     tell, settings = progress or (lambda _: None), inputs.settings
-    bids = {words.spaced(word): score for word, score in settings.get("bid_scores", {}).items()}
-    reader = FileReader(settings.get("encoding"), Context(words.BID_SCORES | bids))
-    warnings = [*inputs.warnings, *unread_warnings(inputs, besides)]
+    bids = {spaced(word): score for word, score in settings.get("bid_scores", {}).items()}
+    reader = FileReader(settings.get("encoding"), Context(BID_SCORES | bids))
+    warnings = [*inputs.warnings, *_unread_files(inputs, besides)]
     bounds = []
     for path in settings.get("attribute_constraints", ()):
         bounds += listed_bounds(open_file(path, reader.encoding).json(), str(path))
@@ -111,6 +114,15 @@ def read_inputs(
     venue = build_venue([*tables, *kept], Options.of(settings), bounds, warnings)
     venue = replace(venue, warnings=(*venue.warnings, *_set_aside_warnings(venue, aside)))
     return Reading(venue, _roles(inputs, [*tables, *kept]))
+
+
+def _unread_files(inputs: Inputs, besides: Iterable[Path]) -> list[str]:
+    if inputs.folder is None:
+        return []
+    known = [*inputs.known, *besides, *table_files(inputs.folder, "assignment")]
+    taken = {path.resolve() for path in known}
+    left = [path for path in entries(inputs.folder) if path.resolve() not in taken]
+    return unread_warnings(left, inputs.known, inputs.settings.get("encoding"))
 
 
 def _scored_ids(tables: Sequence[Table]) -> list[set[str]]:

@@ -10,12 +10,12 @@ import numpy as np
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, shown
+from cobra_matcher.venues import vocabulary
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
 from cobra_matcher.venues.options import Options, checked, real
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary import kinds
-from cobra_matcher.venues.vocabulary.kinds import Kind
+from cobra_matcher.venues.vocabulary import Kind
 
 PairValues = (
     Mapping[str, Mapping[str, float]]
@@ -66,20 +66,20 @@ def make_venue(
     is_one_limit = real(probability_limits) is not None
     given = {
         kind: arguments.pop(kind.name, None)
-        for kind in (*kinds.FOLDER_KINDS, kinds.TITLES, kinds.NAMES)
+        for kind in (*vocabulary.FOLDER_KINDS, vocabulary.TITLES, vocabulary.NAMES)
     }
     if is_one_limit:
-        arguments["probability_limits"] = given.pop(kinds.LIMITS)
+        arguments["probability_limits"] = given.pop(vocabulary.LIMITS)
     bounds = listed_bounds(arguments.pop("attribute_constraints") or {}, "`attribute_constraints`")
     options = Options.of(checked(arguments))
     tables = [
         _table(data, kind)
         for kind, data in given.items()
-        if data is not None or kind is kinds.SCORES
+        if data is not None or kind is vocabulary.SCORES
     ]
     if isinstance(scores, Mapping):
         unscored = [paper for paper, row in scores.items() if isinstance(row, Mapping) and not row]
-        tables.append(_table([(paper,) for paper in unscored], kinds.PAPERS, "scores"))
+        tables.append(_table([(paper,) for paper in unscored], vocabulary.PAPERS, "scores"))
     return build_venue([_by_reviewer(table, tables[0]) for table in tables], options, bounds)
 
 
@@ -114,7 +114,7 @@ def _flattened(data: Mapping[Any, Any], kind: Kind, *outer: Any) -> Iterator[tup
         row = (*outer, *key) if isinstance(key, tuple) else (*outer, key)
         if isinstance(value, Mapping) and kind.value and not outer:
             yield from ((*row, *item) for item in value.items())
-        elif isinstance(value, Mapping) and kind is kinds.ATTRIBUTES and not outer:
+        elif isinstance(value, Mapping) and kind is vocabulary.ATTRIBUTES and not outer:
             yield from _flattened(value, kind, *row)
         elif isinstance(value, Iterable) and not isinstance(value, str) and not kind.value:
             yield from ((*row, item) for item in value)
@@ -124,9 +124,9 @@ def _flattened(data: Mapping[Any, Any], kind: Kind, *outer: Any) -> Iterator[tup
 
 def _by_reviewer(table: Table, scores: Table) -> Table:
     """Attributes may also come as `{attribute: {reviewer: value}}`."""
-    if table.kind is not kinds.ATTRIBUTES:
+    if table.kind is not vocabulary.ATTRIBUTES:
         return table
     first, second, values = table.texts
-    reviewers = set(scores.ids(kinds.REVIEWER))
+    reviewers = set(scores.ids(vocabulary.REVIEWER))
     is_turned = reviewers.isdisjoint(first.texts) and not reviewers.isdisjoint(second.texts)
     return replace(table, texts=(second, first, values)) if is_turned else table

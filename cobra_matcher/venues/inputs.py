@@ -9,13 +9,13 @@ from typing import Any
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.venues.folder import BOUNDS, Settings, read_settings
 from cobra_matcher.venues.options import checked
-from cobra_matcher.venues.vocabulary.exports import IMPORT
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     CONFLICTS,
     CONSTRAINTS,
     FOLDER_KINDS,
     GROUPS,
+    IMPORT,
     LIMITS,
     SCORES,
     Kind,

@@ -3,15 +3,13 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from cobra_matcher.model.errors import InputError, count, some
-from cobra_matcher.tables import Sheet, open_file
-from cobra_matcher.venues.folder import entries, table_files
-from cobra_matcher.venues.inputs import Inputs
-from cobra_matcher.venues.parsing.files import kind_named, may_bar
-from cobra_matcher.venues.vocabulary.kinds import BARRING
-from cobra_matcher.venues.vocabulary.words import says_conflict
+from cobra_matcher.tables import Sheet, as_number, open_file, shown
+from cobra_matcher.venues.parsing.header import SEARCHED
+from cobra_matcher.venues.vocabulary import BARRING, kind_named, says_conflict, topic
 
 _TABLES = {"csv", "tsv", "tab", "xlsx", "xlsm", "xls", "ods", "numbers", "npy", "parquet"}
 _OTHER_DATA = {
@@ -36,24 +34,21 @@ _PROSE = re.compile(r"readme|licen[cs]e|notes|policy|instructions|guide|faq", re
 _BACKUP = re.compile(r"(.+?)[ ._-]+(old|bak|backup|orig|original)", re.IGNORECASE)
 
 
-def unread_warnings(inputs: Inputs, besides: Iterable[Path]) -> list[str]:
+def unread_warnings(paths: Iterable[Path], read: list[Path], encoding: str | None) -> list[str]:
     """Name the tables that are left unread. One that could hold a conflict stops the run."""
-    if inputs.folder is None:
-        return []
-    known = [*inputs.known, *besides, *table_files(inputs.folder, "assignment")]
-    taken, unread = {path.resolve() for path in known}, []
-    for path in entries(inputs.folder):
-        if path.resolve() in taken or _RESULTS.fullmatch(path.name):
+    unread = []
+    for path in paths:
+        if _RESULTS.fullmatch(path.name):
             continue
         name = re.sub(r"\.gz$", "", path.name, flags=re.IGNORECASE)
         stem, _, ending = name.rpartition(".") if "." in name else (name, "", "")
         is_data = path.is_file() and ending.lower() in _TABLES | _OTHER_DATA
         if not (is_data or (path.is_dir() and kind_named(name) in BARRING)):
             continue
-        sheets = _sheets(path, ending.lower(), inputs.settings.get("encoding"))
+        sheets = _sheets(path, ending.lower(), encoding)
         if ending.lower() not in _TABLES and _PROSE.search(stem) and not _has_rows(sheets):
             continue
-        if not _is_backup(stem, inputs) and (reason := _reason(stem, sheets)):
+        if not _is_backup(stem, read) and (reason := _reason(stem, sheets)):
             raise InputError(
                 f"{path} {reason}, but would not be read. If it has conflicts, give it with "
                 "--conflicts; if authors, with --authors; if scores or constraints, with their "
@@ -65,7 +60,7 @@ def unread_warnings(inputs: Inputs, besides: Iterable[Path]) -> list[str]:
     if not unread:
         return []
     return [
-        f"Did not read {count(len(unread), 'table')} in {inputs.folder}: {some(unread, 20)}. To "
+        f"Did not read {count(len(unread), 'table')} in {path.parent}: {some(unread, 20)}. To "
         "use one, give it with its flag, or name it in venue.json."
     ]
 
@@ -88,10 +83,10 @@ def _has_rows(sheets: list[Sheet]) -> bool:
     return any(re.fullmatch(r"\S*[\d@]\S*", cell) or says_conflict(cell) for cell in cells)
 
 
-def _is_backup(stem: str, inputs: Inputs) -> bool:
+def _is_backup(stem: str, read: list[Path]) -> bool:
     """Whether the name marks an earlier version of a file that is read."""
     found = _BACKUP.fullmatch(stem)
-    return found is not None and any(path.stem == found[1] for path in inputs.known)
+    return found is not None and any(path.stem == found[1] for path in read)
 
 
 def _reason(stem: str, sheets: list[Sheet]) -> str | None:
@@ -99,3 +94,29 @@ def _reason(stem: str, sheets: list[Sheet]) -> str | None:
         return may_bar(stem, sheets)
     except InputError:  # a fault further down a file that nobody asked for
         return None
+
+
+_SCANNED = 200_000  # rows of an unread table
+
+
+def may_bar(name: str, sheets: Iterable[Sheet]) -> str | None:
+    """Why a table that is not read could hold conflicts or authors, if it could."""
+    if topic(name) in ("conflict", "author") or "constraint" in name.casefold():
+        return "is named as if it held conflicts or authors"
+    for sheet in sheets:
+        wide = [cells for _, cells in sheet.top[:SEARCHED] if len(cells) > 1]
+        for cell in wide[0] if wide else ():
+            if topic(cell) and len(cell.split()) <= 5:
+                return f"has a column {shown(cell)}"
+        if topic(sheet.title) in ("conflict", "author"):
+            return f"has a sheet {shown(sheet.title)}"
+        if wide and all(len(cells) == 3 for cells in wide):
+            numbers = {
+                as_number(cells[2]) for _, cells in sheet.top[1:] or sheet.top if len(cells) == 3
+            }
+            if -1 in numbers and numbers <= {-1, 0}:
+                return "marks pairs with -1"
+        cells = {cell for _, row in islice(sheet.rows(), _SCANNED) for cell in row[1:]}
+        if marks := sorted(c for c in cells if c[:1].isalpha() and says_conflict(c)):
+            return f"has a cell {shown(marks[0])}"
+    return None

@@ -7,8 +7,7 @@ import openpyxl
 
 from cobra_matcher.tables import Content
 from cobra_matcher.venues.parsing.files import FileReader
-from cobra_matcher.venues.parsing.table import Context
-from cobra_matcher.venues.vocabulary.kinds import SCORES
+from cobra_matcher.venues.vocabulary import SCORES, Context
 
 SCORE_TEXT = "P1,A,0.9\nP1,B,0.25\nP2,A,1\nP2,C,-0.5\n"
 

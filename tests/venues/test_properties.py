@@ -13,9 +13,8 @@ from hypothesis import strategies as st
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.tables import delimited, to_csv
-from cobra_matcher.venues import make_venue, read_venue, write_venue
+from cobra_matcher.venues import make_venue, read_venue, vocabulary, write_venue
 from cobra_matcher.venues.joining.keys import sorted_with_order
-from cobra_matcher.venues.vocabulary import kinds
 from tests.venues.helpers import parse, plain, rows_of
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=80)
@@ -42,7 +41,7 @@ def outcome(text, layout, **sizes):
 def test_our_csv_holds_no_formula_and_reads_back(rows, scored):
     rows = rows if scored else [row[:2] for row in rows]
     text = to_csv(rows)
-    assert rows_of(parse(text, kinds.SCORES if scored else kinds.AUTHORS)) == rows
+    assert rows_of(parse(text, vocabulary.SCORES if scored else vocabulary.AUTHORS)) == rows
     for row in csv.reader(io.StringIO(text)):
         assert all(cell[1:].isdigit() for cell in row[:2] if cell[0] == "-")
         assert not any(cell[0] in "=+@" for cell in row)
@@ -96,12 +95,12 @@ ODD_ROWS = st.lists(ODD_CELLS, max_size=5).map(",".join)
 
 
 @settings(seeded, max_examples=400)
-@given(st.data(), st.sampled_from([kinds.SCORES, kinds.AUTHORS, kinds.CONFLICTS]))
+@given(st.data(), st.sampled_from([vocabulary.SCORES, vocabulary.AUTHORS, vocabulary.CONFLICTS]))
 def test_the_fast_path_agrees_with_the_plain_one(data, layout):
     header, row = data.draw(
         st.sampled_from(
             [
-                (str(layout), "P,A,2" if layout is kinds.SCORES else "P,A"),
+                (str(layout), "P,A,2" if layout is vocabulary.SCORES else "P,A"),
                 ("paper,reviewer,score,comment", "P,A,0.5,x"),
                 ("paper,reviewer,score", '"P","A","0,5",'),
             ]
@@ -120,14 +119,16 @@ def test_the_fast_path_agrees_with_the_plain_one(data, layout):
 
 def test_a_quote_inside_a_cell_hides_no_open_quote_from_the_fast_path():
     start = "paper,author,comment,more\nP,A,x,y\n"
-    result = outcome(f'{start}1,a"b,",', kinds.AUTHORS, FIRST_BLOCK=len(start) - 1, FAST_FROM=0)
+    result = outcome(
+        f'{start}1,a"b,",', vocabulary.AUTHORS, FIRST_BLOCK=len(start) - 1, FAST_FROM=0
+    )
     assert "line 3: the row cannot be split" in result
 
 
 def test_clean_blocks_never_reach_the_plain_path():
     text = "P0,A,0\r\n" + "".join(f'"P{i}",A,{i}\r\n\r\n' for i in range(1, 500))
     with mock.patch.object(delimited, "block_of", wraps=delimited.block_of) as slow:
-        rows, places = outcome(text, kinds.SCORES, FIRST_BLOCK=1, BLOCK=1000, FAST_FROM=0)
+        rows, places = outcome(text, vocabulary.SCORES, FIRST_BLOCK=1, BLOCK=1000, FAST_FROM=0)
     assert slow.call_count <= 2  # the first block, and perhaps a blank last one
     assert rows == [(f"P{i}", "A", i) for i in range(500)]
     assert places[1:] == [f"line {2 * i}" for i in range(1, 500)]
@@ -136,7 +137,7 @@ def test_clean_blocks_never_reach_the_plain_path():
 @settings(seeded, max_examples=200)
 @given(st.binary(max_size=40) | st.text('P1,;"\n\r\t .-e\0', max_size=40).map(str.encode))
 def test_any_bytes_give_rows_or_an_error_that_names_the_file(content):
-    result = outcome(content, kinds.SCORES, FAST_FROM=0)
+    result = outcome(content, vocabulary.SCORES, FAST_FROM=0)
     if isinstance(result, str):
         assert result.startswith("t.csv")
     else:

@@ -197,7 +197,7 @@ def _assigned(downloads: Downloads, role: str) -> Iterator[tuple[Record, str]]:
 
 def _check_is_assignment(download: Download) -> None:
     if "xmlassignments" not in download.columns:
-        raise download.grid.error(
+        raise download.sheet.error(
             download.skipped,
             "this is the header of CMT's conflicts, in a file named as an assignment. If it holds "
             "conflicts, name it so. If not, move it away, and export the assignments as XML.",

@@ -28,7 +28,7 @@ from cobra_matcher.venues.joining.rules import (
 )
 from cobra_matcher.venues.options import Options
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
     AUTHORS,
     DEMANDS,

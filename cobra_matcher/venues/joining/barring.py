@@ -10,7 +10,7 @@ from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.joining.spellings import Directory, same_key, varying
 from cobra_matcher.venues.joining.strangers import check_authored_papers, check_conflicts
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     BARRING,
     CONFLICTS,

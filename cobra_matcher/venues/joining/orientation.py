@@ -8,13 +8,13 @@ import numpy as np
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.venues.parsing.grids import unknown_way
 from cobra_matcher.venues.parsing.table import CELL, Table
-from cobra_matcher.venues.vocabulary.exports import IMPORT
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
     BARRING,
     CONFLICTS,
     CONSTRAINTS,
     GROUPS,
+    IMPORT,
     PAPER,
     REVIEWER,
     SCORES,

@@ -12,7 +12,7 @@ from cobra_matcher.venues.joining.spellings import Directory, find_doubles, plai
 from cobra_matcher.venues.joining.strangers import Style, added_by_constraints
 from cobra_matcher.venues.options import Options
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.vocabulary import (
     BARRING,
     CONSTRAINTS,
     CONTACTS,

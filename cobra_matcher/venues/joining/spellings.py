@@ -7,8 +7,7 @@ from functools import cached_property
 from itertools import combinations, compress, filterfalse
 
 from cobra_matcher.venues.joining.lookalikes import Lookalikes, unaccented
-from cobra_matcher.venues.vocabulary.lists import split_list
-from cobra_matcher.venues.vocabulary.words import is_set
+from cobra_matcher.venues.vocabulary import is_set, split_list
 
 # Only an id with a space, an @, a letter beyond ASCII or a decimal zero has other spellings.
 _VARIES = re.compile(r"[^!-?A-~]|\.0+$")

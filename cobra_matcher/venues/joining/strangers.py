@@ -10,8 +10,7 @@ from cobra_matcher.tables import shown
 from cobra_matcher.venues.joining.lookalikes import pattern
 from cobra_matcher.venues.joining.spellings import Directory
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary.exports import IMPORT
-from cobra_matcher.venues.vocabulary.kinds import PAPER, REVIEWER
+from cobra_matcher.venues.vocabulary import IMPORT, PAPER, REVIEWER
 
 _SHORT = range(2, 7)  # letters
 _OUTSIDERS = 3  # so many ids that resemble nobody show that a file covers more than the venue

@@ -27,10 +27,15 @@ from cobra_matcher.venues.parsing.header import (
     misfit,
 )
 from cobra_matcher.venues.parsing.positions import Positions
-from cobra_matcher.venues.parsing.table import Context
-from cobra_matcher.venues.vocabulary import words
-from cobra_matcher.venues.vocabulary.kinds import ASSIGNMENT, named, squeezed
-from cobra_matcher.venues.vocabulary.lists import split_list
+from cobra_matcher.venues.vocabulary import (
+    ASSIGNMENT,
+    Context,
+    is_set,
+    named,
+    split_list,
+    squeezed,
+    topic,
+)
 
 Panels = dict[str, list[tuple[str, float | None]]]  # paper → its reviewers, each with any score
 
@@ -52,7 +57,7 @@ def read_assigned(content: Content, warnings: list[str]) -> Panels:
     if len(sheets) > 1 and not chosen:
         for sheet in sheets:
             with suppress(InputError):
-                chosen += [sheet] * bool(not words.topic(sheet.title) and _panels(sheet, []))
+                chosen += [sheet] * bool(not topic(sheet.title) and _panels(sheet, []))
     if len(sheets) > 1 and len(chosen) != 1:
         raise choice_error(sheets, content.path, ASSIGNMENT, several=bool(chosen))
     chosen = chosen or sheets
@@ -119,7 +124,7 @@ class _Rows:
         ]
         self._action = next(iter(named(names, "action") or roles), None)
         self._ticks = [at for at, name in enumerate(names) if squeezed(name) == "assigned"]
-        self._conflicts = [at for at, name in enumerate(names) if words.topic(name) == "conflict"]
+        self._conflicts = [at for at, name in enumerate(names) if topic(name) == "conflict"]
         numbers = [cells[value] for cells in body if value is not None and value < len(cells)]
         self._decimal = decimal_mark(numbers, sheet.delimiter)
 
@@ -131,14 +136,14 @@ class _Rows:
             raise CellError(misfit(cells, self._header))
         cells = cells + [""] * (len(self._header.names) - len(cells))
         action = "review" if self._action is None else squeezed(cells[self._action])
-        if "conflict" in action or any(words.is_set(cells[at]) for at in self._conflicts):
+        if "conflict" in action or any(is_set(cells[at]) for at in self._conflicts):
             raise CellError(
                 "the row marks a conflict, which an assignment cannot hold. Move it to a file of "
                 "paper,reviewer rows, and give that with --conflicts."
             )
         if action == "none":
             self._hidden.append(cells[texts[0][0]])
-        if action in _ASIDE or any(not words.is_set(cells[at]) for at in self._ticks):
+        if action in _ASIDE or any(not is_set(cells[at]) for at in self._ticks):
             return
         if action not in _ADDS | _REMOVES:
             raise CellError(

@@ -4,16 +4,17 @@ from dataclasses import replace
 
 from cobra_matcher.tables import Column, Sheet, shown
 from cobra_matcher.venues.parsing.header import SEARCHED, title_warnings
-from cobra_matcher.venues.parsing.table import Context, Table
-from cobra_matcher.venues.vocabulary import words
-from cobra_matcher.venues.vocabulary.exports import refuse_export
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
     AUTHORS,
     CONFLICTS,
     REVIEWER,
+    Context,
     candidates,
     named,
+    refuse_export,
+    topic,
 )
 
 
@@ -65,7 +66,7 @@ def _person_column(head: list[str], body: list[list[str]], context: Context) -> 
 def _barred(table: Table) -> list[Table]:
     """An attribute such as `conflicts` may list papers, though it may as well list employers."""
     found = []
-    topics = table.texts[1].renamed(str(words.topic(name)) for name in table.texts[1].texts)
+    topics = table.texts[1].renamed(str(topic(name)) for name in table.texts[1].texts)
     for subject, kind in (("conflict", CONFLICTS), ("author", AUTHORS)):
         rows = table.only(topics.where(subject.__eq__))
         if len(rows):

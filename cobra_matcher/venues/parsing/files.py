@@ -1,42 +1,28 @@
 """Turn files into tables, and account for every sheet that is left unread."""
 
-from collections.abc import Iterable
 from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 
 from cobra_matcher.model.errors import InputError, some
-from cobra_matcher.tables import Column, Content, Sheet, as_number, open_file, shown
+from cobra_matcher.tables import Column, Content, Sheet, open_file, shown
 from cobra_matcher.venues.parsing.attributes import read_attributes
 from cobra_matcher.venues.parsing.grids import find_grid, matrix_table, read_grid
-from cobra_matcher.venues.parsing.header import SEARCHED, assume_header, check_width, find_header
+from cobra_matcher.venues.parsing.header import assume_header, check_width, find_header
 from cobra_matcher.venues.parsing.rows import read_rows
-from cobra_matcher.venues.parsing.table import Context, Table
-from cobra_matcher.venues.vocabulary import words
-from cobra_matcher.venues.vocabulary.exports import IMPORT
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.unread import may_bar
+from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
-    AUTHORS,
     BARRING,
     CONFLICTS,
     CONSTRAINTS,
-    FOLDER_KINDS,
+    IMPORT,
     SCORES,
+    Context,
     Kind,
+    kind_named,
     squeezed,
 )
-
-_OTHER_NAMES = {
-    **dict.fromkeys(("coi", "conflictofinterest", "conflictsofinterest"), CONFLICTS),
-    "authorship": AUTHORS,
-}
-_SCANNED = 200_000  # rows of an unread table
-
-
-def kind_named(name: str) -> Kind | None:
-    """The kind of table that a file's stem or a sheet's title plainly names."""
-    kinds = {squeezed(kind.name).removesuffix("s"): kind for kind in FOLDER_KINDS} | _OTHER_NAMES
-    return kinds.get(squeezed(name).removesuffix("s"))
 
 
 def read_sheet(sheet: Sheet, kind: Kind, context: Context) -> list[Table]:
@@ -151,26 +137,3 @@ def choice_error(sheets: list[Sheet], path: Path, kind: Kind, *, several: bool) 
 
 def _is_named(sheet: Sheet, kind: Kind) -> bool:
     return kind_named(sheet.title) is kind or squeezed(sheet.title) == kind.name
-
-
-def may_bar(name: str, sheets: Iterable[Sheet]) -> str | None:
-    """Why a table that is not read could hold conflicts or authors, if it could."""
-    if words.topic(name) in ("conflict", "author") or "constraint" in name.casefold():
-        return "is named as if it held conflicts or authors"
-    for sheet in sheets:
-        wide = [cells for _, cells in sheet.top[:SEARCHED] if len(cells) > 1]
-        for cell in wide[0] if wide else ():
-            if words.topic(cell) and len(cell.split()) <= 5:
-                return f"has a column {shown(cell)}"
-        if words.topic(sheet.title) in ("conflict", "author"):
-            return f"has a sheet {shown(sheet.title)}"
-        if wide and all(len(cells) == 3 for cells in wide):
-            numbers = {
-                as_number(cells[2]) for _, cells in sheet.top[1:] or sheet.top if len(cells) == 3
-            }
-            if -1 in numbers and numbers <= {-1, 0}:
-                return "marks pairs with -1"
-        cells = {cell for _, row in islice(sheet.rows(), _SCANNED) for cell in row[1:]}
-        if marks := sorted(c for c in cells if c[:1].isalpha() and words.says_conflict(c)):
-            return f"has a cell {shown(marks[0])}"
-    return None

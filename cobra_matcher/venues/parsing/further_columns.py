@@ -9,8 +9,7 @@ from cobra_matcher.model.errors import count, some
 from cobra_matcher.tables import Column, Sheet, as_number, clean_text, shown
 from cobra_matcher.venues.parsing.header import Header
 from cobra_matcher.venues.parsing.table import Standing, Table
-from cobra_matcher.venues.vocabulary import words
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     BARRING,
     CONFLICTS,
@@ -19,10 +18,22 @@ from cobra_matcher.venues.vocabulary.kinds import (
     REVIEWER,
     REVIEWERS,
     Kind,
+    Topic,
+    is_blank,
+    is_harmless,
+    is_mark,
+    is_set,
+    may_hint_at_conflict,
     named,
+    says_author,
+    says_conflict,
+    says_no,
+    says_yes,
+    spaced,
+    split_list,
     squeezed,
+    topic,
 )
-from cobra_matcher.venues.vocabulary.lists import split_list
 
 _CONTACT = re.compile(r"\bcontacts?\b|corresponding")
 _YES_IS_FREE = ("available", "ok")
@@ -40,13 +51,13 @@ class Further:
     cells: Column
 
     @property
-    def topic(self) -> words.Topic | None:
+    def topic(self) -> Topic | None:
         return _topic(self.name, self.own.kind)
 
     @property
     def is_harmless(self) -> bool:
         """Whether the name shows that the column has no bearing on who may review."""
-        return words.is_harmless(self.name) and not _is_telling(self.name, self.own.kind)
+        return is_harmless(self.name) and not _is_telling(self.name, self.own.kind)
 
     def marked(self, kind: Kind, rows: Bools) -> list[Table]:
         """The own pairs of these rows, as conflicts or authors."""
@@ -89,7 +100,7 @@ def worth_reading(sheet: Sheet, header: Header) -> list[int]:
         if _is_telling(name, kind) or kind in (PAPERS, REVIEWERS, *BARRING):
             return True
         numbers = (at < len(cells) and as_number(cells[at]) is not None for cells in body)
-        return not (words.is_harmless(name) or all(numbers))
+        return not (is_harmless(name) or all(numbers))
 
     taken = header.positions.taken
     return [at for at, name in enumerate(header.names) if at not in taken and matters(at, name)]
@@ -112,24 +123,22 @@ def further_tables(columns: list[Further], header: Header) -> tuple[list[Table],
 
 def ignored_columns(source: str, names: list[str]) -> list[str]:
     """Warn of the unused columns whose meaning is not known."""
-    unknown = [shown(name) for name in names if name.strip() and not words.is_harmless(name)]
+    unknown = [shown(name) for name in names if name.strip() and not is_harmless(name)]
     ignored = f"Ignored {count(len(unknown), 'column')} of {source}: {some(unknown)}."
     return [ignored] if unknown else []
 
 
-def _topic(name: str, kind: Kind) -> words.Topic | None:
-    if kind in (PAPERS, AUTHORS) and _CONTACT.search(words.spaced(name)):
-        return words.topic(name) or "author"
+def _topic(name: str, kind: Kind) -> Topic | None:
+    if kind in (PAPERS, AUTHORS) and _CONTACT.search(spaced(name)):
+        return topic(name) or "author"
     is_her_own_id = PAPER not in kind.sides and squeezed(name) in ("authorid", "authorname")
-    return None if is_her_own_id else words.topic(name)
+    return None if is_her_own_id else topic(name)
 
 
 def _is_telling(name: str, kind: Kind) -> bool:
     """Whether a column must be looked into: bids may say conflict, and an email is a person."""
     is_contact = kind is PAPERS and re.fullmatch("(e?mail(address)?|user|person)s?", squeezed(name))
-    hints = (
-        kind.sides == (PAPER, REVIEWER) and kind not in BARRING and words.may_hint_at_conflict(name)
-    )
+    hints = kind.sides == (PAPER, REVIEWER) and kind not in BARRING and may_hint_at_conflict(name)
     return bool(_topic(name, kind) or named([name], "score") or is_contact or hints)
 
 
@@ -137,27 +146,27 @@ def _beside_pair(column: Further) -> list[Table]:
     """A column beside a paper and a reviewer marks that pair, or lists people."""
     where = column.cells.where
     if column.topic is None:
-        column.refuse(lambda c: _is_remark(c) and not words.is_mark(c), "speaks of a conflict")
-        if words.may_hint_at_conflict(column.name) and column.own.kind not in BARRING:
-            is_idle = words.says_yes if words.spaced(column.name) in _YES_IS_FREE else words.says_no
-            column.refuse(lambda c: not (is_idle(c) or words.is_blank(c)), "may mean a conflict")
-        barring = where(words.says_conflict) | where(words.says_author)
-        naming = ~where(lambda cell: words.is_mark(cell) or as_number(cell) is not None)
+        column.refuse(lambda c: _is_remark(c) and not is_mark(c), "speaks of a conflict")
+        if may_hint_at_conflict(column.name) and column.own.kind not in BARRING:
+            is_idle = says_yes if spaced(column.name) in _YES_IS_FREE else says_no
+            column.refuse(lambda c: not (is_idle(c) or is_blank(c)), "may mean a conflict")
+        barring = where(says_conflict) | where(says_author)
+        naming = ~where(lambda cell: is_mark(cell) or as_number(cell) is not None)
         return column.marked(CONFLICTS, barring) + column.listed(
             CONFLICTS, PAPER, naming, "suspect"
         )
     if column.topic == "allowed":
-        column.refuse(lambda cell: not words.is_mark(cell), "is neither yes nor no")
-        unticked = ~where(words.says_yes)
+        column.refuse(lambda cell: not is_mark(cell), "is neither yes nor no")
+        unticked = ~where(says_yes)
         # Among ticks and blanks alone, a blank is the no.
-        barring = unticked & ~where(words.is_blank) if where(words.says_no).any() else unticked
+        barring = unticked & ~where(is_blank) if where(says_no).any() else unticked
         return column.marked(CONFLICTS, barring)
-    filled, only_marks = where(words.is_set), all(map(words.is_mark, column.cells.texts))
+    filled, only_marks = where(is_set), all(map(is_mark, column.cells.texts))
     if column.topic == "author":
-        ticked = where(lambda cell: only_marks or (words.is_mark(cell) and as_number(cell) is None))
-        listing = ~ticked & ~where(words.is_blank)
+        ticked = where(lambda cell: only_marks or (is_mark(cell) and as_number(cell) is None))
+        listing = ~ticked & ~where(is_blank)
         return column.marked(AUTHORS, filled & ticked) + column.listed(AUTHORS, PAPER, listing)
-    authors = column.marked(AUTHORS, where(words.says_author))
+    authors = column.marked(AUTHORS, where(says_author))
     if only_marks:
         return column.marked(CONFLICTS, filled) + authors
     # Free text is the reason for this pair's conflict, unless all of it names reviewers.
@@ -171,9 +180,9 @@ def _beside_one(column: Further, side: int) -> list[Table]:
     """A column beside one paper lists reviewers, and beside one reviewer, papers."""
     if column.topic == "allowed":
         problem = "may limit who reviews, but names no conflict"
-        column.refuse(lambda cell: not (words.says_yes(cell) or words.is_blank(cell)), problem)
+        column.refuse(lambda cell: not (says_yes(cell) or is_blank(cell)), problem)
         return []
-    filled = ~column.cells.where(words.is_blank)
+    filled = ~column.cells.where(is_blank)
     if column.topic is None:
         column.refuse(_is_remark, "speaks of a conflict")
         # A lone number proves nothing, unless the header says that it is of the other side.
@@ -181,11 +190,11 @@ def _beside_one(column: Further, side: int) -> list[Table]:
             filled &= column.cells.where(lambda cell: as_number(cell) is None)
         return column.listed(CONFLICTS, side, filled, "suspect")
     is_question = column.topic == "author" and re.search("student|first time", column.name.lower())
-    if is_question and all(map(words.is_mark, column.cells.texts)):
+    if is_question and all(map(is_mark, column.cells.texts)):
         return []
     return column.listed(AUTHORS if column.topic == "author" else CONFLICTS, side, filled)
 
 
 def _is_remark(cell: str) -> bool:
-    speaks = _SPEAKS_OF_CONFLICT.search(cell) and words.topic(cell) == "conflict"
+    speaks = _SPEAKS_OF_CONFLICT.search(cell) and topic(cell) == "conflict"
     return bool(speaks or _BARS.search(cell))

@@ -13,9 +13,8 @@ from cobra_matcher.model.errors import InputError
 from cobra_matcher.tables import Block, Column, Row, Sheet, decimal_mark, limits
 from cobra_matcher.venues.parsing.header import SEARCHED, is_handle, title_warnings
 from cobra_matcher.venues.parsing.numbers import doubt_forced, is_value, parse_value, split_scores
-from cobra_matcher.venues.parsing.table import CELL, Context, Table, valid_values
-from cobra_matcher.venues.vocabulary import words
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.parsing.table import CELL, Table, valid_values
+from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     CONFLICTS,
     CONSTRAINTS,
@@ -23,8 +22,14 @@ from cobra_matcher.venues.vocabulary.kinds import (
     PAPER,
     REVIEWER,
     SCORES,
+    Context,
     Kind,
+    is_mark,
+    is_set,
+    lower_is_better,
     named,
+    spaced,
+    topic,
 )
 
 _ROWS_AT_ONCE = 256
@@ -46,7 +51,7 @@ def find_grid(sheet: Sheet, kind: Kind, context: Context) -> int | None:
         return None  # an id repeats down the side, as in rows of pairs
 
     def fits(cell: str) -> bool:
-        return words.is_mark(cell) or (kind in _NUMBERED and is_value(cell, kind, context))
+        return is_mark(cell) or (kind in _NUMBERED and is_value(cell, kind, context))
 
     filled = [cells[at] for cells in body for at in kept if at < len(cells) and cells[at].strip()]
     mostly_fit = sum(map(fits, filled)) > 0.6 * len(filled)
@@ -61,14 +66,14 @@ def find_grid(sheet: Sheet, kind: Kind, context: Context) -> int | None:
 def _has_header_words(names: list[str]) -> bool:
     """Whether some name is that of a column. Among many, one may well be a Ms Block."""
     few = [name for name in names if len(names) < 5 and not is_handle(name)]
-    if any(words.topic(name) or words.lower_is_better(name) for name in few):
+    if any(topic(name) or lower_is_better(name) for name in few):
         return True
     return any(named(names, column) for column in _COLUMN_WORDS)
 
 
 def _id_columns(top: list[str]) -> list[int]:
     labels = ("title", "paper title", "name", "reviewer name")
-    return [at for at, name in enumerate(top) if at and words.spaced(name) not in labels]
+    return [at for at, name in enumerate(top) if at and spaced(name) not in labels]
 
 
 def unknown_way(source: str) -> InputError:
@@ -89,7 +94,7 @@ def read_grid(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[Tabl
     decimal = decimal_mark(first, sheet.delimiter)
 
     def parse(text: str) -> float:
-        return parse_value(text, kind, decimal, context) if has_numbers else words.is_set(text)
+        return parse_value(text, kind, decimal, context) if has_numbers else is_set(text)
 
     columns = sheet.join(_cells(sheet, row), (0, 1), parse)
     down, across = columns.texts[0], columns.texts[1]

@@ -8,19 +8,23 @@ from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.tables import DELIMITERS, Row, Sheet, as_number, limits, shown
 from cobra_matcher.venues.parsing.numbers import is_value
 from cobra_matcher.venues.parsing.positions import Positions, find_positions
-from cobra_matcher.venues.parsing.table import Context, Order
-from cobra_matcher.venues.vocabulary.exports import IMPORT, refuse_export
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.parsing.table import Order
+from cobra_matcher.venues.vocabulary import (
     BARRING,
     CONFLICTS,
     CONSTRAINTS,
+    IMPORT,
     PAPERS,
     REVIEWERS,
     SCORES,
+    Context,
     Kind,
+    lower_is_better,
     named,
+    refuse_export,
+    spaced,
+    topic,
 )
-from cobra_matcher.venues.vocabulary.words import lower_is_better, spaced, topic
 
 SEARCHED = 30  # a header stands among so many rows
 

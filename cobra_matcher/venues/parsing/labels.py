@@ -5,7 +5,7 @@ from dataclasses import replace
 from cobra_matcher.tables import Column
 from cobra_matcher.venues.parsing.further_columns import Further
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.vocabulary import (
     CONTACTS,
     NAMES,
     PAPERS,

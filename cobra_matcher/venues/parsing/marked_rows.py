@@ -10,8 +10,20 @@ from cobra_matcher.model.errors import count
 from cobra_matcher.venues.parsing.further_columns import Further
 from cobra_matcher.venues.parsing.labels import take_names
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary import words
-from cobra_matcher.venues.vocabulary.kinds import AUTHORS, CONFLICTS, PAPER, REVIEWER, squeezed
+from cobra_matcher.venues.vocabulary import (
+    AUTHORS,
+    CONFLICTS,
+    PAPER,
+    REVIEWER,
+    is_blank,
+    is_mark,
+    is_set,
+    says_author,
+    says_conflict,
+    says_no,
+    says_yes,
+    squeezed,
+)
 
 _AUTHOR_TICKS = ("isauthor", "author", "authored", "wrote")
 # A no under one of these answers another question than whether the row is a conflict.
@@ -40,7 +52,7 @@ def conflict_rows(own: Table, columns: list[Further], *, unless_denied: bool) ->
     third = verdicts[:1] if len(verdicts) == 1 or not has_header else []
     marked, denied = _marks(own, topical or third)
     counted = marked | (~denied & unless_denied)
-    has_ticks = any(column.cells.where(words.says_yes).any() for column in topical)
+    has_ticks = any(column.cells.where(says_yes).any() for column in topical)
     if has_ticks and (blank := int((counted & ~marked).sum())):
         warning = (
             f"Counted as conflicts: {count(blank, 'row')} of {own.source} with a blank mark. "
@@ -51,9 +63,9 @@ def conflict_rows(own: Table, columns: list[Further], *, unless_denied: bool) ->
     for column in (*topical, *details):
         columns.remove(column)
         where = column.cells.where
-        tables += column.marked(AUTHORS, where(words.says_author))
-        tables += column.marked(CONFLICTS, where(words.says_conflict) & ~counted)
-        tables += column.listed(CONFLICTS, PAPER, ~where(words.is_mark), "tentative")
+        tables += column.marked(AUTHORS, where(says_author))
+        tables += column.marked(CONFLICTS, where(says_conflict) & ~counted)
+        tables += column.listed(CONFLICTS, PAPER, ~where(is_mark), "tentative")
     return [*_under_each_spelling(own, counted, columns), *tables]
 
 
@@ -62,8 +74,8 @@ def _marks(own: Table, columns: list[Further]) -> tuple[Bools, Bools]:
     marked, denied = np.zeros(len(own), dtype=bool), np.zeros(len(own), dtype=bool)
     for column in columns:
         is_reverse = column.topic == "allowed"
-        no = column.cells.where(words.says_yes if is_reverse else words.says_no)
-        marked |= ~no if is_reverse else column.cells.where(words.is_set)
+        no = column.cells.where(says_yes if is_reverse else says_no)
+        marked |= ~no if is_reverse else column.cells.where(is_set)
         denied |= no
     return marked, denied
 
@@ -75,7 +87,7 @@ def _under_each_spelling(own: Table, rows: Bools, columns: list[Further]) -> lis
     tables = []
     blank = ~own.texts[REVIEWER].where(str.strip)
     for cells in filter(None, [*(column.cells for column in emails), take_names(columns)]):
-        filled = rows & ~cells.where(words.is_blank)
+        filled = rows & ~cells.where(is_blank)
         table = replace(own.with_column(REVIEWER, cells), warnings=())
         # A mere name may be a namesake's, so it bars her but does not make her an author.
         is_firm = blank | (own.kind is AUTHORS and any("@" in text for text in cells.texts))

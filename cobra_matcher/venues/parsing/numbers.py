@@ -7,9 +7,19 @@ import numpy as np
 
 from cobra_matcher.model.errors import InputError, count
 from cobra_matcher.tables import CellError, Sheet, as_number, parse_number, shown
-from cobra_matcher.venues.parsing.table import Context, Table
-from cobra_matcher.venues.vocabulary import words
-from cobra_matcher.venues.vocabulary.kinds import AUTHORS, CONFLICTS, CONSTRAINTS, SCORES, Kind
+from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.vocabulary import (
+    AUTHORS,
+    CONFLICTS,
+    CONSTRAINTS,
+    SCORES,
+    Context,
+    Kind,
+    says_author,
+    says_conflict,
+    spaced,
+    topic,
+)
 
 # What a score cell that says "conflict" or "author" is parsed to. No score comes near them.
 _CONFLICT, _AUTHOR = -(2.0**1000), -(2.0**1001)
@@ -44,18 +54,18 @@ def is_value(text: str, kind: Kind, context: Context) -> bool:
 
 def _word_value(text: str, kind: Kind, context: Context) -> float | None:
     if kind is CONSTRAINTS:
-        return -1 if words.says_conflict(text) else {"forced": 1, "none": 0}.get(words.spaced(text))
+        return -1 if says_conflict(text) else {"forced": 1, "none": 0}.get(spaced(text))
     if kind is not SCORES:
         return None
-    if words.says_conflict(text) or words.says_author(text):
-        return _AUTHOR if words.says_author(text) else _CONFLICT
-    return context.bids.get(words.spaced(text)) if text.strip() else 0
+    if says_conflict(text) or says_author(text):
+        return _AUTHOR if says_author(text) else _CONFLICT
+    return context.bids.get(spaced(text)) if text.strip() else 0
 
 
 def split_scores(table: Table, header: str = "") -> list[Table]:
     """The scores, and then the conflicts and authors that stood among them."""
     values = table.values
-    if words.spaced(header) in ("preference", "pref"):
+    if spaced(header) in ("preference", "pref"):
         values = np.where((values <= _HOTCRP_CONFLICT) & (values != _AUTHOR), _CONFLICT, values)
     if not values.min(initial=0) <= _CONFLICT:
         return [table.checked()]
@@ -76,7 +86,7 @@ def doubt_forced(table: Table, sheet: Sheet, *, grid: bool = False) -> Table:
         "folder, name it conflicts.csv. Only if they must be assigned, give them as rows under the "
         "header paper,reviewer,forced."
     )
-    if grid or "conflict" in map(words.topic, (sheet.title, PurePath(sheet.source).name)):
+    if grid or "conflict" in map(topic, (sheet.title, PurePath(sheet.source).name)):
         raise InputError(f"{table.source} marks {pairs} with 1, which would force them. {remedy}")
     warning = f"{table.source} forces {pairs} and has no conflict, as 1 means forced. {remedy}"
     return replace(table, warnings=(*table.warnings, warning))

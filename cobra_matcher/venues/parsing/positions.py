@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from cobra_matcher.model.errors import some
 from cobra_matcher.tables import Sheet, as_number, shown
-from cobra_matcher.venues.parsing.table import Context
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
     AUTHORS,
     CONFLICTS,
@@ -14,12 +13,15 @@ from cobra_matcher.venues.vocabulary.kinds import (
     PAPER,
     REVIEWER,
     SCORES,
+    Context,
     Kind,
     candidates,
+    lower_is_better,
     named,
     numbered,
+    spaced,
+    topic,
 )
-from cobra_matcher.venues.vocabulary.words import lower_is_better, spaced, topic
 
 _DETAIL = re.compile(r"type|reason|kind|source|note|comment")
 

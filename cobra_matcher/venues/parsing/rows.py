@@ -15,9 +15,8 @@ from cobra_matcher.venues.parsing.header import Header, misfit
 from cobra_matcher.venues.parsing.labels import label_tables
 from cobra_matcher.venues.parsing.marked_rows import author_rows, conflict_rows
 from cobra_matcher.venues.parsing.numbers import doubt_forced, parse_value, split_scores
-from cobra_matcher.venues.parsing.table import Context, Table
-from cobra_matcher.venues.vocabulary import words
-from cobra_matcher.venues.vocabulary.kinds import (
+from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     CONFLICTS,
     CONSTRAINTS,
@@ -25,8 +24,12 @@ from cobra_matcher.venues.vocabulary.kinds import (
     PAPERS,
     REVIEWERS,
     SCORES,
+    Context,
     Kind,
+    is_set,
     named,
+    says_yes,
+    spaced,
 )
 
 _FORCED = ("forced", "force")
@@ -53,7 +56,7 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
         tables = author_rows(table, left)
     elif kind is SCORES:
         tables = split_scores(table, value_name)
-    elif kind is CONSTRAINTS and words.spaced(value_name) not in ("constraint", *_FORCED):
+    elif kind is CONSTRAINTS and spaced(value_name) not in ("constraint", *_FORCED):
         tables = [doubt_forced(table.checked(), sheet)]
     else:
         tables = [table.checked()]
@@ -75,15 +78,11 @@ def _columns(sheet: Sheet, header: Header, further: list[int], context: Context)
     body = [cells for _, cells in sheet.top[header.skipped :]]
     numbers = [cells[value] for cells in body if value is not None and value < len(cells)]
     decimal = None if kind in COUNTS else decimal_mark(numbers, sheet.delimiter)
-    is_forced = value is not None and words.spaced(header.names[value]) in _FORCED
+    is_forced = value is not None and spaced(header.names[value]) in _FORCED
 
     def parse(text: str) -> float:
-        if (
-            is_forced
-            and as_number(text) is None
-            and (words.says_yes(text) or not words.is_set(text))
-        ):
-            return words.says_yes(text)
+        if is_forced and as_number(text) is None and (says_yes(text) or not is_set(text)):
+            return says_yes(text)
         return parse_value(text, kind, decimal, context)
 
     least = 1 + max([*needed, value or 0])

@@ -1,7 +1,7 @@
 """A table of one kind whose ids and numbers are each valid."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -20,8 +20,7 @@ from cobra_matcher.tables import (
     limits,
     unescaped,
 )
-from cobra_matcher.venues.vocabulary.kinds import BARRING, Kind
-from cobra_matcher.venues.vocabulary.words import BID_SCORES
+from cobra_matcher.venues.vocabulary import BARRING, Kind
 
 # How we know which column has the papers: a header says so, having them first or not; rows with
 # no header should have them first; and a grid may not show it at all.
@@ -31,18 +30,6 @@ Order = Literal["stated", "reversed", "assumed", "unknown"]
 Standing = Literal["firm", "tentative", "suspect"]
 
 CELL = "matrix cell"
-
-
-@dataclass(frozen=True)
-class Context:
-    """What helps to read a table: the words of bids, and the scored ids in lower case."""
-
-    bids: Mapping[str, float] = field(default_factory=lambda: BID_SCORES)
-    known: Sequence[Collection[str]] = ((), ())  # of papers, then of reviewers
-
-    def knows(self, side: int, cell: str) -> bool:
-        """Whether the scores have this id on this side."""
-        return cell.strip().casefold() in self.known[side]
 
 
 @dataclass(frozen=True)

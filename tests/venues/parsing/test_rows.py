@@ -6,9 +6,9 @@ import re
 import pytest
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.venues import vocabulary
 from cobra_matcher.venues.parsing.files import FileReader
-from cobra_matcher.venues.parsing.table import Context
-from cobra_matcher.venues.vocabulary import kinds
+from cobra_matcher.venues.vocabulary import Context
 from tests.venues.helpers import parse, rows_of
 
 read_table = FileReader(None, Context()).read
@@ -99,7 +99,7 @@ def test_whatever_is_skipped_or_guessed_is_told(content, warning):
 )
 def test_a_fault_is_named_with_its_file_and_line(layout, content, message):
     with pytest.raises(InputError, match=f"^t.csv,? {message}"):
-        parse(content, getattr(kinds, layout))
+        parse(content, getattr(vocabulary, layout))
 
 
 @pytest.mark.parametrize(
@@ -119,20 +119,20 @@ def test_a_stray_byte_does_not_garble_the_rest():
 
 
 def test_a_group_called_reviewers_is_no_header():
-    assert rows_of(parse("Reviewers,A\n", kinds.GROUPS)) == [("Reviewers", "A")]
+    assert rows_of(parse("Reviewers,A\n", vocabulary.GROUPS)) == [("Reviewers", "A")]
 
 
 def test_gzip_is_told_by_content_and_must_be_whole(tmp_path):
     path, packed = tmp_path / "scores.csv", gzip.compress(TEXT.encode("utf-16"))
     path.write_bytes(packed)
-    assert rows_of(read_table(path, kinds.SCORES)[0]) == ROWS
+    assert rows_of(read_table(path, vocabulary.SCORES)[0]) == ROWS
     path.write_bytes(packed[:-5])
     with pytest.raises(InputError, match="incomplete gzip"):
-        read_table(path, kinds.SCORES)
+        read_table(path, vocabulary.SCORES)
 
 
 def test_what_is_no_table_is_named(tmp_path):
     (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(100))
     for name, message in (("old.xls", "old .xls"), ("gone", "Cannot read"), ("", "is a folder")):
         with pytest.raises(InputError, match=message):
-            read_table(tmp_path / name, kinds.SCORES)
+            read_table(tmp_path / name, vocabulary.SCORES)

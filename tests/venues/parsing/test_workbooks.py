@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from cobra_matcher.model.errors import InputError
-from cobra_matcher.venues import read_venue
-from cobra_matcher.venues.vocabulary import kinds
+from cobra_matcher.venues import read_venue, vocabulary
 from tests.venues.helpers import book_of, parse, plain, rows_of
 
 
-def read(book, layout=kinds.SCORES):
+def read(book, layout=vocabulary.SCORES):
     content = io.BytesIO()
     book.save(content)
     return parse(content.getvalue(), layout)
@@ -42,7 +41,7 @@ def test_mangled_cells_are_refused(row, message):
 def test_the_sheet_is_chosen_by_name_or_by_fit():
     first, second = [["P1", "A", 1]], [["P1", "B", -1]]
     book = book_of(Scores=first, Constraints=second)
-    assert rows_of(read(book, kinds.CONSTRAINTS)) == [("P1", "B", -1)]
+    assert rows_of(read(book, vocabulary.CONSTRAINTS)) == [("P1", "B", -1)]
     table = read(book_of(Notes=[["Read me first"]], Data=first))
     assert rows_of(table) == [("P1", "A", 1)]
     assert table.source == "t.csv, sheet 'Data'"

@@ -5,15 +5,15 @@ from pathlib import Path
 from xml.parsers import expat
 
 from cobra_matcher.model.errors import InputError
-from cobra_matcher.platforms.downloads.download import ListedGrid
 from cobra_matcher.tables import limits
+from cobra_matcher.tables.sheet import ListedSheet
 
 XML_START = re.compile(rb"\s*<(\?mso|(\w+:)?(Workbook|assignments|bids)\b)", re.IGNORECASE)
 # Abstracts carry control characters, which CMT writes although XML forbids them.
 _FORBIDDEN = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:x0*1?[\da-fA-F]|0*[12]?\d|0*3[01]);")
 
 
-def read_xml(text: bytes, path: Path) -> list[ListedGrid]:
+def read_xml(text: bytes, path: Path) -> list[ListedSheet]:
     """The tables in some UTF-8 XML. A list's root element names its third column."""
     if len(text) > limits.WORKBOOK_BYTES:
         raise InputError(
@@ -30,18 +30,18 @@ def read_xml(text: bytes, path: Path) -> list[ListedGrid]:
         parser.Parse(_FORBIDDEN.sub(b" ", text).lstrip(), True)
     except expat.ExpatError as error:
         raise InputError(f"{path} is damaged XML ({error}). Download it again.") from None
-    grids = [grid for grid in reader.grids if grid.filled]
-    if len(grids) > 1:
-        for grid in grids:
-            grid.source += f", sheet {grid.title!r}"
-    return grids
+    sheets = [sheet for sheet in reader.sheets if sheet.top]
+    if len(sheets) > 1:
+        for sheet in sheets:
+            sheet.source += f", sheet {sheet.title!r}"
+    return sheets
 
 
 class _Reader:
     """Follows the elements as they open and close, so no tree is built."""
 
     def __init__(self, path: Path, parser: expat.XMLParserType) -> None:
-        self.grids: list[ListedGrid] = []
+        self.sheets: list[ListedSheet] = []
         self._path, self._parser = path, parser
         self._open: list[str] = []
         self._paper, self._row, self._cells_seen, self._column = "", 0, 0, 0
@@ -68,7 +68,8 @@ class _Reader:
         line = self._parser.CurrentLineNumber
         if len(self._open) == 1:
             header = ["Paper ID", "Email", f"xml {tag}"]
-            self.grids.append(ListedGrid(str(self._path), tag, "line", filled=[(line, header)]))
+            self.sheets.append(ListedSheet(str(self._path), tag))
+            self.sheets[-1].top.append((line, header))
         elif tag == "submission":
             self._paper = attributes.get("submissionid", "")
         elif tag == "user":
@@ -77,9 +78,9 @@ class _Reader:
 
     def _start_in_workbook(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "worksheet":
-            self.grids.append(ListedGrid(str(self._path), attributes.get("name", ""), "row"))
+            self.sheets.append(ListedSheet(str(self._path), attributes.get("name", ""), "row"))
             self._row = 0
-        elif tag == "row" and self.grids:
+        elif tag == "row" and self.sheets:
             self._row = self._number(attributes, "index", self._row + 1, limits.SHEET_ROWS)
             self._cells, self._column = [], 0
         elif tag == "cell":
@@ -98,7 +99,7 @@ class _Reader:
         tag = self._open.pop()
         if tag == "data":
             self._in_data = False
-        elif tag == "row" and self.grids and self._open[:1] == ["workbook"]:
+        elif tag == "row" and self.sheets and self._open[:1] == ["workbook"]:
             self._keep(self._row, self._cells)
 
     def _keep(self, line: int, cells: list[str]) -> None:
@@ -111,7 +112,7 @@ class _Reader:
         while cells and not cells[-1].strip():
             cells.pop()
         if cells:
-            self.grids[-1].filled.append((line, cells))
+            self.sheets[-1].top.append((line, cells))
 
     def _number(self, attributes: dict[str, str], name: str, default: int, most: int) -> int:
         text = attributes.get(name, str(default))

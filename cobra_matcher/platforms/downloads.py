@@ -1,0 +1,456 @@
+"""Find a platform's downloads among files and folders, and tell each one's kind by its header."""
+
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Protocol
+
+from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.tables import (
+    CellError,
+    ListedSheet,
+    Mangled,
+    Row,
+    Sheet,
+    clean_id,
+    clean_text,
+    limits,
+    open_file,
+    shown,
+)
+from cobra_matcher.tables.markup import XML_START, read_xml
+from cobra_matcher.venues import SETTINGS_FILE, topic
+
+_SAME_COLUMN = {
+    "givenname": "first",
+    "firstname": "first",
+    "familyname": "last",
+    "lastname": "last",
+    "emailaddress": "email",
+    "organisation": "organization",
+}
+
+
+@dataclass
+class Remarks:
+    """What the chair is told: notes of what was done, and warnings that call for a look."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def word(text: str) -> str:
+    """Text without case, spaces and punctuation. EasyChair's `#` stays."""
+    return re.sub(r"[^\w#]|_", "", text.casefold())
+
+
+def column_names(cells: Sequence[str]) -> tuple[str, ...]:
+    """A header's cells as the platforms' modules name them. CMT may start one with `# `."""
+    words = (re.sub(r"^#(?=\w)", "", word(cell)) for cell in cells)
+    return tuple(_SAME_COLUMN.get(name, name) for name in words)
+
+
+@dataclass(frozen=True, eq=False)
+class Download:
+    """A recognised table. `skipped` counts the rows above its data, the header included."""
+
+    kind: str
+    path: Path
+    sheet: Sheet
+    columns: tuple[str, ...]
+    skipped: int
+    headings: Sequence[str]  # the columns as the file spells them
+    headed: bool = True
+
+    @property
+    def source(self) -> str:
+        return self.sheet.source
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        """Where each column stands, or -1 for a name that is there twice."""
+        return {n: i if self.columns.count(n) == 1 else -1 for i, n in enumerate(self.columns)}
+
+    def __iter__(self) -> Iterator["Record"]:
+        rows = iter(self.sheet.rows())
+        above = [cells for _, cells in islice(rows, self.skipped)]
+        header = above[-1] if self.headed else None
+        for number, (line, cells) in enumerate(rows):
+            if number >= limits.ROWS:
+                raise self.sheet.error(line, f"this is past the limit of {limits.ROWS:,} rows.")
+            if len(cells) > len(self.columns):
+                raise self.sheet.error(
+                    line,
+                    f"the row has {count(len(cells), 'cell')}, not {len(self.columns)}, so its "
+                    "cells may have shifted. Download the file again, or put each cell that "
+                    "holds a separator in quotes.",
+                )
+            is_comment = len(cells) == 1 and cells[0].startswith("# ")
+            if cells != header and not is_comment:
+                yield Record(self, line, cells)
+
+
+class Record:
+    """One row of a download."""
+
+    __slots__ = ("cells", "download", "line")
+
+    def __init__(self, download: Download, line: int, cells: list[str]) -> None:
+        self.download, self.line, self.cells = download, line, cells
+
+    def __getitem__(self, column: str) -> str:
+        """A cell, trimmed. It is blank where the download lacks the column."""
+        at = self.download.positions.get(column, limits.COLUMNS)
+        if at < 0:
+            raise InputError(
+                f"{self.download.source} has two columns named {shown(column)}. Merge them into "
+                "one, or download the file again."
+            )
+        cell = self.cells[at] if at < len(self.cells) else ""
+        return cell if isinstance(cell, Mangled) else cell.strip()
+
+    def text(self, *columns: str) -> str:
+        """These cells on one line, as a title or a name is shown."""
+        return clean_text(" ".join(map(self.__getitem__, columns)))
+
+    def id(self, text: str, kind: str) -> str:
+        """Text of this row as an id."""
+        try:
+            return clean_id(text, kind)
+        except CellError as problem:
+            raise self.error(problem) from None
+
+    def error(self, problem: object) -> InputError:
+        """An error that names the file and the line."""
+        return self.download.sheet.error(self.line, problem)
+
+
+@dataclass(frozen=True)
+class Downloads:
+    """All the downloads of one platform."""
+
+    platform: str
+    found: tuple[Download, ...]
+
+    def of(self, *kinds: str) -> list[Download]:
+        """The downloads of these kinds, kind by kind."""
+        return [download for kind in kinds for download in self.found if download.kind == kind]
+
+    def records(self, *kinds: str) -> Iterator[Record]:
+        """Their rows."""
+        return (record for download in self.of(*kinds) for record in download)
+
+
+UNUSED = "unused"  # the kind of a known download that says nothing about who may review what
+
+
+class Recogniser(Protocol):
+    """How a platform knows its files. A label is a file's name and a sheet's, in lower case."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def kind_of(self) -> Callable[[set[str], str], str | None]: ...
+    @property
+    def headerless(
+        self,
+    ) -> Callable[[list[list[str]], str], tuple[str, tuple[str, ...]] | None]: ...
+    @property
+    def subjects(self) -> Mapping[str, Sequence[str]]: ...
+
+
+def sort_downloads(
+    paths: Sequence[Path],
+    platforms: Sequence[Recogniser],
+    output: Path,
+    encoding: str | None,
+    remarks: Remarks,
+) -> tuple[Downloads, list[str]]:
+    """The downloads among these files and folders, and what was skipped and why."""
+    skipped: list[str] = []
+    found: dict[str, list[Download]] = {}
+    files = find_files(paths, output, skipped)
+    for path in files:
+        for sheet in _sheets(path, files, encoding, skipped):
+            platform, download = _recognise(path, sheet, platforms)
+            if download is None and next(iter(sheet.rows()), None) is None:
+                skipped.append(f"{path}: empty")
+            elif download is None:
+                check_table(path, sheet)
+                skipped.append(f"{sheet.source}: not a download that import knows")
+            elif download.kind == UNUSED:
+                skipped.append(f"{sheet.source}: not needed for matching")
+            else:
+                found.setdefault(platform, []).append(download)
+                remarks.warnings += sheet.warnings
+    if not found:
+        raise InputError(
+            f"Found no download of {', '.join(platform.name for platform in platforms)} in "
+            f"{some([str(path) for path in paths], 4)}. Give the files as the platform wrote them, "
+            "with their headers. Tables of your own go straight to match, as --scores and so on."
+        )
+    if len(found) > 1:
+        each = [f"{name} ({some([d.source for d in own], 3)})" for name, own in found.items()]
+        raise InputError(
+            f"The downloads are of several platforms: {'; '.join(each)}. Import one venue's "
+            "downloads at a time. Conflicts from elsewhere go to match, as --conflicts."
+        )
+    ((name, downloads),) = found.items()
+    subjects = next(platform.subjects for platform in platforms if platform.name == name)
+    return Downloads(name, without_repeats(downloads, subjects, skipped)), skipped
+
+
+def recognised(path: Path, platform: Recogniser, encoding: str | None) -> list[Download]:
+    """The tables of one file that are this platform's. A file that holds no table has none."""
+    try:
+        sheets = read_sheets(path, encoding)
+    except InputError:
+        return []
+    return list(filter(None, (_recognise(path, sheet, [platform])[1] for sheet in sheets)))
+
+
+def _sheets(
+    path: Path, files: Sequence[Path], encoding: str | None, skipped: list[str]
+) -> Sequence[Sheet]:
+    if path.suffix.lower() == ".zip":
+        check_unpacked(path, files)
+        skipped.append(f"{path}: an archive")
+        return []
+    try:
+        sheets = read_sheets(path, encoding)
+    except InputError:
+        if is_named_as_table(path):
+            raise
+        check_other_file(path)
+        skipped.append(f"{path}: not a table")
+        return []
+    # An empty list of conflicts still shows that there are none.
+    return sheets or [ListedSheet(str(path))]
+
+
+def _label(path: Path, sheet: Sheet) -> str:
+    """A sheet whose title says what it holds is not judged by its workbook's name."""
+    telling = re.search("reviewers|conflict|assignment|bid|topic|users", sheet.title.lower())
+    is_list = sheet.title in ("assignments", "bids") and path.suffix.lower() == ".xml"
+    return (sheet.title if telling and not is_list else f"{path.name} {sheet.title}").lower()
+
+
+def _recognise(
+    path: Path, sheet: Sheet, platforms: Sequence[Recogniser]
+) -> tuple[str, Download | None]:
+    label, top = _label(path, sheet), list(islice(sheet.rows(), HEADER_WITHIN))
+    for position, (_, cells) in enumerate(top):
+        # CMT's template for quotas has its whole header in one comment.
+        is_comment = len(cells) == 1 and cells[0].startswith("# ")
+        headings = cells[0].split()[1:] if is_comment else cells
+        columns = column_names(headings)
+        for platform in platforms:
+            if kind := platform.kind_of(set(columns), label):
+                _check_titles(sheet, top[:position], len(columns))
+                return platform.name, Download(kind, path, sheet, columns, position + 1, headings)
+    titles = next((i for i, (_, cells) in enumerate(top) if not is_title(cells)), len(top))
+    rows = [[cell.strip() for cell in cells] for _, cells in top[titles:]]
+    for platform in platforms:
+        if (rows or not top) and (known := platform.headerless(rows, label)):
+            kind, columns = known
+            return platform.name, Download(
+                kind, path, sheet, columns, titles, columns, headed=False
+            )
+    return "", None
+
+
+def _check_titles(sheet: Sheet, above: Sequence[Row], width: int) -> None:
+    """Sorting a sheet can move its header down among the data."""
+    for line, cells in above:
+        has_email = any(EMAIL.search(cell) and " " not in cell.strip() for cell in cells)
+        if len(cells) > 1 and (
+            cells[0].strip().isdecimal() or (has_email and len(cells) > width / 2)
+        ):
+            raise sheet.error(
+                line,
+                f"{shown(','.join(cells))} looks like data, but stands above the header. Move the "
+                "header to the top.",
+            )
+
+
+_TABLE_ENDINGS = {".csv", ".tsv", ".tab", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".xml", ".gz"}
+# What `match` writes. An upload has the header of a download, but is none.
+_RESULTS = ("assignments", "alternates", "summary", "changes", "upload", "removals")
+_REPORTS = ("audit.json", "compare.json", "report.html")
+
+
+def find_files(paths: Sequence[Path], output: Path, skipped: list[str]) -> list[Path]:
+    """The named files, and those in and below the named folders, each once."""
+    found: dict[Path, Path] = {}
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"There is no file or folder {path}. Check the path.")
+        for file in _below(path, output, skipped) if path.is_dir() else [path]:
+            found.setdefault(file.resolve(), file)
+    return list(found.values())
+
+
+def _below(folder: Path, output: Path, skipped: list[str]) -> Iterator[Path]:
+    holds_results = (folder / "summary.json").exists() and (folder / "alternates.json").exists()
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~$", "__MACOSX")):
+            continue
+        if not path.is_dir():
+            is_result = holds_results and path.stem.removesuffix("-full") in _RESULTS
+            if is_result or path.name in _REPORTS:
+                skipped.append(f"{path}: a result of cobra-matcher")
+            else:
+                yield path
+        elif (path / SETTINGS_FILE).exists():
+            if path.resolve() != output.resolve():
+                skipped.append(f"{path}: a venue folder")
+        elif not (path.is_symlink() and _holds(path.resolve(), folder.resolve())):
+            yield from _below(path, output, skipped)
+
+
+def _holds(outer: Path, inner: Path) -> bool:
+    return outer == inner or outer in inner.parents
+
+
+def is_named_as_table(path: Path) -> bool:
+    """Whether a file that cannot be read is a fault, rather than a paper or a picture."""
+    return path.suffix.lower() in _TABLE_ENDINGS
+
+
+def read_sheets(path: Path, encoding: str | None) -> Sequence[Sheet]:
+    """The tables of a file. Raises InputError if it holds none that can be read."""
+    content = open_file(path, encoding)
+    is_xml = content.form == "XML" or (content.form == "text" and XML_START.match(content.data))
+    return read_xml(content.data, path) if is_xml else content.sheets()
+
+
+def check_unpacked(path: Path, files: Sequence[Path]) -> None:
+    """Refuse an archive with tables that are not among the files."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            inside = [Path(name) for name in archive.namelist()]
+    except (OSError, zipfile.BadZipFile):
+        raise InputError(f"{path} is a damaged archive. Download it again.") from None
+    names = {file.name for file in files}
+    tables = [p.name for p in inside if is_named_as_table(p) and not p.name.startswith(".")]
+    if packed := [name for name in tables if name not in names]:
+        raise InputError(
+            f"{path} is an archive that holds {some(packed, 4)}. Unpack it among the downloads, "
+            "and import the folder."
+        )
+
+
+def without_repeats(
+    downloads: Sequence[Download], subjects: Mapping[str, Sequence[str]], skipped: list[str]
+) -> tuple[Download, ...]:
+    """Leave out copies, and refuse two versions of the same thing.
+
+    `subjects` gives, for a kind, the columns that say whom or what a row is about. Downloads that
+    share nothing in one of those are parts, such as tracks. Other kinds, such as conflicts, add up.
+    """
+    kept: list[Download] = []
+    for download in sorted(downloads, key=lambda each: -len(each.columns)):
+        same_kind = [other for other in kept if other.kind == download.kind]
+        if original := next((other for other in same_kind if _is_copy(download, other)), None):
+            skipped.append(f"{download.source}: the same as {original.source}")
+            continue
+        for other in same_kind:
+            _check_parts(other, download, subjects.get(download.kind, ()))
+        kept.append(download)
+    return tuple(download for download in downloads if download in kept)
+
+
+def _is_copy(copy: Download, original: Download) -> bool:
+    """Whether it has the same rows in any order, with all of the columns or some."""
+    columns = [name for name, at in copy.positions.items() if at >= 0]
+
+    def rows(download: Download) -> set[int]:
+        return {hash(tuple(map(record.__getitem__, columns))) for record in download}
+
+    return set(copy.columns) <= set(original.columns) and rows(copy) == rows(original)
+
+
+def _check_parts(first: Download, second: Download, columns: Sequence[str]) -> None:
+    # A workbook's sheets are of one moment. EasyChair's two lists of bids each hold their own.
+    two_lists = first.kind == "bids" and first.headed != second.headed
+    if not columns or first.path == second.path or two_lists:
+        return
+    shared = [_values(first, column) & _values(second, column) for column in columns]
+    if all(shared):
+        raise InputError(
+            f"{first.source} and {second.source} both hold the {first.kind}, both cover "
+            f"{shown(min(shared[0]))}, and they differ. Keep the newer one, and move the other "
+            "away. If they are of different tracks, import one track at a time."
+        )
+
+
+def _values(download: Download, column: str) -> set[str]:
+    return {record[column].casefold() for record in download} - {""}
+
+
+CONFLICT = re.compile(r"conflict|(?<![a-z])cois?(?![a-z])", re.IGNORECASE)
+EMAIL = re.compile(r"\S@\S")
+HEADER_WITHIN = 30  # rows
+
+_PAPER_COLUMN = re.compile(r"(paper|submission)s?(id|#|number|no)?")
+_PERSON_COLUMN = re.compile(r"(reviewer|member|person|user|pc|email|name)s?(id|#|email|name)?")
+
+
+def is_title(cells: list[str]) -> bool:
+    """Whether a row above a table with no header is a title, rather than data."""
+    return len(cells) == 1 and not cells[0].strip().isdecimal()
+
+
+def check_other_file(path: Path) -> None:
+    """Look at a file that is no table."""
+    if topic(path.name):
+        raise _may_matter(str(path), "its name")
+    if path.suffix.lower() == ".json" and re.search(rb'conflicts?"\s*:', path.read_bytes()):
+        raise _may_matter(str(path), "one of its keys")
+
+
+def check_table(path: Path, sheet: Sheet) -> None:
+    """Look at a table of no known kind."""
+    if topic(path.name) or topic(sheet.title):
+        raise _may_matter(sheet.source, "its name")
+    for line, cells in sheet.rows():
+        for cell in filter(CONFLICT.search, cells):
+            # Prose, such as an abstract, counts only where it names somebody.
+            is_mark = len(cells) > 1 and len(cell) < 40 and len(cell.split()) <= 4
+            if is_mark or EMAIL.search(cell):
+                raise _may_matter(sheet.source, f"{shown(cell)} in row {line}")
+    top = [cells for _, cells in islice(sheet.rows(), HEADER_WITHIN)]
+    has_emails = any(EMAIL.search(cell) for cells in top for cell in cells)
+    first = next((cells for cells in top if not is_title(cells)), [])
+    for heading in first:
+        if len(heading.split()) <= 4 and topic(heading) in ("conflict", "allowed"):
+            raise _may_matter(sheet.source, f"its column {shown(heading)}")
+    for cells in top:
+        if _heads_pairs(column_names(cells), has_emails):
+            raise _may_matter(sheet.source, f"its header {shown(','.join(cells))}")
+    numbers = sum(cell.strip().isdecimal() for cell in first)
+    emails = sum(bool(EMAIL.search(cell)) for cell in first)
+    if (numbers and numbers + emails > 1) or emails > 1:
+        raise _may_matter(sheet.source, f"the row {shown(','.join(first))}, under no known header,")
+
+
+def _heads_pairs(columns: tuple[str, ...], has_emails: bool) -> bool:
+    """Whether a header links papers to authors, or to people with little else to say."""
+    if not any(map(_PAPER_COLUMN.fullmatch, columns)):
+        return False
+    people = list(filter(_PERSON_COLUMN.fullmatch, columns))
+    if any(name.startswith(("author", "coauthor")) for name in columns):
+        return has_emails or bool(people) or len(columns) <= 3
+    return bool(people) and len(columns) - len(people) <= 2
+
+
+def _may_matter(source: str, sign: str) -> InputError:
+    return InputError(
+        f"{source} is not a download that import knows, and {sign} suggests conflicts or authors. "
+        "If it is an edited download, download it again. Otherwise move it out of the downloads, "
+        "and if it bars any pairs, give those to match as --conflicts FILE, in paper,email rows."
+    )

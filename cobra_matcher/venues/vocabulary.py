@@ -1,0 +1,356 @@
+"""The kinds of table that describe a venue, and the words that people use in them."""
+
+import difflib
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from cobra_matcher.model.errors import InputError
+from cobra_matcher.tables import Sheet, as_number
+
+PAPER, REVIEWER = 0, 1  # the two sides of a venue
+_SIDES = {"paper": PAPER, "reviewer": REVIEWER, "author": REVIEWER}
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The columns of one kind of table: texts, most of which are ids, and perhaps a number."""
+
+    name: str  # also that of its setting, and of its file in a folder
+    texts: tuple[str, ...]
+    value: str | None = None
+    optional: bool = False  # whether rows may lack the number
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.texts if self.value is None else (*self.texts, self.value)
+
+    @property
+    def needed(self) -> tuple[str, ...]:
+        return self.texts if self.optional else self.columns
+
+    @property
+    def sides(self) -> tuple[int | None, ...]:
+        """For each text, the side whose ids it holds, if any."""
+        return tuple(map(_SIDES.get, self.texts))
+
+    def __str__(self) -> str:
+        return ",".join(self.needed)
+
+
+SCORES = Kind("scores", ("paper", "reviewer"), "score")
+CONSTRAINTS = Kind("constraints", ("paper", "reviewer"), "constraint")
+CONFLICTS = Kind("conflicts", ("paper", "reviewer"))
+AUTHORS = Kind("authors", ("paper", "author"))
+DEMANDS = Kind("demands", ("paper",), "demand")
+MIN_PAPERS = Kind("min_papers", ("reviewer",), "minimum")
+MAX_PAPERS = Kind("max_papers", ("reviewer",), "load")
+LIMITS = Kind("probability_limits", ("paper", "reviewer"), "limit")
+ATTRIBUTES = Kind("attributes", ("reviewer", "attribute", "value"))
+PAPERS = Kind("papers", ("paper",))
+REVIEWERS = Kind("reviewers", ("reviewer",))
+GROUPS = Kind("groups", ("group", "reviewer"))
+ASSIGNMENT = Kind("assignment", ("paper", "reviewer"), "score", optional=True)
+
+# These come from further columns of the tables above.
+TITLES = Kind("titles", ("paper", "title"))
+NAMES = Kind("names", ("reviewer", "name"))
+CONTACTS = Kind("contacts", ("reviewer", "contact"))  # emails and other ids of the same person
+
+FOLDER_KINDS = (
+    *(SCORES, PAPERS, REVIEWERS, CONSTRAINTS, CONFLICTS, AUTHORS),
+    *(DEMANDS, MIN_PAPERS, MAX_PAPERS, LIMITS, ATTRIBUTES),
+)
+# A row of these keeps a reviewer off a paper, so none may be lost. A cell may hold a list.
+BARRING = (CONFLICTS, AUTHORS)
+COUNTS = (DEMANDS, MIN_PAPERS, MAX_PAPERS)
+
+_PERSON = "user profile member person tail"
+_CONTACT = "id username,email mail emailaddress,name fullname"
+_NUMBER = "value number count n"
+
+# For each column: its own names, and then ever vaguer ones, which count where those are absent.
+_NAMES = {
+    "paper": (
+        "paper submission forum manuscript article",
+        "note head entityb pid,id number,title papertitle",
+    ),
+    "reviewer": (f"reviewer referee pcmember assignedreviewer {_PERSON}", f"entitya pc,{_CONTACT}"),
+    "author": ("author coauthor", f"reviewer {_PERSON},{_CONTACT}"),
+    "group": ("group usergroup committee", "role track"),
+    "score": (
+        "score affinity affinityscore similarity aggregatescore",
+        "value weight bid tpms similarityscore,tpmsscore preference pref",
+    ),
+    "constraint": ("constraint", "value weight,forced force"),
+    "demand": ("demand review numreviewer numreview", f"reviewer {_NUMBER}"),
+    "load": (
+        "load maxpaper maxload max maximum maximumload quota capacity limit",
+        f"paper {_NUMBER}",
+    ),
+    "minimum": ("minimum min minpaper minload minimumload", f"load paper {_NUMBER}"),
+    "limit": ("limit probability probabilitylimit maxprobability", "value q"),
+    "attribute": ("attribute", "key field property"),
+    "value": ("value attributevalue", "label"),
+    "title": ("title papertitle submissiontitle", "name"),
+    "action": ("action", "assignmenttype reviewtype"),
+}
+
+
+def _tier(names: str, endings: Sequence[str]) -> set[str]:
+    return {f"{name}{end}{s}" for name in names.split() for end in endings for s in ("", "s")}
+
+
+# In order of preference: "Paper ID" beats "Paper", which beats "Paper number" and then "ID".
+_TIERS = {
+    column: [
+        *(_tier(own, ends) for ends in (["id"], [""], ["number", "no"], ["email"], ["name"])),
+        *(_tier(names, ["", "id"]) for names in vague.split(",")),
+    ]
+    for column, (own, vague) in _NAMES.items()
+}
+
+
+def squeezed(name: str) -> str:
+    """A header without its letter case, spaces and punctuation."""
+    return "number" if name.strip() == "#" else re.sub(r"[\W_]+", "", name.casefold())
+
+
+def candidates(cells: Sequence[str], column: str) -> list[list[int]]:
+    """The positions of the cells that could name this column, in groups, best first."""
+    words = list(map(squeezed, cells))
+    groups = ([i for i, word in enumerate(words) if word in names] for names in _TIERS[column])
+    return [group for group in groups if group]
+
+
+def named(cells: Sequence[str], column: str) -> list[int]:
+    """The positions of the cells that best name this column."""
+    return next(iter(candidates(cells, column)), [])
+
+
+def numbered(cells: Sequence[str], column: str) -> list[int]:
+    """The positions of columns such as `reviewer 1` and `reviewer 2`."""
+    stems = [re.sub(r"\d+", "", cell) if re.search(r"\d", cell) else "" for cell in cells]
+    return named(stems, column)
+
+
+# "allowed" is the reverse of "conflict": under it, a no keeps the reviewer off the paper.
+Topic = Literal["conflict", "allowed", "author"]
+
+BID_SCORES = {
+    **dict.fromkeys(("very high", "yes", "eager"), 1.0),
+    **dict.fromkeys(("high", "willing"), 0.75),
+    "maybe": 0.5,
+    **dict.fromkeys(("neutral", "in a pinch"), 0.25),
+    **dict.fromkeys(("none", "no bid", "not entered"), 0.0),
+    "low": -0.5,
+    **dict.fromkeys(("very low", "no", "not willing"), -1.0),
+}
+
+_CONFLICT = re.compile(
+    r"conflic?t|konflikt|conflitt|befangen|冲突|\b(cois?|c o i|competing interests?|blocked"
+    r"|^blocks?$|(block|black|deny|ban) ?list\w*|exclu(de|ded|des|sions?)|bans?|banned"
+    r"|barred|forbid\w*|prohibit\w*|disallow\w*|ineligible|disqualif\w*|recus\w+|veto\w*"
+    r"|avoid\w*|^except( papers?)?$|opposed|unassignable|no ?go|no assign"
+    r"|(can ?not|cant|dont|not|never|unable) ?(to |be )?"
+    r"(review|assign|allow|eligible|permit|match)\w*)\b"
+)
+_ALLOWED = re.compile(
+    r"\b(no|not|non|without) conflict|conflict free"
+    r"|\b(can|may|ok to|able to) ?(be )?(review|assign)"
+    r"|(?<!not )\b(allowed|eligible|permitted|assignable)\b"
+)
+_AUTHOR = re.compile(
+    r"\b(co)?(author(s|ed|ship|ids?|names?|emails?|list)?|auteurs?|autor(en|es|e|i)?|verfasser"
+    r"|submitters?|(submitted|written) by|writers?|wrote|owners?|presenters?|creators?"
+    r"|own (paper|submission)s?|self review)\b|作者"
+)
+_HINT = re.compile(
+    r"\b(constraints?|flag(ged)?|skip|(un)?available|advis(or|er|ee)|collaborat\w+|relation(ship)?"
+    r"|^self$|^ok$"
+    r"|same (institution|affiliation|organi[sz]ation|lab|domain|employer))\b"
+)
+_COUNT = re.compile(r"\b(num|number of|no of|count|total)\b|^(n|of) ")
+_ABOUT_AUTHORS = re.compile(
+    r"affiliation|institution|organi[sz]ation|country|domain|response|feedback|keyword|order"
+    r"|position|score|similarity|affinity"
+)
+_LOWER_IS_BETTER = re.compile(
+    r"\b(rank(s|ing)?|costs?|dist(ances?)?|penalt(y|ies)|loss|dissimilarity|divergence|order"
+    r"|position|choice|priority)\b"
+)
+_HARMLESS = re.compile(
+    r"\b(title|abstract|keywords?|topics?|subjects?|areas?|track|name|first|last|e ?mail|id|number"
+    r"|affiliations?|institutions?|organi[sz]ations?|country|orcid|url|link|pdf|web|homepage"
+    r"|date|time|year|pages?|roles?|seniority|expertise|round|token"
+    r"|index|unnamed|chair|editor|suggested|confidence|^source$|^rank$|^years$)\b"
+)
+_SAYS_CONFLICT = re.compile(
+    r"(has |is |hard )?(conflict(ed|s)?( of interests?)?|coi|blocked|excluded?|banned|barred"
+    r"|forbidden|recused?|(cannot|cant|do not|dont) (review|assign))"
+)
+_NO = {"no", "n", "false", "f", "none", "no conflict", "not conflicted", "nein", "non", "falsch"}
+_YES = {"yes", "y", "true", "t", "x", "✓", "✔", "ja", "oui", "wahr"}
+_BLANK = {"", "-", "–", "—", "n/a", "na", "nan", "null", "[]"}
+
+
+def spaced(text: str) -> str:
+    """Lower-case words with single spaces, so that `isAuthor_2` is `is author 2`."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", re.sub("['’]", "", text))
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def topic(name: str) -> Topic | None:
+    """Whether the name of a column, sheet or file speaks of conflicts or of authors."""
+    words = spaced(name)
+    if _COUNT.search(words):
+        return None
+    if _ALLOWED.search(words):
+        return "allowed"
+    if _CONFLICT.search(words) or _has_misspelt(words, "conflict"):
+        return "conflict"
+    of_authors = _AUTHOR.search(words) or _has_misspelt(words, "author")
+    return "author" if of_authors and not _ABOUT_AUTHORS.search(words) else None
+
+
+def _has_misspelt(words: str, word: str) -> bool:
+    return bool(
+        difflib.get_close_matches(word, [w.removesuffix("s") for w in words.split()], 1, 0.83)
+    )
+
+
+def may_hint_at_conflict(name: str) -> bool:
+    """Whether a tick under this name could mean a conflict, or could as well not."""
+    return bool(_HINT.search(spaced(name)))
+
+
+def lower_is_better(name: str) -> bool:
+    """Whether a column holds ranks, costs or the like."""
+    return bool(_LOWER_IS_BETTER.search(spaced(name)))
+
+
+def is_harmless(name: str) -> bool:
+    """Whether a column of no `topic` plainly has no bearing on who may review."""
+    words = spaced(name)
+    return bool(_HARMLESS.search(words) or _COUNT.search(words) or _ABOUT_AUTHORS.search(words))
+
+
+def says_conflict(cell: str) -> bool:
+    """Whether a cell is a word for a conflict, and no more."""
+    return bool(_SAYS_CONFLICT.fullmatch(spaced(cell)))
+
+
+def says_author(cell: str) -> bool:
+    """Whether a cell says that the row's reviewer wrote its paper."""
+    return spaced(cell) in ("author", "is author", "own", "own paper", "self")
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or stands for that."""
+    return cell.strip().casefold() in _BLANK
+
+
+def says_no(cell: str) -> bool:
+    """Whether a cell plainly says no."""
+    return cell.strip().casefold() in _NO or as_number(cell) == 0
+
+
+def says_yes(cell: str) -> bool:
+    """Whether a cell is a plain tick."""
+    return cell.strip().casefold() in _YES or as_number(cell) in (1, -1)
+
+
+def is_set(cell: str) -> bool:
+    """Whether a cell holds anything but a no. In doubt, a reviewer is kept off a paper."""
+    return not (is_blank(cell) or says_no(cell))
+
+
+def is_mark(cell: str) -> bool:
+    """Whether a cell answers a question about its row, and so names nobody."""
+    return not is_set(cell) or says_yes(cell) or says_conflict(cell) or says_author(cell)
+
+
+_BRACKETED = r"(?![^(<]*[)>])"  # an affiliation in brackets may hold any separator
+_STRONG = re.compile(rf"[;|\uff1b]{_BRACKETED}")
+_WEAK = re.compile(rf"(?:[,/\uff0c\u3001]\s*|\s(?:and|&|\+)\s){_BRACKETED}")
+_LAST_FIRST = re.compile(r"[^\W\d_][^\d,@\s]+, [^\W\d_](?:[^\d,@\s]+(?: \w\.?)?|\.)")
+_WRAPPING = " \t[]{}'\"*†‡"
+
+
+def split_list(cell: str, is_id: Callable[[str], object]) -> list[str]:
+    """The ids in a cell. What `is_id` accepts stays whole, and so does "Lee, Ann"."""
+    if is_id(cell):
+        return [cell]
+    cell = cell.strip(_WRAPPING)
+    if not cell or is_id(cell):
+        return [cell] if cell else []
+    parts = _STRONG.split(cell)
+    if len(parts) == 1:
+        parts = _WEAK.split(cell)
+        if _LAST_FIRST.fullmatch(cell) and not any(is_id(part) for part in parts):
+            return [cell]
+    if len(parts) == 1:
+        parts = [word for word in re.split(r"[\s+:&]+", cell) if word]
+        if len(parts) <= 1 or not _are_ids(parts, is_id):
+            return [cell.removeprefix("and ")]
+    return [name for part in parts for name in split_list(part.strip(), is_id)]
+
+
+def _are_ids(words: list[str], is_id: Callable[[str], object]) -> bool:
+    """Whether mere spaces or signs separate ids here, and not the parts of one name."""
+    known = [is_id(word) for word in words]
+    if all(known) or sum("@" in word or word[0] == "~" for word in words) > 1:
+        return True
+    has_word = any(word.isalpha() and len(word) > 1 for word in words)  # as in "Author 7"
+    return any(known) and not has_word
+
+
+IMPORT = (
+    "For the downloads of HotCRP, EasyChair or CMT, run: cobra-matcher import DOWNLOADS --output "
+    "VENUE, and then use --venue VENUE."
+)
+
+# Headers that a download has together, and why it cannot be taken at face value.
+_NUMBERS = "knows a person by two different numbers"
+_TELLTALES = [
+    ("EasyChair", _NUMBERS, {"member#"}),
+    ("EasyChair", _NUMBERS, {"person#"}),
+    ("EasyChair", "also lists withdrawn papers", {"number", "title", "authors", "deleted"}),
+    ("HotCRP", "leaves out pairs with no preference", {"paper", "title", "email", "preference"}),
+    ("HotCRP", "mixes authors with contacts", {"paper", "email", "iscontact"}),
+    ("CMT", "also lists withdrawn papers", {"paperid", "papertitle", "authoremails", "status"}),
+    ("CMT", "counts conflicts and bids", {"paperid", "authoremails", "conflicts", "bids"}),
+]
+
+
+def refuse_export(sheet: Sheet, cells: Sequence[str]) -> None:
+    """Stop at a platform's header."""
+    names = {squeezed(cell) + "#" * cell.strip()[1:].endswith("#") for cell in cells}
+    for platform, why, telltale in _TELLTALES:
+        if telltale <= names:
+            raise InputError(f"{sheet.source} is a download from {platform}, which {why}. {IMPORT}")
+
+
+@dataclass(frozen=True)
+class Context:
+    """What helps to read a table: the words of bids, and the scored ids in lower case."""
+
+    bids: Mapping[str, float] = field(default_factory=lambda: BID_SCORES)
+    known: Sequence[Collection[str]] = ((), ())  # of papers, then of reviewers
+
+    def knows(self, side: int, cell: str) -> bool:
+        """Whether the scores have this id on this side."""
+        return cell.strip().casefold() in self.known[side]
+
+
+_OTHER_NAMES = {
+    **dict.fromkeys(("coi", "conflictofinterest", "conflictsofinterest"), CONFLICTS),
+    "authorship": AUTHORS,
+}
+
+
+def kind_named(name: str) -> Kind | None:
+    """The kind of table that a file's stem or a sheet's title plainly names."""
+    kinds = {squeezed(kind.name).removesuffix("s"): kind for kind in FOLDER_KINDS} | _OTHER_NAMES
+    return kinds.get(squeezed(name).removesuffix("s"))
