@@ -42,8 +42,8 @@ def _drop_outs(size: int, seed: int) -> None:
 
 def _stabilised(folder: Path, maximum: int, budget: int, seed: int) -> list[object]:
     from cobra_matcher import match, read_venue
-    from cobra_matcher.report import alpha_text
     from cobra_matcher.report.figures import share_text
+    from cobra_matcher.report.wording import alpha_text
 
     venue = read_venue(folder, max_papers_default=maximum)
     best = match(venue, "TPMS", seed=seed, time_limit=0).assignment

@@ -44,8 +44,8 @@ def _beside_randomized(folder: Path, seed: int) -> None:
 
 def _drawn(folder: Path, limit: float, seed: int) -> list[str]:
     from cobra_matcher import match, read_venue
-    from cobra_matcher.report import alpha_text
     from cobra_matcher.report.figures import share_text
+    from cobra_matcher.report.wording import alpha_text
 
     venue = read_venue(folder, max_papers_default=_MAXIMUM, probability_limits=limit)
     matching = match(venue, seed=seed)

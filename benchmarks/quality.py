@@ -34,8 +34,8 @@ def _matched(folder: Path, maximum: int, solver: str, seed: int) -> list[str]:
     from cobra_matcher import match, read_venue
     from cobra_matcher.model.rankings import Rankings
     from cobra_matcher.model.scores import SCALE
-    from cobra_matcher.report import alpha_text
     from cobra_matcher.report.figures import share_text
+    from cobra_matcher.report.wording import alpha_text
 
     venue = read_venue(folder, max_papers_default=maximum)
     found = match(venue, solver, seed=seed).audit

@@ -38,8 +38,8 @@ def rules(args: Namespace) -> None:
 
 def _matched(folder: Path, settings: dict[str, Any], seed: int) -> list[str]:
     from cobra_matcher import match, read_venue
-    from cobra_matcher.report import alpha_text
     from cobra_matcher.report.figures import share_text
+    from cobra_matcher.report.wording import alpha_text
 
     found = match(read_venue(folder, max_papers_default=_MAXIMUM, **settings), seed=seed).audit
     assert found.best_total_score

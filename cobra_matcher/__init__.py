@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from cobra_matcher.model.venue import Venue
     from cobra_matcher.plugin.registration import register
     from cobra_matcher.plugin.solver import CoBRAPlusSolver, CoBRASolver
-    from cobra_matcher.tasks.auditing import audit
-    from cobra_matcher.tasks.matching import match
+    from cobra_matcher.tasks.audit import audit
+    from cobra_matcher.tasks.match import match
     from cobra_matcher.venues import make_venue, read_assignment, read_venue
 
 __version__ = "0.1.0"
@@ -56,8 +56,8 @@ _HOMES = {
     "model.venue": ("Venue",),
     "plugin.registration": ("register",),
     "plugin.solver": ("CoBRAPlusSolver", "CoBRASolver"),
-    "tasks.auditing": ("audit",),
-    "tasks.matching": ("match",),
+    "tasks.audit": ("audit",),
+    "tasks.match": ("match",),
 }
 
 

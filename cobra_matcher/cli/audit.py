@@ -45,10 +45,11 @@ def _audit(args: argparse.Namespace) -> None:
     from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
     from cobra_matcher.cli.results import summaries
     from cobra_matcher.cli.results.folder import ResultFolder
-    from cobra_matcher.report import Subject, assignment_report
     from cobra_matcher.report.answers import answers
+    from cobra_matcher.report.excerpts import Subject
+    from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.tables import to_json
-    from cobra_matcher.tasks.auditing import audit
+    from cobra_matcher.tasks.audit import audit
     from cobra_matcher.venues import resolve_assignment
 
     path = given_assignment(args)

@@ -50,12 +50,11 @@ def _compare(args: argparse.Namespace) -> None:
     from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
     from cobra_matcher.cli.results import summaries
     from cobra_matcher.cli.results.folder import ResultFolder, compared_file
-    from cobra_matcher.report import compare_report
-    from cobra_matcher.report.pages import compared
-    from cobra_matcher.report.steps import after_comparison
+    from cobra_matcher.report.answers import after_comparison
+    from cobra_matcher.report.pages import compare_report, compared
     from cobra_matcher.solvers.table import SOLVERS
     from cobra_matcher.tables import to_json
-    from cobra_matcher.tasks.comparing import compare, comparison_dict, distinct_solvers
+    from cobra_matcher.tasks.compare import compare, comparison_dict, distinct_solvers
     from cobra_matcher.venues import matching_files, resolve_assignment
 
     solvers = distinct_solvers(args.solvers)

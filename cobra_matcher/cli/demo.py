@@ -37,12 +37,13 @@ def _demo(args: argparse.Namespace) -> None:
     from cobra_matcher.cli.results.folder import ABOUT_AN_ASSIGNMENT
     from cobra_matcher.cli.results.summaries import print_comparison
     from cobra_matcher.model.results import Entry
-    from cobra_matcher.report import Invocation, compare_report, verdict_sentence
-    from cobra_matcher.report.commands import PAGE_FOLDER
+    from cobra_matcher.report.commands import PAGE_FOLDER, Invocation
+    from cobra_matcher.report.pages import compare_report
+    from cobra_matcher.report.wording import verdict_sentence
     from cobra_matcher.study.generating import generate
     from cobra_matcher.tables import to_json
-    from cobra_matcher.tasks.comparing import comparison_dict
-    from cobra_matcher.tasks.matching import match
+    from cobra_matcher.tasks.compare import comparison_dict
+    from cobra_matcher.tasks.match import match
     from cobra_matcher.venues import matching_files
 
     folder = args.output / _DEMO_FOLDER

@@ -51,7 +51,7 @@ def _experiment(args: argparse.Namespace) -> None:
     """
     from cobra_matcher.study.experiment import experiment
     from cobra_matcher.tables import to_json
-    from cobra_matcher.tasks.comparing import distinct_solvers
+    from cobra_matcher.tasks.compare import distinct_solvers
 
     solvers = distinct_solvers(args.solvers)
     check_output(args.output, [_FILE])

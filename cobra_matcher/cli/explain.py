@@ -45,8 +45,8 @@ def _explain(args: argparse.Namespace) -> None:
     Lists the better matches that were not made, and what stands in the way of each. It writes
     no file.
     """
-    from cobra_matcher.report.explanations import explanation_lines
-    from cobra_matcher.tasks.explaining import Explainer
+    from cobra_matcher.report.reasons import explanation_lines
+    from cobra_matcher.tasks.explain import Explainer
     from cobra_matcher.venues import resolve_assignment
 
     path = given_assignment(args)

@@ -77,8 +77,9 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.cli.results.folder import ABOUT_AN_ASSIGNMENT, CHANGES, ResultFolder
     from cobra_matcher.openreview.pulled import read_source
     from cobra_matcher.platforms.uploads import upload_files, upload_names
-    from cobra_matcher.report import Subject, assignment_report
     from cobra_matcher.report.answers import answers
+    from cobra_matcher.report.excerpts import Subject
+    from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.solvers.table import check_solver
 
     solver = check_solver(args.solver)
@@ -113,7 +114,7 @@ def _match(args: argparse.Namespace) -> None:
 def _matched(
     args: argparse.Namespace, solver: str, progress: Callable[[str], None]
 ) -> "tuple[Venue, Matching]":
-    from cobra_matcher.tasks.matching import match
+    from cobra_matcher.tasks.match import match
     from cobra_matcher.venues import read_settings
 
     earlier = load_assignment(args, args.keep) if args.keep else None

@@ -1,13 +1,24 @@
-"""Make openreview-matcher know our solvers, and hand them the authors. It has no hook for this."""
+"""Make openreview-matcher know our solvers. It has no hook for this, so `Matcher.run` is wrapped.
+
+Each run with our solver is told what only OpenReview knows: the authors, the form's rules and any
+deployed pairs. It reports the verdict in the configuration note.
+"""
 
 import functools
+import math
+import os
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from cobra_matcher.model.errors import CobraError
-from cobra_matcher.plugin.run import Run
-from cobra_matcher.plugin.solver import CoBRAPlusSolver, CoBRASolver
+from cobra_matcher.model.errors import CobraError, InputError, OpenReviewError
+from cobra_matcher.model.venue import Venue
+from cobra_matcher.plugin.encoding import AuthorsByPaper
+from cobra_matcher.plugin.second_matching import Task, plan, unjudged
+from cobra_matcher.plugin.solver import TIME_LIMIT, CoBRAPlusSolver, CoBRASolver
+from cobra_matcher.plugin.wording import note_text
+from cobra_matcher.venues import Options, make_rules
 
 _LOCK = threading.Lock()
 
@@ -45,3 +56,104 @@ def _handing_over_authors(stock_run: Callable[[Any], Any]) -> Callable[[Any], An
 
     run.hands_over_authors = True  # type: ignore[attr-defined]
     return run
+
+
+VERDICT_FIELD = "cobra_verdict"
+_SHARE_FIELD = "randomized_fraction_of_opt"
+
+
+def environment_options() -> dict[str, Any]:
+    """The seed and time limit of the runs that `Matcher` starts. The seed is None unless set."""
+    seed = os.environ.get("COBRA_SEED", "").strip()
+    if seed and not (seed.isdecimal() and len(seed) < 20):
+        raise InputError(f"COBRA_SEED is {seed!r}. Make it a whole number of up to 19 digits.")
+    limit = os.environ.get("COBRA_TIME_LIMIT", "").strip() or str(TIME_LIMIT)
+    try:
+        if 0 <= float(limit) < math.inf:
+            return {"seed": int(seed) if seed else None, "time_limit": float(limit)}
+    except ValueError:
+        pass
+    raise InputError(f"COBRA_TIME_LIMIT is {limit!r}. Make it a number of seconds, 0 or more.")
+
+
+class Run:
+    """It acts inside `Matcher.run`, which turns failures into statuses."""
+
+    def __init__(self, matcher: Any) -> None:
+        self._source, self._logger = matcher.datasource, matcher.logger
+        self._solver_class: type[CoBRASolver] = matcher.solver_class
+        self._stock_set_status = matcher.set_status
+        self._solver: CoBRASolver | None = None
+        self._note: _Note | None = None
+
+    def build_solver(self, *args: Any, **kwargs: Any) -> CoBRASolver:
+        """Stands in for the solver's class."""
+        kwargs |= environment_options()
+        authors: AuthorsByPaper | None = getattr(self._source, "authors", None)
+        if hasattr(self._source, "config_note") and hasattr(self._source, "client"):
+            self._note = _Note(self._source, self._logger)
+            authors = authors or self._note.authors()
+        self._solver = self._solver_class(*args, authors=authors, **kwargs)
+        if self._note:
+            self._solver.task = self._note.task(self._solver.task.venue)
+        return self._solver
+
+    def set_status(self, status: Any, message: str | None = None, **more: Any) -> None:
+        """Stands in for the matcher's method, and adds the verdict to a status of Complete."""
+        matching = self._solver.matching if self._solver else None
+        if status.value != "Complete" or matching is None:
+            self._stock_set_status(status, message=message, **more)
+            return
+        message = note_text(matching)
+        fields = dict(more.get("additional_status_info", {}))
+        if matching.audit.share_of_best is None:  # the form allows only a number there
+            fields.pop(_SHARE_FIELD, None)
+        # Deploying clears the status message, and leaves other fields. API v1 takes no new one.
+        if self._note and self._note.api.version == 2:
+            try:
+                lasting = fields | {VERDICT_FIELD: message}
+                self._stock_set_status(status, message=message, additional_status_info=lasting)
+                return
+            except Exception as error:  # the edges are posted, so the run must not fail for this
+                self._logger.warning("Could not save %s: %s", VERDICT_FIELD, type(error).__name__)
+        self._stock_set_status(status, message=message, additional_status_info=fields)
+
+
+class _Note:
+    """What OpenReview knows of a configuration note's venue, and the encoder does not."""
+
+    def __init__(self, source: Any, logger: Any) -> None:
+        from cobra_matcher import openreview  # its client is slow to import
+
+        self._openreview, self._source = openreview, source
+        self._content = source.config_note.content
+        self._warnings: list[str] = []
+        self.api = openreview.Api(source.client, getattr(source.config_note, "domain", None))
+        self.api.progress = logger.debug
+
+    def authors(self) -> AuthorsByPaper:
+        source, invitation = self._source, self._content["paper_invitation"]
+        found = self._openreview.matched_authors(
+            self.api, invitation, source.papers, source.reviewers
+        )
+        self._warnings += found.warnings
+        return found.by_paper
+
+    def task(self, encoded: Venue) -> Task:
+        """The encoder's venue, with the form's own rules and with any deployed pairs."""
+        venue = self._with_form_rules(encoded)
+        query = self.api, self._content, venue.papers, venue.reviewers
+        try:
+            deployed = self._openreview.deployed_pairs(*query)
+            marked = self._openreview.marked_pairs(*query)
+        except OpenReviewError:
+            return unjudged(venue, "The deployed pairs, if there are any, could not be read.")
+        return plan(venue, deployed, marked)
+
+    def _with_form_rules(self, venue: Venue) -> Venue:
+        form = self._openreview.read_rules(self.api, self._content, venue.reviewers)
+        options = Options(distinct=tuple(form.distinct), no_mutual=form.no_mutual)
+        warnings = [*venue.warnings, *self._warnings]
+        own = make_rules(options, form.distinct, venue.reviewers, warnings)
+        rules = replace(own, panel=(*own.panel, *venue.rules.panel))
+        return replace(venue, rules=rules, attributes=form.distinct, warnings=tuple(warnings))

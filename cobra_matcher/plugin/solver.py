@@ -17,7 +17,7 @@ from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.plugin.encoding import AuthorsByPaper, encoded_venue
 from cobra_matcher.plugin.second_matching import Task
 from cobra_matcher.plugin.wording import for_the_form, summary
-from cobra_matcher.tasks.matching import match, match_with_reserves
+from cobra_matcher.tasks.match import match, match_with_reserves
 from cobra_matcher.venues import bent_rule_warnings
 
 TIME_LIMIT = 60.0

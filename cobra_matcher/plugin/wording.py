@@ -4,8 +4,8 @@ import re
 
 from cobra_matcher.assignment.errors import in_form_words
 from cobra_matcher.model.results import Matching
-from cobra_matcher.report import alpha_text, verdict_sentence
 from cobra_matcher.report.figures import share_text
+from cobra_matcher.report.wording import alpha_text, verdict_sentence
 
 _FLAG = re.compile(r" --[a-z]")
 

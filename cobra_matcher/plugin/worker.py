@@ -8,8 +8,7 @@ from celery.worker.control import inspect_command
 from cobra_matcher import __version__
 from cobra_matcher.plugin import smoke
 from cobra_matcher.plugin.check import COMMAND
-from cobra_matcher.plugin.registration import register
-from cobra_matcher.plugin.run import environment_options
+from cobra_matcher.plugin.registration import environment_options, register
 
 
 def _describe(state: Any) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from cobra_matcher.model.results import Audit, Breach, Coalition, Matching
 from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.report.closeups import Subject
+from cobra_matcher.report.excerpts import Subject
 
 WITHHELD = "Withheld, since it may name papers, people or files."
 

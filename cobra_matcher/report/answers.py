@@ -1,24 +1,36 @@
 """A result as three plain answers: can I use it, how large is any problem, and what next.
 
-The terminal and the page's first screen both show these.
+The terminal and the page's first screen both show these. Each next step comes with its command.
 """
 
+import hashlib
+import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from cobra_matcher.model.errors import count
-from cobra_matcher.model.results import Audit
+from cobra_matcher.model.results import Audit, Matching
 from cobra_matcher.report import wording
-from cobra_matcher.report.closeups import Subject
+from cobra_matcher.report.charts import round_step
 from cobra_matcher.report.commands import Invocation
+from cobra_matcher.report.excerpts import Subject, worst_served
 from cobra_matcher.report.figures import score_text
-from cobra_matcher.report.steps import Step, next_steps
 
 QUESTIONS = ("Can I use this assignment?", "How large is any problem?", "What do I do next?")
+DEFAULT_SOLVER = "CoBRAPlus"
+KEEP_THE_DRAW = "Keep this draw: replacing it because of how it came out would break the limits."
 
 Tone = Literal["good", "slight", "open", "moderate", "bad"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One piece of advice. Where it has a command, the text leads up to it."""
+
+    text: str
+    command: str = ""
 
 
 @dataclass(frozen=True)
@@ -111,3 +123,151 @@ def _for_scale(audit: Audit, scores: Sequence[float]) -> str:
         f"For scale, {gain} would add {score_text(step)} to the middle paper’s score of "
         f"{score_text(middle)}{spread if low < high else ''}."
     )
+
+
+def next_steps(subject: Subject, invocation: Invocation) -> list[Step]:
+    """The advice for one assignment, the most pressing first."""
+    steps = _on_the_verdict(subject, invocation)
+    if subject.matching is not None and invocation.destination:
+        steps.append(_push(subject.matching, invocation))
+    return steps
+
+
+def _on_the_verdict(subject: Subject, invocation: Invocation) -> list[Step]:
+    audit = subject.audit
+    if audit.breaches:
+        return [_mend(subject, invocation)]
+    if audit.authorship == "none":
+        text = "For a verdict, list paper,author rows in authors.csv, and run:"
+        return [Step(text, invocation.without_inference().audit("--authors", "authors.csv"))]
+    if audit.verdict == "stable":
+        return [_use(subject, invocation)]
+    if subject.matching is None:
+        return [_after_audit(subject, invocation)]
+    if subject.venue.limits:
+        return _after_draw(subject, invocation)
+    return [_after_match(subject, invocation)]
+
+
+def after_comparison(rows: Sequence[tuple[str, Subject]], invocation: Invocation) -> Step:
+    """Which of several named assignments to take further."""
+    valid = [(name, subject) for name, subject in rows if not subject.audit.breaches]
+    if not valid:
+        return Step("None of these is valid. To make one that is:", invocation.match())
+
+    def merit(row: tuple[str, Subject]) -> tuple[float, float, bool]:
+        name, audit = row[0], row[1].audit
+        return audit.alpha_upper or math.inf, -audit.total_score, name != DEFAULT_SOLVER
+
+    name, best = min(valid, key=merit)
+    why = "the highest total score"
+    if best.audit.alpha_upper is not None:
+        why = "the least reason to leave, as far as is proven, and then the best total"
+    text = f"Of the valid assignments here, {name} has {why}."
+    if best.venue.limits:
+        repeat = " For its alternates and any upload, give match the seed in compare.json."
+        return Step(f"{text} {KEEP_THE_DRAW}{repeat}" if best.matching else text)
+    if best.matching is not None:
+        command = invocation.match(solver=best.matching.solver)
+        return Step(f"{text} For its alternates, its own report and any upload:", command)
+    if best.audit.verdict == "stable":
+        return Step(text)
+    return Step(f"{text} To see whether a fresh match does better:", invocation.match())
+
+
+def _use(subject: Subject, invocation: Invocation) -> Step:
+    if subject.matching is None:
+        text = "Nothing needs to change."
+    elif invocation.uploads:
+        text = f"Look over the worst-served papers, then submit {invocation.uploads[0]}."
+    elif invocation.destination:
+        text = "Look over the worst-served papers."
+    elif subject.matching.changes is not None:
+        text = "Look over changes.csv, then tell the reviewers that it names."
+    else:
+        text = "Look over the worst-served papers, then hand out assignments.csv."
+    worst = worst_served(subject, 1)
+    if not worst:
+        return Step(text)
+    return Step(f"{text} To see why a paper has its reviewers:", invocation.explain(worst[0]))
+
+
+def _push(matching: Matching, invocation: Invocation) -> Step:
+    """OpenReview wants a new title for each proposal, so the title comes from the pairs."""
+    pairs = sorted((paper, sorted(panel)) for paper, panel in matching.assignment.items())
+    title = f"cobra-{hashlib.sha256(ascii(pairs).encode()).hexdigest()[:6]}"
+    if matching.changes is None or not invocation.deployed:
+        text = "To post this assignment on OpenReview, as a proposal for you to deploy:"
+        return Step(text, invocation.push(title))
+    if not any(change.change == "added" for change in matching.changes):
+        return Step("There is no pair to push. Make any removals in changes.csv on OpenReview.")
+    text = "To post the added pairs on OpenReview, as a proposal for you to deploy:"
+    return Step(text, invocation.push(title, "--only_added"))
+
+
+def _mend(subject: Subject, invocation: Invocation) -> Step:
+    text = "Mend the faults, and keep every pair that can stay:"
+    if subject.audit.verdict != "blocked":
+        return Step(text, invocation.match(keep=invocation.assignment))
+    budget = _change_budget(subject)
+    text = f"Mend the faults, and change up to {budget:,} more pairs to lessen the reason to leave:"
+    return Step(text, invocation.match(keep=invocation.assignment, max_changes=str(budget)))
+
+
+def _after_audit(subject: Subject, invocation: Invocation) -> Step:
+    if subject.audit.verdict == "undecided":
+        longer = invocation.audit("--time_limit", _longer_limit(subject))
+        return Step(_optional(subject, "search for longer, which may settle it:"), longer)
+    budget = _change_budget(subject)
+    text = _optional(subject, f"try for a stable one that changes at most {budget:,} of its pairs:")
+    if subject.venue.limits:
+        text = f"If a lottery drew it, keep it, or the limits no longer hold. Otherwise: {text}"
+    return Step(text, invocation.match(keep=invocation.assignment, max_changes=str(budget)))
+
+
+def _after_draw(subject: Subject, invocation: Invocation) -> list[Step]:
+    """An audit can tell more of a draw, but no further match may replace it."""
+    audit = subject.audit
+    if audit.stopped == "done" or wording.gain_sizes(audit)[1] == "slight":
+        return [Step(KEEP_THE_DRAW), _use(subject, invocation)]
+    longer = invocation.audit("--time_limit", _longer_limit(subject))
+    return [Step(f"{KEEP_THE_DRAW} A longer audit may narrow the bounds:", longer)]
+
+
+def _after_match(subject: Subject, invocation: Invocation) -> Step:
+    """Loosen whatever most likely kept the match from a proof of stability."""
+    matching, audit = subject.matching, subject.audit
+    assert matching is not None
+    if matching.solver != DEFAULT_SOLVER:
+        text = f"match with {DEFAULT_SOLVER}, which puts stability first:"
+        return Step(_optional(subject, text), invocation.match(solver=None))
+    if matching.changes is not None:
+        budget = max(_change_budget(subject), 2 * invocation.max_changes)
+        text = f"let up to {count(budget, 'more pair')} change, to lessen the reason to leave:"
+        return Step(_optional(subject, text), invocation.match(max_changes=str(budget)))
+    if "--max_loss" in invocation.matching:
+        text = "see what stability costs without --max_loss:"
+        return Step(_optional(subject, text), invocation.match(max_loss=None))
+    if audit.stopped != "done":
+        longer = invocation.match(time_limit=_longer_limit(subject))
+        return Step(_optional(subject, "search for longer, which may do better:"), longer)
+    use = _use(subject, invocation)
+    text = "The search found nothing more stable, though higher maximum loads often help."
+    return Step(f"{text} {use.text}", use.command)
+
+
+def _optional(subject: Subject, advice: str) -> str:
+    """Where any gain is proven slight, doing nothing is a sound choice too."""
+    if wording.gain_sizes(subject.audit)[1] == "slight":
+        return f"Use it as it is, or {advice}"
+    return advice[0].upper() + advice[1:]
+
+
+def _change_budget(subject: Subject) -> int:
+    """A round number, at least 20 and 2% of the pairs. The search spends only what it needs."""
+    return round(round_step(max(20, int(subject.venue.demands.sum()) / 50)))
+
+
+def _longer_limit(subject: Subject) -> str:
+    limit = math.ceil(subject.audit.settings["time_limit"])
+    return str(limit if subject.audit.stopped == "interrupted" else max(60, 5 * limit))

@@ -9,14 +9,12 @@ from typing import TYPE_CHECKING, Any
 from cobra_matcher.model.errors import count
 from cobra_matcher.model.results import Entry
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.report import closeups, features, figures, tables, wording
+from cobra_matcher.report import excerpts, figures, wording
 from cobra_matcher.report.anonymity import WITHHELD, anonymized
-from cobra_matcher.report.answers import QUESTIONS, answers, tone
-from cobra_matcher.report.charts.histograms import load_histograms, score_histograms
-from cobra_matcher.report.charts.tradeoff import tradeoff
-from cobra_matcher.report.closeups import Assignment, Subject
+from cobra_matcher.report.answers import QUESTIONS, after_comparison, answers, tone
+from cobra_matcher.report.charts import load_histograms, score_histograms, tradeoff
 from cobra_matcher.report.commands import Invocation
-from cobra_matcher.report.steps import after_comparison
+from cobra_matcher.report.excerpts import Assignment, Subject
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -132,9 +130,7 @@ def _environment() -> "Environment":
         lstrip_blocks=True,
     )
     environment.globals.update(
-        closeups=closeups,
-        features=features,
-        tables=tables,
+        excerpts=excerpts,
         wording=wording,
         count=count,
         tone=tone,

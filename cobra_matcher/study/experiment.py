@@ -16,8 +16,8 @@ from cobra_matcher.model.results import FORMAT, Audit
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.venue import Authorship, Venue
 from cobra_matcher.study.experiment_venues import pool_of
-from cobra_matcher.tasks.comparing import distinct_solvers
-from cobra_matcher.tasks.matching import match
+from cobra_matcher.tasks.compare import distinct_solvers
+from cobra_matcher.tasks.match import match
 
 # The auditor narrows α to 0.1%. The rest allows for rounding its bounds outwards.
 ALPHA_PRECISION = 1.00101

@@ -124,7 +124,7 @@ def test_a_failure_between_two_files_leaves_earlier_files_as_they_were(run, frie
 
 
 def test_a_bug_is_not_reported_as_no_solution(run, friends, monkeypatch):
-    monkeypatch.setattr("cobra_matcher.tasks.matching.match", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("cobra_matcher.tasks.match.match", lambda *_, **__: 1 / 0)
     assert "Internal error: ZeroDivisionError" in run(f"match {friends}", 70).err
 
 
@@ -132,7 +132,7 @@ def test_a_search_that_gave_up_is_not_reported_as_no_solution(run, friends, monk
     def give_up(*_, **__):
         raise GaveUpError("The search gave up.")
 
-    monkeypatch.setattr("cobra_matcher.tasks.matching.match", give_up)
+    monkeypatch.setattr("cobra_matcher.tasks.match.match", give_up)
     assert "gave up" in run(f"match {friends}", 4).err
 
 
@@ -140,7 +140,7 @@ def test_ctrl_c_while_a_library_loads_is_no_bug(run, friends, monkeypatch):
     def load(*_, **__):
         raise ImportError("initialization failed") from KeyboardInterrupt()
 
-    monkeypatch.setattr("cobra_matcher.tasks.matching.match", load)
+    monkeypatch.setattr("cobra_matcher.tasks.match.match", load)
     assert run(f"match {friends}", 130).err == "Interrupted.\n"
 
 

@@ -7,7 +7,7 @@ import openreview
 import pytest
 
 from cobra_matcher import CoBRAPlusSolver
-from cobra_matcher.plugin.run import Run
+from cobra_matcher.plugin.registration import Run
 from tests.openreview import fake_venue as made
 from tests.openreview.fake_server import TOKEN, Failure
 from tests.plugin.test_solver import LOADS

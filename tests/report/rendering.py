@@ -8,7 +8,9 @@ import numpy as np
 
 from cobra_matcher import Matching, Venue
 from cobra_matcher.model.scores import SCALE, SparseScores
-from cobra_matcher.report import Invocation, Subject, assignment_report, compare_report
+from cobra_matcher.report.commands import Invocation
+from cobra_matcher.report.excerpts import Subject
+from cobra_matcher.report.pages import assignment_report, compare_report
 
 
 def text(page, section=None):

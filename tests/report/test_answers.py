@@ -1,8 +1,8 @@
 import pytest
 
 from cobra_matcher.model.results import Breach
-from cobra_matcher.report import Invocation
 from cobra_matcher.report.answers import answers
+from cobra_matcher.report.commands import Invocation
 from tests.report.rendering import subject
 from tests.report.samples import authorless, blocked, stable, unbounded, undecided
 

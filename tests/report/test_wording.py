@@ -8,9 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cobra_matcher.model.results import Breach
-from cobra_matcher.report import alpha_text, verdict_sentence
 from cobra_matcher.report.figures import gain_text, share_text
-from cobra_matcher.report.wording import extent
+from cobra_matcher.report.wording import alpha_text, extent, verdict_sentence
 from tests.report.samples import authorless, blocked, stable, unbounded, undecided
 
 
@@ -86,5 +85,5 @@ def test_percentages_never_flatter():
 
 
 def test_importing_the_package_leaves_jinja_alone():
-    code = "import sys, cobra_matcher.report; print('jinja2' in sys.modules)"
+    code = "import sys, cobra_matcher.report.pages; print('jinja2' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

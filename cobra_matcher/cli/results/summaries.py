@@ -6,11 +6,10 @@ from cobra_matcher.cli.console import say, table, warn
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.results import Audit, Change, Entry, Matching
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.report import Subject, features, wording
-from cobra_matcher.report.answers import QUESTIONS, Answers
+from cobra_matcher.report import wording
+from cobra_matcher.report.answers import QUESTIONS, Answers, Step
+from cobra_matcher.report.excerpts import Subject, some_breaches
 from cobra_matcher.report.figures import score_text
-from cobra_matcher.report.steps import Step
-from cobra_matcher.report.tables import some_breaches
 
 _MOST_BREACHES = 10
 
@@ -23,10 +22,10 @@ def print_matching(venue: Venue, matching: Matching) -> None:
         f"in {matching.seconds:,.1f} s."
     )
     if matching.changes is not None:
-        say(features.changes_sentence(matching.changes))
+        say(wording.changes_sentence(matching.changes))
         _print_strangers(venue, matching.changes)
     if matching.lottery is not None:
-        say(features.lottery_sentence(matching.lottery, kept=matching.changes is not None))
+        say(wording.lottery_sentence(matching.lottery, kept=matching.changes is not None))
     for note in matching.notes:
         say(note)
     say()
@@ -61,7 +60,7 @@ def print_answers(subject: Subject, answers: Answers) -> None:
         if value:
             say(f"  {label + ':':<33}{value}")
     if audit.rules and subject.matching is None:  # a match has said so in its notes
-        say(f"  {features.cost_of_rules(audit)}")
+        say(f"  {wording.cost_of_rules(audit)}")
 
 
 def print_steps(steps: Sequence[Step]) -> None:

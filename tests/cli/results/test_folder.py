@@ -17,7 +17,7 @@ OF_A_MATCH = {
 @pytest.fixture
 def no_work(monkeypatch):
     """Call it, and any later match fails the test."""
-    return lambda: monkeypatch.setattr("cobra_matcher.tasks.matching.match", lambda *_, **__: 1 / 0)
+    return lambda: monkeypatch.setattr("cobra_matcher.tasks.match.match", lambda *_, **__: 1 / 0)
 
 
 @pytest.fixture

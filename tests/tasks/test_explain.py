@@ -8,7 +8,7 @@ from itertools import islice
 import pytest
 
 from cobra_matcher import InputError, make_venue
-from cobra_matcher.tasks.explaining import Explainer
+from cobra_matcher.tasks.explain import Explainer
 from tests.strategies import ruled_case
 
 EVERYTHING = 100

@@ -1,8 +1,7 @@
 import pytest
 
-from cobra_matcher import InputError, make_venue
-from cobra_matcher.tasks import comparing
-from cobra_matcher.tasks.comparing import INTERRUPTED, compare
+from cobra_matcher import InputError, make_venue, match
+from cobra_matcher.tasks.compare import INTERRUPTED, compare
 
 
 @pytest.fixture
@@ -15,14 +14,12 @@ def venue():
 @pytest.fixture
 def break_pr4a(monkeypatch):
     def install(error):
-        real = comparing.match
-
-        def match(venue, solver, **options):
+        def failing(venue, solver, **options):
             if solver == "PR4A":
                 raise error
-            return real(venue, solver, **options)
+            return match(venue, solver, **options)
 
-        monkeypatch.setattr(comparing, "match", match)
+        monkeypatch.setattr("cobra_matcher.tasks.compare.match", failing)
 
     return install
 

@@ -7,8 +7,8 @@ from cobra_matcher.model.errors import CobraError, GaveUpError, InputError, NoSo
 from cobra_matcher.model.results import FORMAT, Entry
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.solvers.table import BUILT_IN, OURS, check_solver
-from cobra_matcher.tasks.auditing import audit
-from cobra_matcher.tasks.matching import choose_seed, match, unhonoured
+from cobra_matcher.tasks.audit import audit
+from cobra_matcher.tasks.match import choose_seed, match, unhonoured
 
 INTERRUPTED = "The comparison was interrupted before this row had a result."
 

@@ -19,7 +19,7 @@ from cobra_matcher.optim.clock import Clock
 from cobra_matcher.solvers.job import Job
 from cobra_matcher.solvers.table import BUILT_IN, OURS, SOLVERS, STOCK, check_solver
 from cobra_matcher.tasks.alternates import alternates
-from cobra_matcher.tasks.auditing import assess
+from cobra_matcher.tasks.audit import assess
 from cobra_matcher.tasks.changes import Earlier
 from cobra_matcher.tasks.costs import lottery_costs, price_warnings, rule_notes
 

@@ -7,7 +7,7 @@ import pytest
 from cobra_matcher import GaveUpError, InputError, NoSolutionError, make_venue, match
 from cobra_matcher.solvers.baselines import tpms
 from cobra_matcher.solvers.job import Solution
-from cobra_matcher.tasks.comparing import compare, comparison_dict
+from cobra_matcher.tasks.compare import compare, comparison_dict
 
 # A and B would rather review each other, and the best total gives them to P3 and P4.
 SCORES = {(f"P{i}", r): 1 for i in range(1, 5) for r in "ABCD"} | {

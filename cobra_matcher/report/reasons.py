@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.figures import score_text
-from cobra_matcher.tasks.explaining import Explanation, Pair
+from cobra_matcher.tasks.explain import Explanation, Pair
 from cobra_matcher.tasks.obstacles import Obstacle
 
 _MOST_NAMED = 20

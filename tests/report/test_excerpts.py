@@ -6,8 +6,9 @@ from dataclasses import replace
 import pytest
 
 from cobra_matcher import audit, make_venue, match
-from cobra_matcher.report import Invocation, Subject, assignment_report
-from cobra_matcher.report.closeups import best_possible
+from cobra_matcher.report.commands import Invocation
+from cobra_matcher.report.excerpts import Subject, best_possible
+from cobra_matcher.report.pages import assignment_report
 from tests.report.rendering import text
 from tests.report.samples import stable
 from tests.strategies import ruled_case

@@ -1,1 +1,0 @@
-"""The geometry of the pages' charts. `templates/charts.html` draws them."""
