@@ -15,9 +15,9 @@ from cobra_matcher.assignment.mutual import mutual_pairs
 from cobra_matcher.assignment.network import FAR, shortest_paths
 from cobra_matcher.assignment.widening import list_width
 from cobra_matcher.model.arrays import Bools, Ints, contains, ints, places_in_runs, union, where
-from cobra_matcher.model.panels import keep_rules
 from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.model.scores import BLOCK_CELLS
+from cobra_matcher.model.swaps import SwapFilter
 from cobra_matcher.model.venue import Venue
 
 _EMPTY = FAR  # the merit of a place that cannot change hands
@@ -53,17 +53,13 @@ def even_loads(
 def _evened_within_rules(rankings: Rankings, pairs: Ints, movable: Ints, prices: Ints) -> Ints:
     """Even out one `movable` pair of each paper."""
     venue = rankings.venue
-    staying = pairs[~contains(movable, pairs)]
-    others = np.full((len(venue.papers), venue.widest_panel), NOBODY, dtype=np.int64)
-    owners, members = venue.split(staying)
-    others[owners, _places(venue, staying)] = members
-    barred = venue.returning(pairs) if venue.rules.no_mutual else ints()
+    swaps, barred = SwapFilter(venue, union(pairs, venue.forced)), ints()
+    owners, members = venue.split(movable)
+    leaving = np.full(len(venue.papers), NOBODY)
+    leaving[owners] = members
 
     def fits(offered: Ints) -> Bools:
-        papers, reviewers = venue.split(offered)
-        panels = others[papers]
-        panels[:, -1] = reviewers
-        return keep_rules(venue, papers, panels) & ~contains(barred, offered)
+        return swaps.allows(offered, leaving[venue.split(offered)[0]]) & ~contains(barred, offered)
 
     ties = _Ties(rankings, pairs, movable, prices, fits)
     while True:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Bools, Ints, contains, ints, mask_of, union, where
+from cobra_matcher.model.arrays import Bools, Ints, contains, ints, mask_of, union
 from cobra_matcher.model.rankings import NOBODY, Rankings
-from cobra_matcher.model.rules import occurrences
 from cobra_matcher.model.scores import BLOCK_CELLS
+from cobra_matcher.model.swaps import SwapFilter
 from cobra_matcher.model.venue import Venue
 
 _DEEPEST = 1024  # how far down a paper's ranking to look for people who keep the rules
@@ -38,30 +38,19 @@ class _Swaps:
     """Which reviewers could take a member's place on a panel of a valid assignment."""
 
     def __init__(self, venue: Venue, pairs: Ints) -> None:
-        self._venue = venue
-        self._barred = union(pairs, venue.returning(pairs)) if venue.rules.no_mutual else pairs
-        if venue.rules.panel:
-            self._filled = np.sort(venue.panel_bounds.cells(pairs)[1])
+        self._venue, self._pairs = venue, pairs
+        if venue.rules:
+            self._rules = SwapFilter(venue, pairs)
             # A forced reviewer gives up her place only on a panel that has no other.
             all_forced = venue.open_demands[venue.split(pairs)[0]] == 0
             self._members = venue.by_paper(pairs[~contains(venue.forced, pairs) | all_forced])
 
     def possible(self, keys: Ints) -> Bools:
         """Which of these pairs could replace some pair of their paper."""
-        free = ~contains(self._barred, keys)
-        if not self._venue.rules.panel:
+        free = ~contains(self._pairs, keys)
+        if not self._venue.rules:
             return free
-        papers, newcomers = self._venue.split(keys)
-        rows, leavers = self._members.of(papers)
-        overfull = self._at_bound(papers[rows], newcomers[rows], leavers, upper=True)
-        underfull = self._at_bound(papers[rows], leavers, newcomers[rows], upper=False)
-        return free & mask_of(rows[~overfull & ~underfull], len(keys))
-
-    def _at_bound(self, papers: Ints, people: Ints, others: Ints, *, upper: bool) -> Bools:
-        """Where the person is in a group that the other is not in, and that is at its bound."""
-        bounds = self._venue.panel_bounds
-        rows, groups = bounds.groups_of.of(people)
-        shared = (bounds.table[others[rows]] == groups[:, None]).any(axis=1)
-        members = occurrences(self._filled, papers[rows] * bounds.size + groups)
-        tight = members >= bounds.most[groups] if upper else members <= bounds.least[groups]
-        return mask_of(rows[where(tight & ~shared)], len(papers))
+        if not self._venue.rules.panel:  # then even a paper with no panel has alternates
+            return free & ~self._rules.makes_mutual(keys)
+        rows, leaving = self._members.of(self._venue.split(keys)[0])
+        return free & mask_of(rows[self._rules.allows(keys[rows], leaving)], len(keys))

@@ -10,6 +10,8 @@ from typing import Literal
 import numpy as np
 
 from cobra_matcher.model.arrays import Groups, Ints, contains, ints, union
+from cobra_matcher.model.rankings import NOBODY
+from cobra_matcher.model.swaps import RuleCounts
 from cobra_matcher.model.venue import Venue
 
 Kind = Literal[
@@ -46,7 +48,7 @@ class Swaps:
     """Tries single swaps on one assignment, given as sorted pairs."""
 
     def __init__(self, venue: Venue, pairs: Ints) -> None:
-        self.venue = venue
+        self.venue, self._rules = venue, RuleCounts(venue, pairs)
         papers, reviewers = venue.split(pairs)
         self.panels = Groups(papers, reviewers, len(venue.papers))
         self.workloads = Groups(reviewers, papers, len(venue.reviewers))
@@ -91,14 +93,10 @@ class Swaps:
 
     def _mutual(self, paper: int, reviewer: int) -> list[Obstacle]:
         """The paper's authors who review a paper of hers."""
-        venue = self.venue
-        if not venue.rules.no_mutual:
-            return []
-        found = []
-        for author in venue.authors_of[paper].tolist():
+        venue, found = self.venue, []
+        for author in self._rules.mutual_authors(paper, reviewer):
             hers = ints(np.intersect1d(venue.papers_of[reviewer], self.workloads[author]))
-            if len(hers):
-                found.append(Obstacle("mutual", self._papers(hers), (venue.reviewers[author],)))
+            found.append(Obstacle("mutual", self._papers(hers), (venue.reviewers[author],)))
         return found
 
     def _seats(self, paper: int, reviewer: int) -> list[int | None]:
@@ -122,30 +120,11 @@ class Swaps:
     def _rules_against(self, paper: int, reviewer: int, holder: int | None) -> list[str]:
         """The rules that the swap would break, or break further, or leave no seat to keep."""
         venue = self.venue
-        if not venue.rules.panel:
-            return []
-        bounds, panel = venue.panel_bounds, self.panels[paper].tolist()
-        swapped = [reviewer, *(member for member in panel if member != holder)]
-        before, after = self._broken(paper, panel), self._broken(paper, swapped)
-        takes_last_seat = holder is None and len(swapped) == venue.demands[paper]
-        rules = []
-        for group, members in after.items():
-            too_many = members > bounds.most[group]
-            if group not in before:
-                worse = True
-            elif too_many:
-                worse = members > before[group]
-            else:
-                worse = members < before[group] or (takes_last_seat and members == before[group])
-            if worse:
-                rules.append(venue.rules.panel[bounds.rule_of[group]].name)
-        return list(dict.fromkeys(rules))
-
-    def _broken(self, paper: int, panel: list[int]) -> dict[int, int]:
-        """The groups whose bound this panel breaks, each with its members on the panel."""
-        bounds = self.venue.panel_bounds
-        cells, members = bounds.broken(union(self._keys(paper, panel)), ints([paper]))
-        return dict(zip((cells % bounds.size).tolist(), members.tolist(), strict=True))
+        groups = self._rules.groups_against(paper, NOBODY if holder is None else holder, reviewer)
+        if holder is None and len(self.panels[paper]) + 1 == venue.demands[paper]:
+            groups += self._rules.groups_left_short(paper, reviewer)
+        rules = union(venue.panel_bounds.rule_of[groups]).tolist()
+        return list(dict.fromkeys(venue.rules.panel[rule].name for rule in rules))
 
     def _keys(self, paper: int, reviewers: Ints | list[int]) -> Ints:
         return self.venue.keys(ints(paper), ints(reviewers))

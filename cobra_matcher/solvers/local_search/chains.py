@@ -136,7 +136,7 @@ class Chains:
                 cost += self.fines[paper]
             if cost >= best or cost >= costs.get(joining, inf):
                 continue
-            if draft.rules is None or draft.rules.allows(paper, panel, leaving, joining):
+            if draft.rules is None or draft.rules.allows(paper, leaving, joining):
                 freed[joining] = freed[leaving]
                 to_end = 0 if joining == freed[leaving] else self._cost_of_room(joining)
                 paths.reach(joining, cost, Swap(paper, leaving, joining), to_end)

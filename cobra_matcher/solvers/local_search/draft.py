@@ -8,8 +8,8 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Groups, Ints, contains, ints, places_in_runs, union
 from cobra_matcher.model.rankings import NOBODY, Ranked
+from cobra_matcher.model.swaps import RuleCounts
 from cobra_matcher.solvers.job import Job
-from cobra_matcher.solvers.local_search.rule_keeper import RuleKeeper
 
 _BEST_OPTIONS = 16
 
@@ -64,7 +64,7 @@ class Draft:
         kept = self.job.kept
         self.removed = 0 if kept is None else int((~contains(pairs, kept)).sum())  # kept pairs
         self.journal: list[Swap] = []
-        self.rules = RuleKeeper(venue, pairs) if venue.rules else None
+        self.rules = RuleCounts(venue, union(pairs, venue.forced)) if venue.rules else None
         shape = len(venue.papers), venue.widest_panel  # the panels again, for array code
         self.table = Ranked(np.full(shape, NOBODY, dtype=np.int64), np.zeros(shape, np.int64))
         slots = places_in_runs(papers)
@@ -114,7 +114,7 @@ class Draft:
 
     def allows(self, paper: int, leaving: int, joining: int) -> bool:
         """Whether the rules allow this swap."""
-        return self.rules is None or self.rules.allows(paper, self.panels[paper], leaving, joining)
+        return self.rules is None or self.rules.allows(paper, leaving, joining)
 
     def swap(self, swap: Swap) -> None:
         """Make a swap, and note it in the journal."""
@@ -138,4 +138,4 @@ class Draft:
         self.total += scores[joining] - scores[leaving]
         self.removed += (worths[leaving] != scores[leaving]) - (worths[joining] != scores[joining])
         if self.rules:
-            self.rules.note(paper, leaving, joining)
+            self.rules.swap(paper, leaving, joining)

@@ -70,8 +70,8 @@ def _unblock(chains: Chains, openings: list[Opening]) -> bool:
         return False
     for opening in openings:
         paper, leaving, joining = opening[1]
-        returners = draft.rules.returners(paper, joining)
-        if returners and draft.rules.fits(paper, draft.panels[paper], leaving, joining):
+        returners = draft.rules.mutual_authors(paper, joining)
+        if returners and not draft.rules.groups_against(paper, leaving, joining):
             mark = len(draft.journal)
             for other in venue.papers_of[joining].tolist():
                 for author in set(returners) & set(draft.panels[other]):
