@@ -7,8 +7,9 @@ import re
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TextIO
 
 _SPELLED = "cobra_matcher.spelled"
@@ -81,6 +82,11 @@ def forgiving_streams() -> Iterator[None]:
 def say(text: str = "") -> None:
     """Print a result on standard output."""
     _paragraph(text, sys.stdout)
+
+
+def say_saved(folder: Path, names: Iterable[str]) -> None:
+    """Tell the user where the results are."""
+    say(f"\nWrote {', '.join(names)} to {folder.resolve()}")
 
 
 def warn(text: str) -> None:

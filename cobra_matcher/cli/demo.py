@@ -4,19 +4,16 @@ import argparse
 from dataclasses import replace
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.console import say, status
-from cobra_matcher.cli.generate import check_venue_folder, described, save_venue
-from cobra_matcher.cli.output import (
-    MATCH_FILES,
+from cobra_matcher.cli.console import say, say_saved, status
+from cobra_matcher.cli.generate import (
     check_made_up,
-    check_output,
+    check_venue_folder,
+    described,
     record_made_up,
-    save,
-    say_saved,
+    save_venue,
 )
 
 _DEMO_FOLDER = "demo-venue"
-_DEMO_FILES = (*MATCH_FILES, "compare.json", "report.html")
 # Reviewers are scarce, so that the best total takes a niche's experts away from it.
 _DEMO_PAPERS, _DEMO_REVIEWERS, _DEMO_MAXIMUM = 100, 60, 6
 
@@ -34,22 +31,21 @@ def _demo(args: argparse.Namespace) -> None:
     Matches the venue for the best total score and with CoBRAPlus, and audits both. Writes the
     venue to demo-venue/, the files of the CoBRAPlus match, compare.json and report.html.
     """
-    from cobra_matcher.cli.results.folder import ABOUT_AN_ASSIGNMENT
+    from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, MATCH_FILES
     from cobra_matcher.cli.results.summaries import print_comparison
     from cobra_matcher.model.results import Entry
     from cobra_matcher.report.commands import PAGE_FOLDER, Invocation
     from cobra_matcher.report.pages import compare_report
     from cobra_matcher.report.wording import verdict_sentence
     from cobra_matcher.study.generating import generate
-    from cobra_matcher.tables import to_json
+    from cobra_matcher.tables import to_json, write_files
     from cobra_matcher.tasks.compare import comparison_dict
     from cobra_matcher.tasks.match import match
     from cobra_matcher.venues import matching_files
 
     folder = args.output / _DEMO_FOLDER
-    results = [args.output / name for name in _DEMO_FILES]
-    check_output(args.output, _DEMO_FILES)
-    check_made_up(args.output, [*results, *(args.output / name for name in ABOUT_AN_ASSIGNMENT)])
+    results = (*MATCH_FILES, "compare.json", "report.html")
+    check_made_up(args.output, results, beside=ABOUT_AN_ASSIGNMENT)
     check_venue_folder(folder)
     with status() as progress:
         venue = generate(_DEMO_PAPERS, _DEMO_REVIEWERS, seed=args.seed)
@@ -68,11 +64,13 @@ def _demo(args: argparse.Namespace) -> None:
         )
         data = to_json(comparison_dict(entries))
         save_venue(folder, venue)
-        save(args.output, {**matching_files(ours), "compare.json": data, "report.html": report})
+        write_files(
+            args.output, {**matching_files(ours), "compare.json": data, "report.html": report}
+        )
         record_made_up(args.output, results)
     say(f"{described(venue)}\n")
     say(f"TPMS seeks only the highest total score.\n{verdict_sentence(best.audit)}\n")
     say(f"CoBRAPlus puts stability first.\n{verdict_sentence(ours.audit)}\n")
     print_comparison(venue, entries)
-    say_saved(args.output, (f"{_DEMO_FOLDER}/", *_DEMO_FILES))
+    say_saved(args.output, (f"{_DEMO_FOLDER}/", *results))
     say(f"Open {(args.output / 'report.html').resolve()} to see who would leave, and why.")

@@ -4,8 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.console import say, status, table
-from cobra_matcher.cli.output import check_output, save, say_saved
+from cobra_matcher.cli.console import say, say_saved, status, table
 from cobra_matcher.cli.venues import add_venue_flags, load_venue
 from cobra_matcher.model.errors import count
 
@@ -50,11 +49,12 @@ def _experiment(args: argparse.Namespace) -> None:
     in another for --constraints. Writes experiment.json.
     """
     from cobra_matcher.study.experiment import experiment
-    from cobra_matcher.tables import to_json
+    from cobra_matcher.tables import to_json, write_files
+    from cobra_matcher.tables.guard import check_writable
     from cobra_matcher.tasks.compare import distinct_solvers
 
     solvers = distinct_solvers(args.solvers)
-    check_output(args.output, [_FILE])
+    check_writable(args.output, [_FILE])
     for name in ("num_reviewers", "max_papers_default"):
         if vars(args)[name] is None:
             vars(args)[name] = 3
@@ -71,7 +71,7 @@ def _experiment(args: argparse.Namespace) -> None:
             jobs=args.jobs,
             progress=progress,
         )
-        save(args.output, {_FILE: to_json(result.to_dict())})
+        write_files(args.output, {_FILE: to_json(result.to_dict())})
     _print(result)
     say_saved(args.output, [_FILE])
 

@@ -1,22 +1,21 @@
 """`generate`."""
 
 import argparse
+import json
 import shlex
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.console import say, status
-from cobra_matcher.cli.output import (
-    check_made_up,
-    check_output,
-    record_made_up,
-    say_saved,
-)
+from cobra_matcher.cli.console import say, say_saved, status
 from cobra_matcher.model.errors import count
 
 if TYPE_CHECKING:
     from cobra_matcher.model.venue import Venue
+
+# Lists the made-up files of a folder, so that only those are ever replaced by made-up ones.
+_RECORD = ".made-up.json"
 
 
 def add_parsers(commands: flags.Commands) -> None:
@@ -62,7 +61,7 @@ def _generate(args: argparse.Namespace) -> None:
         progress("Writing")
         save_venue(args.output, venue)
     say(described(venue))
-    say_saved(args.output, (path.name for path in _venue_files(args.output)))
+    say_saved(args.output, _venue_files(args.output))
     say(f"To match it, run: cobra-matcher match --venue {shlex.quote(str(args.output))}")
 
 
@@ -78,8 +77,29 @@ def described(venue: "Venue") -> str:
 
 def check_venue_folder(folder: Path) -> None:
     """Fail now if a made-up venue could not go here."""
-    check_output(folder)
-    check_made_up(folder, _venue_files(folder))
+    check_made_up(folder, (), beside=_venue_files(folder))
+
+
+def check_made_up(folder: Path, names: Sequence[str], *, beside: Iterable[str]) -> None:
+    """Refuse to write these files over the user's own, or beside those that would mix with them."""
+    from cobra_matcher.tables.guard import Guard, check_writable, stored_object
+
+    check_writable(folder, names)
+    Guard(folder, stored_object(folder / _RECORD).get("sha256")).refuse_users(
+        (*names, *beside),
+        f"{folder.resolve()} holds files of your own that made-up ones would replace or mix with: ",
+        ". Choose another --output, or move them.",
+    )
+
+
+def record_made_up(folder: Path, names: Iterable[str]) -> None:
+    """Note that these files may be replaced, for as long as they stay as they are."""
+    from cobra_matcher.model.results import FORMAT
+    from cobra_matcher.tables import write_files
+    from cobra_matcher.tables.guard import file_digest
+
+    record = {name: file_digest(folder / name) for name in names}
+    write_files(folder, {_RECORD: json.dumps({"format": FORMAT, "sha256": record}) + "\n"})
 
 
 def save_venue(folder: Path, venue: "Venue") -> None:
@@ -90,8 +110,8 @@ def save_venue(folder: Path, venue: "Venue") -> None:
     record_made_up(folder, _venue_files(folder))
 
 
-def _venue_files(folder: Path) -> list[Path]:
+def _venue_files(folder: Path) -> list[str]:
     """Every file that `--venue` would read here."""
     from cobra_matcher.venues import venue_files
 
-    return venue_files(folder) if folder.is_dir() else []
+    return [path.name for path in venue_files(folder)]

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import say, status, warn
-from cobra_matcher.cli.output import check_output
 
 _MOST_SKIPPED = 20  # a folder of downloads may hold every paper too
 
@@ -84,8 +83,9 @@ def _import(args: argparse.Namespace) -> None:
     from cobra_matcher.platforms.folder import Wishes
     from cobra_matcher.platforms.importing import import_venue
     from cobra_matcher.tables import check_encoding
+    from cobra_matcher.tables.guard import check_writable
 
-    check_output(args.output)
+    check_writable(args.output)
     wishes = Wishes(
         roles=tuple(args.role or ()),
         track=args.track,

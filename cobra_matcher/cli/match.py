@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import say, status
-from cobra_matcher.cli.output import MATCH_FILES
 from cobra_matcher.cli.venues import (
     add_venue_flags,
     input_paths,
@@ -73,8 +72,8 @@ def _match(args: argparse.Namespace) -> None:
     search writes the best assignment so far.
     """
     from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
+    from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, CHANGES, MATCH_FILES, ResultFolder
     from cobra_matcher.cli.results import summaries
-    from cobra_matcher.cli.results.folder import ABOUT_AN_ASSIGNMENT, CHANGES, ResultFolder
     from cobra_matcher.openreview.pulled import read_source
     from cobra_matcher.platforms.uploads import upload_files, upload_names
     from cobra_matcher.report.answers import answers
@@ -136,12 +135,12 @@ def _matched(
 
 
 def _files(matching: "Matching", upload: "Upload") -> dict[str, str]:
-    from cobra_matcher.cli.results.folder import upload_digests
     from cobra_matcher.tables import to_json
+    from cobra_matcher.tables.guard import digests
     from cobra_matcher.venues import matching_files
 
     files = {**matching_files(matching), **upload.files}
     if upload.files:
-        summary = {**matching.to_dict(), "uploads": upload_digests(upload.files)}
+        summary = {**matching.to_dict(), "uploads": digests(upload.files)}
         files["summary.json"] = to_json(summary)
     return files

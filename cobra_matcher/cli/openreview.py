@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from cobra_matcher.cli.console import complain, say, status, warn
 from cobra_matcher.cli.flags import Commands
-from cobra_matcher.cli.output import check_output
 from cobra_matcher.model.errors import count, whole_number
 
 if TYPE_CHECKING:
@@ -152,8 +151,9 @@ def _pull(args: argparse.Namespace) -> None:
     """Download a venue from OpenReview, to match or audit it offline."""
     from cobra_matcher.openreview.pulled import Source
     from cobra_matcher.openreview.pulling.pull import pull
+    from cobra_matcher.tables.guard import check_writable
 
-    check_output(args.output)
+    check_writable(args.output)
     site = _open(args)
     source = Source(site.id, args.committee, args.baseurl, args.as_venue)
     with status() as site.api.progress:

@@ -1,70 +1,86 @@
-"""The output folder: check it before long work, then fill it."""
+"""A folder of results: it loses no input or file of the user's, and keeps nothing outdated."""
 
-import hashlib
-import json
-import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from cobra_matcher.cli.console import say
-from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.cli.console import say, say_saved, warn
+from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
+from cobra_matcher.platforms.uploads import UPLOAD_FILES
+from cobra_matcher.tables.guard import Guard, check_writable, stored_object
 
 MATCH_FILES = ("assignments.csv", "assignments.json", "alternates.json", "summary.json")
-# Lists the made-up files of a folder, so that only those are ever replaced by made-up ones.
-_RECORD = ".made-up.json"
+REPORT, SPARE_REPORT, CHANGES = "report.html", "cobra-report.html", "changes.csv"
+# Beside a new assignment, these would be taken to be about it.
+ABOUT_AN_ASSIGNMENT = ("audit.json", "compare.json", CHANGES, *UPLOAD_FILES)
+
+_COMPARED = "assignments-compared-"
+_KEYS = {"audit.json": {"format", "verdict"}, "compare.json": {"format", "entries"}}
 
 
-def check_output(folder: Path, names: Iterable[str] = ()) -> None:
-    """Fail now if these files could not be written later. Nothing is left behind."""
-    try:
-        nearest = next(p for p in (folder, *folder.parents) if p.exists() or p.is_symlink())
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to the folder {folder}: {error.strerror}. Choose another --output."
-        ) from error
-    for name in names:
-        if (folder / name).is_dir():
-            raise InputError(f"{folder / name} is a folder. Move it, or choose another --output.")
+def compared_file(solver: str) -> str:
+    """Where `compare` saves a solver's assignment."""
+    return f"{_COMPARED}{solver}.csv"
 
 
-def save(folder: Path, files: Mapping[str, str]) -> None:
-    """Write all of the files or none."""
-    from cobra_matcher.tables import write_files
+class ResultFolder:
+    """The output folder of one run. `elsewhere` is that run's command with another folder."""
 
-    write_files(folder, files)
+    def __init__(self, folder: Path, inputs: Iterable[Path], elsewhere: str) -> None:
+        # Uploads are in a platform's format and bear no mark, so summary.json records them.
+        record = stored_object(folder / "summary.json").get("uploads")
+        self._guard = Guard(folder, record, bears_mark=_bears_mark, inputs=inputs)
+        self.folder, self._elsewhere = folder, elsewhere
+        self._written: Sequence[str] = ()
+        self._removed: Sequence[str] = ()
+        self._left: Sequence[str] = ()
+
+    def check(self, names: Sequence[str], only_over_ours: Sequence[str] = ()) -> None:
+        """Fail now, before the long work, if these files or the report could not be written."""
+        only_over_ours = [*only_over_ours, self.report]
+        check_writable(self.folder, [*names, *only_over_ours])
+        remedy = f" Choose another --output, as in:\n    {self._elsewhere}"
+        for name in (*names, *only_over_ours):
+            if source := self._guard.input_at(name):
+                cause = f"The result's {name} would replace {source}, which this run reads."
+                raise InputError(Message("replaces_input", cause, remedy, name=name))
+        for name in filter(self._guard.is_users, only_over_ours):
+            cause = f"The result would replace {self.folder / name}, which is not as cobra-matcher"
+            raise InputError(Message("users_files", cause, " wrote it.", remedy, names=[name]))
+
+    @property
+    def report(self) -> str:
+        """The report's name, which gives way to a page of the user's own."""
+        return SPARE_REPORT if self._guard.is_users(REPORT) else REPORT
+
+    def save(self, files: Mapping[str, str], outdated: Iterable[str] = ()) -> None:
+        """Write the files and remove the outdated ones that are ours: all of that, or nothing."""
+        self._removed, self._left = self._guard.write(files, outdated=(*outdated, SPARE_REPORT))
+        self._written = list(files)
+
+    def holds_another_match(self) -> bool:
+        """Whether a match's files are here, and this run did not read its assignment."""
+        read = map(self._guard.input_at, ("assignments.csv", "assignments.json"))
+        return (self.folder / "summary.json").is_file() and not any(read)
+
+    def say_saved(self) -> None:
+        """Tell the user what changed in the folder."""
+        say_saved(self.folder, self._written)
+        if self._removed:
+            say(f"Removed what an earlier result left there: {', '.join(self._removed)}")
+        if SPARE_REPORT in self._written:
+            warn(f"The {REPORT} there is not cobra-matcher's, so the report is {SPARE_REPORT}.")
+        if self._left:
+            warn(f"Left as it was, and no part of this result: {', '.join(self._left)}.")
 
 
-def say_saved(folder: Path, names: Iterable[str]) -> None:
-    """Tell the user where the results are."""
-    say(f"\nWrote {', '.join(names)} to {folder.resolve()}")
-
-
-def check_made_up(folder: Path, paths: Iterable[Path]) -> None:
-    """Refuse to go on if any of these files is the user's own, or was edited since."""
-    try:
-        recorded = dict(json.loads((folder / _RECORD).read_bytes())["sha256"])
-    except (OSError, ValueError, LookupError, TypeError):
-        recorded = {}
-    own = [p.name for p in paths if p.is_file() and recorded.get(p.name) != _digest(p)]
-    if own:
-        raise InputError(
-            f"{folder.resolve()} holds files of your own that made-up ones would replace or mix "
-            f"with: {some(own)}. Choose another --output, or move them."
-        )
-
-
-def record_made_up(folder: Path, paths: Iterable[Path]) -> None:
-    """Note that these files may be replaced, for as long as they stay as they are."""
-    from cobra_matcher.model.results import FORMAT
-
-    digests = {path.name: _digest(path) for path in paths}
-    save(folder, {_RECORD: json.dumps({"format": FORMAT, "sha256": digests}) + "\n"})
-
-
-def _digest(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
+def _bears_mark(path: Path) -> bool:
+    """Whether a file is recognisably a result of ours, or has nothing to lose."""
+    content = path.read_bytes() if path.is_file() else b""
+    if not content or path.name.startswith(_COMPARED):
+        return True
+    if path.name in (REPORT, SPARE_REPORT):
+        return b"<p>Made by cobra-matcher" in content
+    if path.name in _KEYS:
+        return _KEYS[path.name] <= stored_object(path).keys()
+    return path.name == CHANGES and content.splitlines()[0] == b"paper,reviewer,change,reason"

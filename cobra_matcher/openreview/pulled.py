@@ -1,6 +1,6 @@
 """What a pulled folder remembers of OpenReview, so that a result can name its `push`.
 
-It stands outside `openreview/`, whose client an offline match should not have to load.
+An offline match reads this, so it imports nothing else of `openreview/`.
 """
 
 from dataclasses import dataclass

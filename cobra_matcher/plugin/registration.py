@@ -123,7 +123,7 @@ class _Note:
     """What OpenReview knows of a configuration note's venue, and the encoder does not."""
 
     def __init__(self, source: Any, logger: Any) -> None:
-        from cobra_matcher import openreview  # its client is slow to import
+        from cobra_matcher.openreview import records as openreview  # its client is slow to import
 
         self._openreview, self._source = openreview, source
         self._content = source.config_note.content

@@ -11,7 +11,10 @@ from functools import cache
 from pathlib import Path
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables.values import DELIMITERS, escaped
+
+Files = Mapping[str, str | Iterable[bytes]]  # by name: a text, or a run of bytes
 
 # Any separator is quoted, as a spreadsheet that splits on another could find a formula behind it.
 _NEEDS_QUOTES = re.compile(f'[{DELIMITERS}"\r\n]|^[{{[<]|^sep=', re.IGNORECASE)
@@ -37,7 +40,7 @@ def csv_cell(text: str) -> str:
 
 def write_files(
     folder: str | os.PathLike[str],
-    files: Mapping[str, str | Iterable[bytes]],
+    files: Files,
     *,
     private: bool = False,
     remove: Iterable[str] = (),
@@ -70,12 +73,21 @@ def write_files(
         ) from error
 
 
-def _write(
-    folder: Path, files: Mapping[str, str | Iterable[bytes]], private: bool, remove: list[str]
-) -> None:
-    for name in files:
+def refuse_folders(folder: Path, names: Iterable[str]) -> None:
+    """Raise InputError if a folder stands where one of these files belongs."""
+    for name in names:
         if (folder / name).is_dir():
-            raise InputError(f"{folder / name} is a folder. Move it, or choose another --output.")
+            text = f"{folder / name} is a folder. Move it, or choose another --output."
+            raise InputError(Message("folder_in_the_way", text, name=name))
+
+
+def as_bytes(content: str | Iterable[bytes]) -> Iterable[bytes]:
+    """A file's content as it is stored. A text may quote a file name that is not valid Unicode."""
+    return [content.encode(errors="backslashreplace")] if isinstance(content, str) else content
+
+
+def _write(folder: Path, files: Files, private: bool, remove: list[str]) -> None:
+    refuse_folders(folder, files)
     stage = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
     new, old = stage / "new", stage / "old"
     started: list[str] = []
@@ -107,10 +119,7 @@ def _write(
 
 def _fill(path: Path, content: str | Iterable[bytes]) -> None:
     with path.open("wb") as file:
-        if isinstance(content, str):
-            # A message may quote a file name that is not valid Unicode.
-            content = [content.encode(errors="backslashreplace")]
-        file.writelines(content)
+        file.writelines(as_bytes(content))
         file.flush()
         os.fsync(file.fileno())
 

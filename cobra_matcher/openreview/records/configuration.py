@@ -74,8 +74,8 @@ class Configuration:
             raise InputError(
                 Message(
                     "missing_field",
-                    f"The configuration {self.title!r} has no {field}. Fill it in on OpenReview, or "
-                    "choose another configuration with ",
+                    f"The configuration {self.title!r} has no {field}. Fill it in on OpenReview, "
+                    "or choose another configuration with ",
                     Setting("title"),
                     ".",
                     field=field,

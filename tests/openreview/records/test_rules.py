@@ -7,7 +7,7 @@ import openreview
 import pytest
 
 from cobra_matcher import read_venue
-from cobra_matcher.openreview import Api, deployed_pairs, marked_pairs, read_rules
+from cobra_matcher.openreview.records import Api, deployed_pairs, marked_pairs, read_rules
 from tests.openreview import fake_venue as made
 from tests.openreview.fake_server import TOKEN
 from tests.openreview.fake_venue import COMMITTEE, REVIEWERS, VENUE, A, B, C, D, link

@@ -8,7 +8,7 @@ import pytest
 
 from tests.cli.plain import contents, read_json
 
-FIXTURES = Path(__file__).resolve().parents[3] / "fixtures"
+FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 OF_A_MATCH = {
     *("assignments.csv", "assignments.json", "alternates.json", "summary.json", "report.html")
 }
