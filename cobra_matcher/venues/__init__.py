@@ -13,11 +13,15 @@ from cobra_matcher.venues.assignments import (
 from cobra_matcher.venues.folder import SETTINGS_FILE, read_settings, venue_files
 from cobra_matcher.venues.from_files import Reading, read_inputs, read_venue
 from cobra_matcher.venues.from_python import make_venue
+from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.inputs import find_inputs
-from cobra_matcher.venues.joining.barring import link_authors, self_pairs
-from cobra_matcher.venues.joining.inference import infer_authors, one_to_one
+from cobra_matcher.venues.joining.conflicts import (
+    infer_authors,
+    link_authors,
+    one_to_one,
+    self_pairs,
+)
 from cobra_matcher.venues.joining.rules import bent_rule_warnings, listed_bounds, make_rules
-from cobra_matcher.venues.joining.spellings import Directory
 from cobra_matcher.venues.options import Options
 from cobra_matcher.venues.results import matching_files
 from cobra_matcher.venues.to_folder import write_venue

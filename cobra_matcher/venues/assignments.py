@@ -19,7 +19,7 @@ from cobra_matcher.tables import (
     open_file,
     shown,
 )
-from cobra_matcher.venues.joining.spellings import Directory
+from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.options import real
 from cobra_matcher.venues.parsing.assigned import Panels, read_assigned
 from cobra_matcher.venues.vocabulary import ASSIGNMENT, IMPORT

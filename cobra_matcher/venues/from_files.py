@@ -10,10 +10,10 @@ from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import open_file
 from cobra_matcher.venues.folder import entries, table_files
+from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.inputs import Inputs, find_inputs
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
-from cobra_matcher.venues.joining.spellings import Directory
 from cobra_matcher.venues.options import CHECKS, Options
 from cobra_matcher.venues.parsing.files import FileReader
 from cobra_matcher.venues.parsing.table import Table

@@ -15,7 +15,7 @@ from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import csv_cell, to_csv, to_json, write_files
 from cobra_matcher.venues.folder import SETTINGS_FILE, venue_files
-from cobra_matcher.venues.joining.barring import self_pairs
+from cobra_matcher.venues.joining.conflicts import self_pairs
 from cobra_matcher.venues.joining.keys import sorted_with_order
 from cobra_matcher.venues.joining.rules import rule_settings
 

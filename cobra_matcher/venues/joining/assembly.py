@@ -8,15 +8,16 @@ import numpy as np
 from cobra_matcher.model.arrays import Ints, contains, ints, union, where
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.limits import Limits
+from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.scores import SparseScores, to_units
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.venues.joining.barring import (
+from cobra_matcher.venues.joining.conflicts import (
     authored_pairs,
     constrained_pairs,
+    infer_authors,
     self_pairs,
     twin_warnings,
 )
-from cobra_matcher.venues.joining.inference import infer_authors
 from cobra_matcher.venues.joining.keys import keyed, merged, sorted_with_order
 from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.joining.rules import (
@@ -115,8 +116,13 @@ def _counts(roster: Roster, kind: Kind, default: int | None, warnings: list[str]
     _warn_of_unknown(roster, kind, warnings)
     if lacking := [roster.ids[side][i] for i in where(counts < 0)]:
         raise InputError(
-            f"No maximum load is set for {some(lacking, 3)}. Give --max_papers_default, the most "
-            "papers that a reviewer may get."
+            Message(
+                "no_maximum",
+                f"No maximum load is set for {some(lacking, 3)}. Give ",
+                Setting("max_papers_default"),
+                ", the most papers that a reviewer may get.",
+                reviewers=lacking,
+            )
         )
     return counts
 
@@ -158,7 +164,15 @@ def _scores(roster: Roster, weights: Sequence[float] | None, warnings: list[str]
     # Scores that cancel leave a trace of rounding error, which is no loss.
     if lost := np.count_nonzero(np.abs(values[units == 0]) > (1e-12 if len(parts) > 1 else 0)):
         warnings.append(
-            f"Scores count to six decimals, which turns {count(int(lost), 'score')} into 0. If "
-            "such small scores matter, scale them up with --weights."
+            Message(
+                "tiny_scores",
+                f"Scores count to six decimals, which turns {count(int(lost), 'score')} into 0.",
+                Message(
+                    "scale_up",
+                    " If such small scores matter, scale them up with ",
+                    Setting("weights"),
+                    ".",
+                ),
+            )
         )
     return SparseScores(keys, units, (len(roster.ids[PAPER]), len(roster.ids[REVIEWER])))

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from cobra_matcher.model.arrays import where
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.tables import shown
+from cobra_matcher.venues.identity import Directory, find_doubles, plain, same_key, varying
 from cobra_matcher.venues.joining.keys import respelt, spread
 from cobra_matcher.venues.joining.orientation import oriented, swapped_rows
-from cobra_matcher.venues.joining.spellings import Directory, find_doubles, plain, same_key, varying
-from cobra_matcher.venues.joining.strangers import Style, added_by_constraints
+from cobra_matcher.venues.joining.unknown_ids import Style, added_by_constraints
 from cobra_matcher.venues.options import Options
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
@@ -146,9 +147,14 @@ class Roster:
         members = {reviewer for name, reviewer in rows if name == group}
         if not members:
             raise InputError(
-                f"{source} has no group {shown(group)}; it has "
-                f"{some(sorted({name for name, _ in rows})) or 'none'}. Check --user_group, and "
-                f"that the rows are {GROUPS}."
+                Message(
+                    "unknown_group",
+                    f"{source} has no group {shown(group)}; it has "
+                    f"{some(sorted({name for name, _ in rows})) or 'none'}. Check ",
+                    Setting("user_group"),
+                    f", and that the rows are {GROUPS}.",
+                    group=group,
+                )
             )
         unknown = sorted(members - everyone - self.dropped[REVIEWER])
         if not members & everyone:
@@ -194,9 +200,15 @@ class Roster:
         lists = self.of(_LISTS[side])
         if listed & scored and (missing := sorted((scored - listed) & {*self.ids[side]})):
             self._warnings.append(
-                f"Still in the venue, through scores, though {lists[0].source} has no row for "
-                f"them: {count(len(missing), _NOUNS[side])}, {some(missing)}. Take them out with "
-                "--drop, or add their rows."
+                Message(
+                    "unlisted",
+                    f"Still in the venue, through scores, though {lists[0].source} has no row for "
+                    f"them: {count(len(missing), _NOUNS[side])}, {some(missing)}. "
+                    "Take them out with ",
+                    Setting("drop"),
+                    ", or add their rows.",
+                    ids=missing,
+                )
             )
 
 

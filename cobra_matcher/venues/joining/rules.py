@@ -7,10 +7,11 @@ from typing import Any
 
 from cobra_matcher.model.arrays import union
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.rules import NO_MUTUAL, UNLIMITED, Attributes, PanelRule, Rules
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import shown
-from cobra_matcher.venues.joining.spellings import Directory
+from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.options import Options
 
 Holders = dict[str, list[int]]  # a value → the positions of the reviewers who have it
@@ -165,8 +166,17 @@ def _holders(held: Mapping[str, Sequence[str]], reviewers: Sequence[str]) -> Hol
 def _attribute(typed: str, attributes: Attributes) -> str:
     if not attributes:
         raise InputError(
-            f"A rule needs the attribute {shown(typed)}, but no reviewer has any attribute. Give "
-            "--attributes FILE, with reviewer,attribute,value rows."
+            Message(
+                "no_attributes",
+                f"A rule needs the attribute {shown(typed)}, but no reviewer has any attribute.",
+                Message(
+                    "give_attributes",
+                    " Give ",
+                    Setting("attributes"),
+                    " FILE, with reviewer,attribute,value rows.",
+                ),
+                attribute=typed,
+            )
         )
     return _spelt(typed, attributes, "No reviewer has the attribute")
 

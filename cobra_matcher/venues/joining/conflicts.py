@@ -1,14 +1,21 @@
-"""Who is kept off which paper. Where an id may mean several, all of them are."""
+"""Conflicts and authors: who is kept off which paper. Where an id may mean several, all are.
+
+Where no authors are given, `infer_authors` guesses them in the article's two ways.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, shown
+from cobra_matcher.venues.identity import Directory, same_key, varying
 from cobra_matcher.venues.joining.keys import pair_keys, spread
 from cobra_matcher.venues.joining.roster import Roster
-from cobra_matcher.venues.joining.spellings import Directory, same_key, varying
-from cobra_matcher.venues.joining.strangers import check_authored_papers, check_conflicts
+from cobra_matcher.venues.joining.unknown_ids import check_authored_papers, check_conflicts
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
@@ -179,3 +186,41 @@ def _refuse_suspect(table: Table, roster: Roster) -> None:
             f"{shown(table.texts[REVIEWER][row])}, and the header does not say how. Head the "
             "column conflicts or authors. Only if it is neither, remove it.",
         )
+
+
+def infer_authors(venue: Venue, method: str) -> Venue:
+    """Give each paper at most one author. With no conflict to go by, nothing changes."""
+    if method == "conflicts":
+        if not len(venue.conflicts):
+            return venue
+        inferred = replace(
+            venue, authored=one_to_one(venue, venue.conflicts), authorship="conflicts"
+        )
+    elif method == "scores":
+        inferred = replace(venue, authored=_best_free_reviewers(venue), authorship="scores")
+    else:
+        raise InputError(f"Authors cannot be inferred from {method!r}. Use conflicts or scores.")
+    warning = (
+        f"Authorship was inferred from {method}, for {count(len(inferred.authored), 'paper')} of "
+        f"{len(venue.papers):,}. The verdict holds for that guess, not for the real authors."
+    )
+    return replace(inferred, warnings=(*venue.warnings, warning))
+
+
+def one_to_one(venue: Venue, pairs: Ints) -> Ints:
+    """A maximum matching of papers to reviewers among these sorted pairs."""
+    from cobra_matcher.assignment.maximum import fill  # OR-Tools is slow to import
+
+    papers, reviewers = (np.ones(size, dtype=np.int64) for size in venue.shape)
+    return pairs[fill(papers, reviewers, *venue.split(pairs)).chosen]
+
+
+def _best_free_reviewers(venue: Venue) -> Ints:
+    free, authored = ints(np.arange(len(venue.reviewers))), []
+    for paper in range(len(venue.papers)):
+        keys = paper * len(venue.reviewers) + free
+        keys = keys[~contains(venue.forced, keys)]
+        if len(keys):
+            authored.append(keys[venue.scores.of(keys).argmax()])
+            free = free[free != authored[-1] % len(venue.reviewers)]
+    return union(ints(authored))

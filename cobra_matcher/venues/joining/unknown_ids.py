@@ -6,9 +6,9 @@ from collections.abc import Collection, Sequence
 
 from cobra_matcher.model.arrays import Bools
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.tables import shown
-from cobra_matcher.venues.joining.lookalikes import pattern
-from cobra_matcher.venues.joining.spellings import Directory
+from cobra_matcher.venues.identity import Directory, pattern
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import IMPORT, PAPER, REVIEWER
 
@@ -74,7 +74,7 @@ def added_by_constraints(
                     or len(directory.ids.intersection(directory.split(name))) > 1
                 )
                 if name in binding and directory.ids and (is_odd or name in near):
-                    raise stranger_error(table, side, name, directories)
+                    raise _unknown_id_error(table, side, name, directories)
                 new.append(name)
         if new:
             warnings.append(
@@ -98,7 +98,7 @@ def check_conflicts(
         for name in unknown:
             is_outside = some_fit and _is_outsider(name, side, directory, style)
             if not is_outside or _is_swapped(name, side, directories):
-                raise stranger_error(table, side, name, directories, len(unknown) - 1)
+                raise _unknown_id_error(table, side, name, directories, len(unknown) - 1)
         warnings.append(
             f"{table.source} has conflicts of {count(len(unknown), _NOUNS[side])} that the venue "
             f"lacks: {some(unknown)}. They bind nobody, so check the ids."
@@ -120,7 +120,7 @@ def check_authored_papers(
     for name in sorted(_named_in(table, PAPER, rows)):
         is_odd = style.is_foreign(name, mixed_handles=False) or papers.lookalikes.of(name)
         if (is_odd and name in lacking) or _is_swapped(name, PAPER, directories):
-            raise stranger_error(table, PAPER, name, directories)
+            raise _unknown_id_error(table, PAPER, name, directories)
     if lacking:
         warnings.append(
             f"The venue lacks {count(len(lacking), 'paper')} named in {table.source}: "
@@ -128,7 +128,7 @@ def check_authored_papers(
         )
 
 
-def stranger_error(
+def _unknown_id_error(
     table: Table, side: int, name: str, directories: Directories, more: int = 0
 ) -> InputError:
     """The error for an unknown id, with the known one that it most looks like."""
@@ -136,20 +136,25 @@ def stranger_error(
     problem = f"the venue has no {noun} {shown(name)}"
     problem += f", nor {count(more, 'other')} named there" if more else ""
     if _is_swapped(name, side, directories):
-        remedy = f"That is a {_NOUNS[1 - side]}. Give a paper and then a reviewer in every row."
+        code, close = "swapped_id", []
+        remedy = [f"That is a {_NOUNS[1 - side]}. Give a paper and then a reviewer in every row."]
     else:
-        close = directory.twins(name) or _near(name, directory)
+        code, close = f"unknown_{noun}", directory.twins(name) or _near(name, directory)
         hint = "It looks like" if close else f"Its {noun}s are"
-        remedy = (
+        remedy = [
             f"{hint} {some([shown(n) for n in close or sorted(directory.ids)], 3)}. Write the id "
-            f"as the scores do. Only if this is none of the venue's {noun}s under any id, remove "
-            "it here, or name it with --drop."
-        )
-        if table.order == "assumed" and name.isdecimal():
-            remedy += f" {IMPORT}"
-    return table.error(
-        table.texts[side].first(name), f"{problem}, so the row would be lost. {remedy}"
-    )
+            "as the scores do.",
+            Message(
+                "drop_it",
+                f" Only if this is none of the venue's {noun}s under any id, remove it here, or "
+                "name it with ",
+                Setting("drop"),
+                ".",
+            ),
+            f" {IMPORT}" if table.order == "assumed" and name.isdecimal() else "",
+        ]
+    placed = table.error(table.texts[side].first(name), f"{problem}, so the row would be lost. ")
+    return InputError(Message(code, placed.message, *remedy, id=name, looks_like=close))
 
 
 def _is_outsider(name: str, side: int, directory: Directory, style: Style) -> bool:

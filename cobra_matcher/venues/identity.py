@@ -1,0 +1,466 @@
+"""Is this the same person, or the same paper? Record linkage, for files, Python and imports.
+
+The answer has three grades, and each caller decides what follows from them:
+
+- Surely the same: `same_key`, and `Directory.find`, which also knows the lists' aliases.
+- Her name or address in another form: `Lookalikes.respelt`, and a `Directory`'s twins. Such
+  people stay apart, but a conflict or an authorship of one bars both.
+- A mere resemblance, such as a typo: `Lookalikes.of`. That is worth a warning or a question.
+
+Candidates come from indexes of each name's forms, so that no run compares all pairs of people.
+"""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import combinations, compress, filterfalse
+
+from cobra_matcher.venues.vocabulary import is_set, split_list
+
+# Only an id with a space, an @, a letter beyond ASCII or a decimal zero has other spellings.
+_VARIES = re.compile(r"[^!-?A-~]|\.0+$")
+_ONE_WORD = re.compile(r"[\w.@~-]+")
+_CODE = re.compile(r"~[\w.-]+|[A-Za-z]\d+", re.ASCII)  # surely one id, as it stands
+_PLAIN_EMAIL = re.compile(r"[a-z\d][a-z\d._-]*@[a-z\d.-]*[a-z]", re.ASCII)  # is its own key
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+_EMAIL = re.compile(r"(?:mailto:)?([^\s@<>(),;|]+@[^\s@<>(),;|]+)")
+_BRACKETS = re.compile(r"([^<>();|]*?) ?[<(]([^<>()]*)[>)]\*?")
+_NUMBER = re.compile(r"(?:(?:paper|submission|no\.?) ?)?#? ?0*(\d+)", re.IGNORECASE)
+_ADDRESS = re.compile(r"[\w.+'-]+@[\w.-]+", re.ASCII)
+
+_HONORIFICS = {"dr", "prof", "professor", "mr", "mrs", "ms", "jr", "phd"}
+_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "\u0131": "i"})
+_TAIL = re.compile(r"(\+[^@]*)?@.*| et al\.?$")
+_INNER_CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_WORD = re.compile(r"[^\W\d_]+")
+_DIGITS = re.compile(r"\d+")
+_MOST_VAGUE = 5  # a surname that more people share points to none of them
+_MANY = 100  # texts that are worth ruling out together
+_SHORTEST = 3  # letters of a name that can stand for a person
+_TYPO_FROM = 6  # in fewer letters, one change is another name
+_SHARED = {"info", "admin", "contact", "mail", "office", "hello", "me"}
+_END = 3  # two names that are a letter apart share so many first or last letters
+
+
+def varying(names: Collection[str]) -> list[str]:
+    """The ids that have other spellings. A quick test rules out most venues' ids at once."""
+    joined = "\n".join(names)
+    if joined.isascii() and not any(mark in joined for mark in " @."):
+        return []
+    return list(filter(_VARIES.search, names))
+
+
+def plain(name: str) -> str:
+    """An id without what a spreadsheet or a web page does to it, such as 11.0 for 11."""
+    if not _VARIES.search(name) or _PLAIN_EMAIL.fullmatch(name):
+        return name
+    name = " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+    return re.sub(r"^(\d+)\.0+$", r"\1", name) if name.endswith((".0", ".00")) else name
+
+
+def same_key(name: str) -> str:
+    """What all the spellings of one id share. An email has no letter case, and needs no name."""
+    if _PLAIN_EMAIL.fullmatch(name):
+        return name
+    name = plain(name)
+    if "@" not in name:
+        return name
+    outer, inner = _unbracketed(name)
+    is_one = "@" not in outer and len(split_list(outer, lambda _: False)) <= 1
+    email = _EMAIL.fullmatch(inner if inner and is_one else name)
+    return email[1].casefold() if email else name
+
+
+def _twin_key(name: str) -> str:
+    return name.lower() if name.isascii() else unaccented(plain(name))
+
+
+def _twin_keys(names: Collection[str]) -> Iterable[str]:
+    return map(str.lower if "".join(names).isascii() else _twin_key, names)
+
+
+def _unbracketed(name: str) -> tuple[str, str]:
+    """The two parts of `Ann Lee <ann@example.org>` or of `Ann Lee (Oslo)`."""
+    found = _BRACKETS.fullmatch(name)
+    return (found[1].strip('" '), found[2].strip()) if found else (name, "")
+
+
+def _unique(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:
+    """Each key's id, or None where it has several."""
+    found: dict[str, str | None] = {}
+    for key, name in pairs:
+        found[key] = name if found.get(key, name) == name else None
+    return found
+
+
+def find_doubles(sets: Sequence[set[str]]) -> dict[str, set[str]]:
+    """The ids of different tables that look alike, as with bids by name and scores by email."""
+    doubles: dict[str, set[str]] = {}
+    for first, second in combinations(sets, 2):
+        if not (first - second and second - first):
+            continue
+        others = Directory(second - first)
+        by_digits = {_digits(name): name for name in others.ids}
+        lookalikes = others.lookalikes.among(first - second)
+        for name in first - second:
+            alike = {o for o in lookalikes.get(name, ()) if not _is_namesake(name, o)}
+            other = by_digits.get(_digits(name), "")
+            if _digits(name) and other and (name.isdecimal() or other.isdecimal()):
+                alike.add(other)  # as with P11 and 11
+            for other in alike:
+                doubles.setdefault(name, set()).add(other)
+                doubles.setdefault(other, set()).add(name)
+    return doubles
+
+
+def _is_namesake(first: str, second: str) -> bool:
+    """Whether a number was added to tell two people apart, as in Wei Wang and Wei Wang2."""
+    return " " in first and first.rstrip("0123456789 ") == second.rstrip("0123456789 ")
+
+
+def _digits(name: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", name)))
+
+
+class Directory:
+    """The ids of one side.
+
+    An *alias* is a title, name or email that a list gives for an id. *Twins* are ids that stay
+    apart, but share their conflicts: `doubles`, and those that differ only in case or accents.
+    """
+
+    def __init__(
+        self,
+        ids: Iterable[str],
+        aliases: Iterable[Sequence[str]] = (),
+        doubles: Mapping[str, set[str]] | None = None,
+    ) -> None:
+        self._doubles = doubles or {}
+        self.ids = set(ids)
+        self._aliases = [(name, alias) for name, alias in aliases if not alias.isdecimal()]
+        self._aliases += [(name, _unbracketed(name)[0]) for name in self.ids if name.endswith(">")]
+
+    def find(self, text: str) -> str | None:
+        """The id that the text surely means."""
+        if found := self.by_alias(text) or self._spelt(text.partition("?id=")[2]):
+            return found
+        if number := _NUMBER.fullmatch(plain(text)):
+            return self._numbers.get(number[1])
+        outer, inner = _unbracketed(plain(text))
+        if not inner or len(split_list(outer, self.by_alias)) > 1:
+            return None  # in a list, only the last may have brackets
+        if "@" in inner:  # a namesake with another address may be another person
+            return self._spelt(outer)
+        return self.by_alias(outer) or (None if inner.isdecimal() else self._spelt(inner))
+
+    def by_alias(self, text: str) -> str | None:
+        """The id of which the text is a spelling, or an alias."""
+        return self._spelt(text) or self._by_alias.get(same_key(text).casefold())
+
+    def _spelt(self, text: str) -> str | None:
+        key = text if text in self.ids else same_key(text)
+        return key if key in self.ids else self._same.get(key)
+
+    def split(self, cell: str) -> list[str]:
+        """The ids in a cell that may list several. Those that are not found stay as typed."""
+        parts = [cell] if _ONE_WORD.fullmatch(cell) else split_list(cell, self.find)
+        names = map(self.spelling, parts)
+        return [name for name in names if name in self.ids or is_set(name)]
+
+    def unsettled(self, texts: Iterable[str]) -> list[str]:
+        """The texts that are no id, but that `split` may make something of."""
+        others = self.lacks(texts)
+        if self._aliases:
+            return others
+        others = list(filterfalse(_CODE.fullmatch, others))
+        return [text for text in others if not _PLAIN_EMAIL.fullmatch(text) or text in self._same]
+
+    def lacks(self, texts: Iterable[str]) -> list[str]:
+        """The texts that are no id as they stand."""
+        return list(filterfalse(self.ids.__contains__, texts))
+
+    def spelling(self, text: str) -> str:
+        """The id that the text surely means, or else the text."""
+        return self.find(text) or text
+
+    def extended(self, ids: Sequence[str]) -> "Directory":
+        """The directory with more ids."""
+        return Directory([*self.ids, *ids], self._aliases, self._doubles) if ids else self
+
+    def covers(self, text: str) -> bool:
+        """Whether the text is an id, or the twin of one."""
+        return text in self.ids or bool(self.twins(text))
+
+    def with_twins(self, texts: Collection[str]) -> dict[str, list[str]]:
+        """Each of the texts that has twins, with itself and them."""
+        keys = self._twin_keys
+        doubtful = texts if self._doubles or len(keys) < len(self.ids) else self.lacks(texts)
+        candidates = compress(doubtful, map(keys.__contains__, _twin_keys(doubtful)))
+        found = {text: self.twins(text) for text in candidates}
+        return {text: [text, *twins] for text, twins in found.items() if twins}
+
+    def twins(self, text: str) -> list[str]:
+        """The ids that share the text's conflicts."""
+        alike = {*self._folded.get(_twin_key(text), ()), *self._doubles.get(text, ())}
+        return sorted(alike - {text})
+
+    @cached_property
+    def lookalikes(self) -> "Lookalikes":
+        """Finds the ids that a text may well mean."""
+        known = [(name, alias) for name, alias in self._aliases if name in self.ids]
+        return Lookalikes([*((name, name) for name in self.ids), *known])
+
+    @cached_property
+    def _same(self) -> dict[str, str | None]:
+        return _unique((same_key(name), name) for name in varying(self.ids))
+
+    @cached_property
+    def _by_alias(self) -> dict[str, str | None]:
+        return _unique((same_key(alias).casefold(), name) for name, alias in self._aliases)
+
+    @cached_property
+    def _numbers(self) -> dict[str, str | None]:
+        numbers = (name for name in self.ids if plain(name).isdecimal())
+        return _unique((plain(name).lstrip("0") or "0", name) for name in numbers)
+
+    @cached_property
+    def _twin_keys(self) -> set[str]:
+        return set(_twin_keys(self.ids))
+
+    @cached_property
+    def _folded(self) -> dict[str, list[str]]:
+        folded: dict[str, list[str]] = {}
+        for name in self.ids:
+            folded.setdefault(_twin_key(name), []).append(name)
+        return folded
+
+
+def unaccented(text: str) -> str:
+    """The text in lower case and without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold()).translate(_LETTERS)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+class _Name:
+    """The forms of an id's letters, and its digits, less an email's domain or a profile's number.
+
+    Of Ann B. Lee, the *whole* forms include annlee and leeann, and the *short* ones alee and lee.
+    """
+
+    def __init__(self, text: str) -> None:
+        self.is_profile = _is_profile(text)
+        text = text.rstrip("0123456789") if self.is_profile else _TAIL.sub("", text)
+        text = unaccented(_INNER_CAPITAL.sub(" ", text))
+        self.digits = " ".join(run.lstrip("0") or "0" for run in _DIGITS.findall(text))
+        words = [word for word in _WORD.findall(text) if word not in _HONORIFICS]
+        self.words, letters = words, "".join(words)
+        self.whole = {letters, "".join(sorted(words))} - {""}
+        self.short: set[str] = set()
+        self.typos: set[str] = set()  # two names share one if they are a letter apart
+        if len(words) > 1:
+            first, last = words[0], words[-1]
+            self.whole |= {first + last, last + first}
+            forms = {first, last, first[0] + last, last + first[0], first + last[0]}
+            self.short = {form for form in forms if len(form) >= _SHORTEST}
+        elif _SHORTEST < len(letters) < _TYPO_FROM and not self.digits:
+            self.short = {letters[:i] + letters[i + 1 :] for i in range(1, len(letters))}
+        if len(letters) >= _TYPO_FROM - 1 and min(map(len, words)) > 1 and not self.is_profile:
+            cuts = range(len(letters)) if len(letters) >= _TYPO_FROM else ()
+            self.typos = {letters, *(letters[:i] + letters[i + 1 :] for i in cuts)}
+
+
+def _is_profile(text: str) -> bool:
+    """OpenReview makes up ids such as ~Ann_Lee1, so two of them are two people, with no typo."""
+    return text[:1] == "~" and text[-1].isdecimal()
+
+
+_Index = dict[str, dict[str, list[str]]]  # a form → digits → ids
+_Indexes = tuple[_Index, _Index, _Index]  # of whole forms, short forms and typos
+
+
+class Lookalikes:
+    """An index of (id, spelling) pairs. Different numbers always mean different people."""
+
+    def __init__(self, spellings: Sequence[tuple[str, str]]) -> None:
+        self._spellings = spellings
+        self._emails = [pair for pair in spellings if _is_address(pair[1])]
+        self._others = (
+            [p for p in spellings if not _is_address(p[1])] if self._emails else spellings
+        )
+        self._all_profiles = all(_is_profile(spelling) for _, spelling in spellings)
+
+    def among(self, texts: Collection[str]) -> dict[str, list[str]]:
+        """Each of the texts that looks like some ids, with those."""
+        if self._others and len(texts) > _MANY:
+            # Ids such as r0001 have few patterns, and those alone rule out most texts.
+            known = {*_patterns([spelling for _, spelling in self._spellings])}
+            if 10 * len(known) < len(self._spellings):
+                masked, index = _patterns(texts), Lookalikes([(p, p) for p in known])
+                possible = set(filter(index.of, set(masked)))
+                texts = [text for text, p in zip(texts, masked, strict=True) if p in possible]
+        return {text: found for text in texts if (found := self.of(text))}
+
+    def of(self, text: str) -> list[str]:
+        """The ids that the text looks like, sorted."""
+        if _is_address(text):
+            found = self._addresses.of(text) if self._emails else set()
+            if self._others and _may_name(text, self._other_indexes):
+                found |= _alike(_Name(text), self._other_indexes)
+            return sorted(found)
+        if self._all_profiles and _is_profile(text):
+            return []
+        names = _names(text)
+        return sorted(set().union(*(_alike(name, self._indexes) for name in names)))
+
+    def respelt(self, text: str, alike: Collection[str]) -> list[str]:
+        """Those of the text's lookalikes that have its very name, and do not merely resemble it."""
+        return [n for n in alike if any(_is_respelling(text, s) for s in self._by_id[n])]
+
+    def shares_word(self, text: str) -> bool:
+        """Whether some id has a word of the text, as under a nickname or a married name."""
+        return not self._words.isdisjoint(_Name(text).words)
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return {word for _, spelling in self._spellings for word in _Name(spelling).words}
+
+    @cached_property
+    def _by_id(self) -> dict[str, list[str]]:
+        spellings: dict[str, list[str]] = {}
+        for name, spelling in self._spellings:
+            spellings.setdefault(name, []).append(spelling)
+        return spellings
+
+    @cached_property
+    def _addresses(self) -> "_Addresses":
+        return _Addresses(self._emails)
+
+    @cached_property
+    def _indexes(self) -> _Indexes:
+        return _indexed(self._spellings) if self._emails else self._other_indexes
+
+    @cached_property
+    def _other_indexes(self) -> _Indexes:
+        return _indexed(self._others)
+
+
+def _is_address(text: str) -> bool:
+    return "@" in text and bool(_ADDRESS.fullmatch(text))
+
+
+def _names(text: str) -> list[_Name]:
+    """The name, and any other in brackets."""
+    return [_Name(piece.strip()) for piece in re.split("[<>()]", text)[:2] if piece.strip()]
+
+
+def _indexed(spellings: Sequence[tuple[str, str]]) -> _Indexes:
+    indexes: _Indexes = ({}, {}, {})
+    for name, spelling in spellings:
+        parts = _Name(spelling)
+        for index, forms in zip(indexes, (parts.whole, parts.short, parts.typos), strict=True):
+            for form in forms:
+                index.setdefault(form, {}).setdefault(parts.digits, []).append(name)
+    return indexes
+
+
+def _may_name(address: str, indexes: _Indexes) -> bool:
+    """A quick test that rules out most addresses."""
+    words = _WORD.findall(address.partition("@")[0].lower())
+    letters, (whole, short, _) = "".join(words), indexes
+    return len(words) > 2 or letters in short or not whole.keys().isdisjoint([letters, *words])
+
+
+def _alike(name: _Name, indexes: _Indexes) -> set[str]:
+    whole, short, typos = indexes
+    close = _looked_up(whole, name.whole, name.digits)
+    close |= {n for key in name.typos for n in typos.get(key, {}).get(name.digits, ())}
+    vague = _looked_up(short, name.whole, name.digits) | _looked_up(whole, name.short, name.digits)
+    close |= vague if len(vague) <= _MOST_VAGUE else set()
+    return {other for other in close if not (name.is_profile and _is_profile(other))}
+
+
+def _is_respelling(text: str, spelling: str) -> bool:
+    """Whether the text is the same name in another form, or cut short as in A. Lee."""
+    if _is_address(text) and _is_address(spelling):
+        return _same_mailbox(text, spelling)
+    if f"~{text}" == spelling:
+        return True
+    known = _Name(spelling)
+    forms = known.whole | (known.short if len(known.words) > 1 and "@" not in text else set())
+    for name in _names(text):
+        is_initialled = len(name.words) > 1 and name.short & known.whole and len(known.words) == 1
+        is_handle = is_initialled and known.words[0] not in name.words  # alee for Ann Lee
+        if name.digits == known.digits and (name.whole & forms or is_handle):
+            return True
+    return False
+
+
+def _looked_up(index: _Index, forms: set[str], digits: str) -> set[str]:
+    found: set[str] = set()
+    for form in forms & index.keys():
+        by_digits = index[form]
+        found.update(by_digits.get(digits, ()))
+        if len(form) >= _SHORTEST:  # one of the two may lack a number, as ann.lee and ann.lee87
+            others = [""] if digits else [*by_digits] if len(by_digits) == 1 else []
+            found.update(name for other in others for name in by_digits.get(other, ()))
+    return found
+
+
+def pattern(name: str) -> str:
+    """An id with its numbers masked, so that P1 and P20 are alike."""
+    return _DIGITS.sub("0", name)
+
+
+def _patterns(names: Collection[str]) -> list[str]:
+    masked = pattern("\0".join(names)).split("\0")
+    return masked if len(masked) == len(names) else list(map(pattern, names))
+
+
+class _Addresses:
+    """An index of (id, address) pairs."""
+
+    def __init__(self, spellings: Iterable[tuple[str, str]]) -> None:
+        self._by_user: dict[str, list[str]] = {}
+        self._by_end: dict[tuple[str, str], list[tuple[str, str]]] = {}
+        for name, address in spellings:
+            user, domain = _parts(address)
+            self._by_user.setdefault(user, []).append(name)
+            for end in (user[:_END], user[-_END:]) if len(user) >= 2 * _END - 1 else ():
+                self._by_end.setdefault((end, domain), []).append((user, name))
+
+    def of(self, address: str) -> set[str]:
+        """The ids with the same user at any domain, or with a letter changed at the same one."""
+        user, domain = _parts(address)
+        found = set(() if user in _SHARED else self._by_user.get(user, ()))
+        for end in (user[:_END], user[-_END:]):
+            for other, name in self._by_end.get((end, domain), ()):
+                if abs(len(user) - len(other)) <= 1 and _is_typo(user, other):
+                    found.add(name)
+        return found
+
+
+def _same_mailbox(first: str, second: str) -> bool:
+    """Whether the users are the same, and one domain is part of the other or misspells it."""
+    (user, domain), (other_user, other) = _parts(first), _parts(second)
+    short, long = sorted((domain, other), key=len)
+    is_misspelt = difflib.SequenceMatcher(None, short, long).ratio() > 0.9
+    return user == other_user and (f".{long}".endswith(f".{short}") or is_misspelt)
+
+
+def _parts(address: str) -> tuple[str, str]:
+    user, _, domain = address.lower().partition("@")
+    return user.partition("+")[0].replace(".", "").replace("_", ""), domain.rstrip(".")
+
+
+def _is_typo(first: str, second: str) -> bool:
+    """Whether one letter was added, changed or swapped with the next. A digit is no letter."""
+    at = 0
+    while first[at : at + 1] == second[at : at + 1] != "":
+        at += 1
+    a, b = first[at:], second[at:]
+    is_swap = a[:2] == b[1::-1] and a[2:] == b[2:]
+    return (a[1:] in (b, b[1:]) or a == b[1:] or is_swap) and (a[:1] + b[:1]).isalpha()
