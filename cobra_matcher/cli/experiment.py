@@ -7,6 +7,7 @@ from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import say, say_saved, status, table
 from cobra_matcher.cli.venues import add_venue_flags, load_venue
 from cobra_matcher.model.errors import count
+from cobra_matcher.model.options import Options
 
 if TYPE_CHECKING:
     from cobra_matcher.study.experiment import Estimate, Experiment
@@ -57,7 +58,7 @@ def _experiment(args: argparse.Namespace) -> None:
     check_writable(args.output, [_FILE])
     for name in ("num_reviewers", "max_papers_default"):
         if vars(args)[name] is None:
-            vars(args)[name] = 3
+            vars(args)[name] = Options.num_reviewers  # each reviews as much as she gets reviewed
     with status() as progress:
         result = experiment(
             load_venue(args, progress),

@@ -1,4 +1,4 @@
-"""The flags that several commands share."""
+"""The flags that several commands share, and the flag of each option in the schema."""
 
 import argparse
 import math
@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from cobra_matcher.model.options import SCHEMA, Option, Takes
 from cobra_matcher.solvers.table import BUILT_IN, SOLVERS, STOCK
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -28,6 +29,18 @@ class Once(argparse.Action):
         if getattr(args, self.dest) not in (None, value):
             raise argparse.ArgumentError(self, "it is given twice; give it once")
         setattr(args, self.dest, value)
+
+
+class _AddBound(argparse.Action):
+    """Collects each N ATTRIBUTE=VALUE."""
+
+    def __call__(self, _: Any, args: argparse.Namespace, words: Any, flag: Any = None) -> None:
+        number, label = words
+        if not (number.isdecimal() and len(number) < 10 and "=" in label.strip("=")):
+            raise argparse.ArgumentError(
+                self, f"give a whole number and ATTRIBUTE=VALUE, as in {flag} 1 seniority=senior"
+            )
+        setattr(args, self.dest, [*(getattr(args, self.dest) or ()), (int(number), label)])
 
 
 def whole(least: int, most: int = 2**31 - 1) -> Callable[[str], int]:
@@ -67,15 +80,61 @@ def percentage(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} does not fit; give a percentage from 0 to 100")
 
 
-def bid_score(text: str) -> tuple[str, float]:
-    """The type of a flag that gives a word its score."""
-    bid, _, number = text.rpartition("=")
-    try:
-        if bid.strip() and math.isfinite(float(number)):
-            return bid.strip().casefold(), float(number)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} does not fit; give WORD=SCORE, as in maybe=0.3")
+def _entry(option: Option, of_value: Callable[[str], Any]) -> Callable[[str], tuple[str, Any]]:
+    """The type of a flag that gives a word its value."""
+
+    def convert(text: str) -> tuple[str, Any]:
+        word, _, typed = text.rpartition("=")
+        with suppress(ValueError):
+            value = of_value(typed)
+            if word.strip() and (not isinstance(value, float) or math.isfinite(value)):
+                return word.strip().casefold(), value
+        raise argparse.ArgumentTypeError(
+            f"{text!r} does not fit; give {option.metavar}, as in {option.example}"
+        )
+
+    return convert
+
+
+_TAKING: dict[Takes, dict[str, Any]] = {
+    "path": {"type": Path, "metavar": "FILE"},
+    "count": {"type": whole(0), "metavar": "N"},
+    "number": {"type": float},
+    "switch": {"action": "store_true", "default": None},
+    "text": {},
+    "id": {"metavar": "ID"},
+    "group": {"action": Once, "metavar": "NAME"},
+    "encoding": {"metavar": "NAME"},
+    "bounds": {"nargs": 2, "action": _AddBound, "metavar": ("N", "ATTRIBUTE=VALUE")},
+    "limit": {"metavar": "Q|FILE"},
+}
+
+
+def add_option(parser: argparse._ActionsContainer, name: str, **changed: Any) -> None:
+    """Add the flag of a venue's option, with what this command has `changed`, such as its help.
+
+    A flag that is not given is None, so that a folder's value can count.
+    """
+    option = SCHEMA[name]
+    flag = {"help": option.help.format(default=option.default), **_TAKING[option.takes]}
+    if option.shape != "one":
+        flag |= {"nargs": "+", "action": "extend"}  # a repeated flag adds, so that nothing is lost
+    if option.metavar:
+        flag["metavar"] = option.metavar
+    if option.shape == "mapping":
+        flag["type"] = _entry(option, flag.get("type", str))
+    elif option.choices:
+        flag["choices"] = option.choices
+    parser.add_argument(f"--{name}", **flag | changed)
+
+
+def given_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The options whose flags were given, not yet checked."""
+    return {
+        name: dict(value) if SCHEMA[name].shape == "mapping" else value
+        for name, value in vars(args).items()
+        if name in SCHEMA and value is not None
+    }
 
 
 def add_bare_command(

@@ -32,9 +32,10 @@ def add_parsers(commands: flags.Commands) -> None:
     parser.add_argument(
         "--single_authors", action="store_true", help="give each paper exactly one author"
     )
-    parser.add_argument(
-        "--allow_zero_score_assignments",
-        action="store_true",
+    flags.add_option(
+        parser,
+        "allow_zero_score_assignments",
+        default=False,
         help="let the venue's unscored pairs be assigned",
     )
 

@@ -36,42 +36,29 @@ def add_parsers(commands: flags.Commands) -> None:
         help="the committee role to match, or a HotCRP tag (default: the ordinary reviewers)",
     )
     add("--track", metavar="NAME", help="take only this track of EasyChair or CMT")
-    add(
-        "--bid_scores",
-        type=flags.bid_score,
-        nargs="+",
-        action="extend",
-        metavar="WORD=SCORE",
-        help="other scores for bids, as in maybe=0.3 no=-2",
-    )
+    flags.add_option(parser, "bid_scores", help="other scores for bids, as in maybe=0.3 no=-2")
     add(
         "--preferences",
         choices=("scaled", "raw"),
         help="HotCRP's preferences: each reviewer's scaled to run from -1 to 1, or as typed "
         "(default: scaled)",
     )
-    add(
-        "--weights",
+    flags.add_option(
+        parser,
+        "weights",
         type=flags.real(0),
-        nargs="+",
-        metavar="W",
+        action="store",
         help="of the bids and then the affinity (default: 1 and 1, or 0.2 for topics)",
     )
-    for name, text in (
-        ("num_reviewers", "reviews for each paper (default: 3)"),
-        ("min_papers_default", "the least load of a reviewer (default: 0)"),
-        (
-            "max_papers_default",
-            "the greatest load of a reviewer with no quota (default: a quarter more than the "
-            "least that fits)",
-        ),
-    ):
-        add(f"--{name}", type=flags.whole(0), metavar="N", help=text)
-    add(
-        "--encoding",
-        metavar="NAME",
-        help="of the text files, such as cp1250 (default: detected)",
+    flags.add_option(parser, "num_reviewers")
+    flags.add_option(parser, "min_papers_default")
+    flags.add_option(
+        parser,
+        "max_papers_default",
+        help="the greatest load of a reviewer with no quota (default: a quarter more than the "
+        "least that fits)",
     )
+    flags.add_option(parser, "encoding")
 
 
 def _import(args: argparse.Namespace) -> None:
@@ -82,21 +69,12 @@ def _import(args: argparse.Namespace) -> None:
     """
     from cobra_matcher.platforms.folder import Wishes
     from cobra_matcher.platforms.importing import import_venue
-    from cobra_matcher.tables import check_encoding
     from cobra_matcher.tables.guard import check_writable
+    from cobra_matcher.venues.options import checked
 
     check_writable(args.output)
-    wishes = Wishes(
-        roles=tuple(args.role or ()),
-        track=args.track,
-        bid_scores=dict(args.bid_scores or ()),
-        preferences=args.preferences,
-        weights=args.weights and tuple(args.weights),
-        num_reviewers=args.num_reviewers,
-        min_papers_default=args.min_papers_default,
-        max_papers_default=args.max_papers_default,
-        encoding=args.encoding and check_encoding(args.encoding),
-    )
+    options = checked(flags.given_options(args))
+    wishes = Wishes(tuple(args.role or ()), args.track, preferences=args.preferences, **options)
     with status() as progress:
         imported = import_venue(args.downloads, args.output, wishes, progress)
     for heading, lines in (

@@ -8,11 +8,11 @@ from itertools import count
 from pathlib import Path
 
 from cobra_matcher.cli.flags import DEFAULT_TIME_LIMIT
+from cobra_matcher.model.options import SCHEMA
 from cobra_matcher.report.commands import Invocation, Word, command_line
 
-# Every other flag of match, audit and compare describes the venue.
+_OF_A_VENUE = ("--venue", *(f"--{name}" for name in SCHEMA))
 _OF_A_MATCH = ("--solver", "--keep", "--max_changes", "--max_loss", "--time_limit", "--anonymize")
-_OF_THIS_RUN = ("--output", "--seed", "--assignment", "--alpha", "--solvers")
 
 
 def typed_invocation(
@@ -22,9 +22,8 @@ def typed_invocation(
     flags = _typed_flags(args)
     if args.time_limit < DEFAULT_TIME_LIMIT:
         flags.pop("--time_limit", None)  # a quick look's limit would starve the next search
-    own = (*_OF_A_MATCH, *_OF_THIS_RUN)
     return Invocation(
-        venue=tuple(word for flag, words in flags.items() if flag not in own for word in words),
+        venue=tuple(word for flag in flags if flag in _OF_A_VENUE for word in flags[flag]),
         matching={flag: flags[flag] for flag in _OF_A_MATCH if flag in flags},
         max_changes=getattr(args, "max_changes", 0),
         assignment=assignment,
@@ -59,8 +58,8 @@ def _typed_flags(args: argparse.Namespace) -> dict[str, tuple[Word, ...]]:
 def _value(args: argparse.Namespace, flag: str, word: str) -> Word:
     parsed = getattr(args, flag[2:], None)
     first = parsed[0] if isinstance(parsed, list) and parsed else parsed
-    # Some flags take a number or a file, and leave it to the reader to tell which.
-    names_a_file = isinstance(first, Path) or (flag != "--drop" and os.path.isfile(word))
+    takes_limits = flag[2:] in SCHEMA and SCHEMA[flag[2:]].takes == "limit"  # or files of them
+    names_a_file = isinstance(first, Path) or (takes_limits and os.path.isfile(word))
     return Path(word) if names_a_file else word
 
 

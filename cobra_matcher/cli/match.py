@@ -114,19 +114,16 @@ def _matched(
     args: argparse.Namespace, solver: str, progress: Callable[[str], None]
 ) -> "tuple[Venue, Matching]":
     from cobra_matcher.tasks.match import match
-    from cobra_matcher.venues import read_settings
+    from cobra_matcher.venues import find_inputs
 
     earlier = load_assignment(args, args.keep) if args.keep else None
     venue = load_venue(args, progress, [("assignment to keep", args.keep)] if args.keep else [])
-    alternates = args.num_alternates
-    if alternates is None and args.venue:
-        alternates = read_settings(args.venue).num_alternates
     return venue, match(
         venue,
         solver,
         seed=args.seed,
         time_limit=args.time_limit,
-        num_alternates=3 if alternates is None else alternates,
+        num_alternates=find_inputs(args.venue, flags.given_options(args)).options.num_alternates,
         keep=earlier,
         max_changes=args.max_changes,
         max_loss=args.max_loss,

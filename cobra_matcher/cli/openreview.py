@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobra_matcher.cli.console import complain, say, status, warn
-from cobra_matcher.cli.flags import Commands
+from cobra_matcher.cli.flags import Commands, add_option
 from cobra_matcher.model.errors import count, whole_number
 
 if TYPE_CHECKING:
@@ -71,14 +71,14 @@ def _add_push(commands: Commands) -> None:
         help="copy the settings of the configuration with this title (default: the deployed "
         "one, or else the newest)",
     )
-    add(
-        "--max_papers_default",
+    add_option(
+        parser,
+        "max_papers_default",
         type=int,
-        metavar="N",
         help="the load up to which chairs can assign by hand afterwards (default: that of the "
         "copied configuration, or the greatest in the assignment if that is more)",
     )
-    add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode")
+    add_option(parser, "encoding", help="the code page of a file that is not Unicode")
     _add_as_venue(parser)
 
 

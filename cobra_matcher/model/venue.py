@@ -11,6 +11,7 @@ import numpy as np
 from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, tally, union
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.limits import Limits
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rules import Attributes, PanelBounds, Rules
 from cobra_matcher.model.scores import Scores
 
@@ -47,27 +48,30 @@ class Venue:
     def __post_init__(self) -> None:
         for kind, ids in (("paper", self.papers), ("reviewer", self.reviewers)):
             if not ids:
-                raise InputError(f"The venue has no {kind}s. Give at least one scored pair.")
+                text = f"The venue has no {kind}s. Give at least one scored pair."
+                raise InputError(Message("empty_venue", text, side=kind))
             if len(set(ids)) < len(ids):
                 twice = [name for name, times in Counter(ids).items() if times > 1]
-                raise InputError(f"These {kind}s are listed twice: {some(twice)}. List each once.")
+                text = f"These {kind}s are listed twice: {some(twice)}. List each once."
+                raise InputError(Message("repeated_ids", text, side=kind, ids=twice))
         for name, counts, ids in (
             ("demand", self.demands, self.papers),
             ("minimum load", self.minimums, self.reviewers),
             ("maximum load", self.maximums, self.reviewers),
         ):
             if counts.shape != (len(ids),):
-                raise InputError(f"Give one {name} for each id: {len(ids)}, not {counts.size}.")
-            if (counts < 0).any():
-                whose = some([ids[i] for i in np.flatnonzero(counts < 0)])
-                raise InputError(f"The {name} of {whose} is negative. Use 0 or more.")
-        for kind, pairs in (("a self-review", self.authored), ("a conflict", self.conflicts)):
-            clash = self.forced[contains(pairs, self.forced)]
-            if len(clash):
-                raise InputError(
-                    f"A forced pair is also {kind}: {some(self.pair_names(clash))}. "
-                    "Remove one of the two."
-                )
+                text = f"Give one {name} for each id: {len(ids)}, not {counts.size}."
+                raise InputError(Message("wrong_length", text, count=name))
+            if whose := [ids[i] for i in np.flatnonzero(counts < 0)]:
+                text = f"The {name} of {some(whose)} is negative. Use 0 or more."
+                raise InputError(Message("negative_count", text, count=name, ids=whose))
+        for code, kind, pairs in (
+            ("forced_self_review", "a self-review", self.authored),
+            ("forced_conflict", "a conflict", self.conflicts),
+        ):
+            if clash := self.pair_names(self.forced[contains(pairs, self.forced)]):
+                text = f"A forced pair is also {kind}: {some(clash)}. Remove one of the two."
+                raise InputError(Message(code, text, pairs=clash))
 
     def __repr__(self) -> str:
         return f"<Venue of {len(self.papers)} papers and {len(self.reviewers)} reviewers>"

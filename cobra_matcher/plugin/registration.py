@@ -13,12 +13,13 @@ from dataclasses import replace
 from typing import Any
 
 from cobra_matcher.model.errors import CobraError, InputError, OpenReviewError
+from cobra_matcher.model.options import Options
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.plugin.encoding import AuthorsByPaper
 from cobra_matcher.plugin.second_matching import Task, plan, unjudged
 from cobra_matcher.plugin.solver import TIME_LIMIT, CoBRAPlusSolver, CoBRASolver
 from cobra_matcher.plugin.wording import note_text
-from cobra_matcher.venues import Options, make_rules
+from cobra_matcher.venues import make_rules
 
 _LOCK = threading.Lock()
 

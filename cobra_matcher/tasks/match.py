@@ -11,6 +11,7 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.errors import InputError, NoSolutionError, count, whole_number
+from cobra_matcher.model.options import Options
 from cobra_matcher.model.results import Matching
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches
@@ -32,7 +33,7 @@ def match(
     *,
     seed: int | None = None,
     time_limit: float = 60.0,
-    num_alternates: int = 3,
+    num_alternates: int = Options.num_alternates,
     keep: Mapping[str, Iterable[str]] | None = None,
     max_changes: int = 0,
     max_loss: float | None = None,

@@ -1,6 +1,6 @@
 """A venue from files or from Python data, and a venue or its results back on disk.
 
-Start at `from_files` or `from_python`. `inputs` lays the arguments (`options`) over a `folder`,
+Start at `from_files` or `from_python`. `inputs` lays the checked `options` over a `folder`,
 `parsing` turns each file into checked tables, and `joining` turns those into the venue.
 Both draw on the `vocabulary`.
 """
@@ -14,7 +14,7 @@ from cobra_matcher.venues.folder import SETTINGS_FILE, read_settings, venue_file
 from cobra_matcher.venues.from_files import Reading, read_inputs, read_venue
 from cobra_matcher.venues.from_python import make_venue
 from cobra_matcher.venues.identity import Directory
-from cobra_matcher.venues.inputs import find_inputs
+from cobra_matcher.venues.inputs import Inputs, find_inputs
 from cobra_matcher.venues.joining.conflicts import (
     infer_authors,
     link_authors,
@@ -22,7 +22,6 @@ from cobra_matcher.venues.joining.conflicts import (
     self_pairs,
 )
 from cobra_matcher.venues.joining.rules import bent_rule_warnings, listed_bounds, make_rules
-from cobra_matcher.venues.options import Options
 from cobra_matcher.venues.results import matching_files
 from cobra_matcher.venues.to_folder import write_venue
 from cobra_matcher.venues.vocabulary import (
@@ -39,7 +38,7 @@ __all__ = [
     "BID_SCORES",
     "SETTINGS_FILE",
     "Directory",
-    "Options",
+    "Inputs",
     "Reading",
     "bent_rule_warnings",
     "find_inputs",

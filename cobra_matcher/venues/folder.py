@@ -2,20 +2,23 @@
 
 import difflib
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.model.messages import Message
+from cobra_matcher.model.options import SCHEMA, options_by
 from cobra_matcher.model.results import FORMAT
 from cobra_matcher.tables import open_file, shown
-from cobra_matcher.venues.options import CHECKS, checked
-from cobra_matcher.venues.vocabulary import ASSIGNMENT, BARRING, FOLDER_KINDS, kind_named, topic
+from cobra_matcher.venues.options import checked
+from cobra_matcher.venues.vocabulary import ASSIGNMENT, BARRING, kind_named, topic
 
 SETTINGS_FILE = "venue.json"
-BOUNDS = "attribute_constraints"
 
+_SETTINGS_NAMES = (SETTINGS_FILE, f"{SETTINGS_FILE}.gz")
 _FILE_NAME = re.compile(r"(.+?)\.(csv|tsv|txt|xlsx|npy|json)(\.gz)?")
 
 
@@ -27,11 +30,6 @@ class Settings:
     path: Path | None  # of venue.json
     options: dict[str, Any]
     warnings: tuple[str, ...]
-
-    @property
-    def num_alternates(self) -> int | None:
-        """The folder's number of alternates, if it sets one."""
-        return self.options.get("num_alternates")
 
     @property
     def platform(self) -> dict[str, Any] | None:
@@ -55,47 +53,57 @@ def read_settings(folder: str | PathLike[str]) -> Settings:
     """Open a venue folder. Raises InputError if it is unfinished or from a later release."""
     folder = Path(folder)
     if _files(folder, ["incomplete"]):
-        raise InputError(
+        text = (
             f"{folder} is an unfinished pull: it holds the file INCOMPLETE. Run the same pull "
             "again to finish it."
         )
-    path = _only(_files(folder, [SETTINGS_FILE, f"{SETTINGS_FILE}.gz"]))
+        raise InputError(Message("unfinished_pull", text))
+    path = _only(_files(folder, _SETTINGS_NAMES))
     if path is None:
         return Settings(folder, None, {}, ())
     opened = open_file(path)
     content, warnings = opened.json(), list(opened.warnings)
     if not isinstance(content, dict):
-        raise InputError(f'{path} holds no settings. Write them as {{"format": 1, ...}}.')
+        text = f'{path} holds no settings. Write them as {{"format": 1, ...}}.'
+        raise InputError(Message("no_settings", text))
     _check_format(content.pop("format", FORMAT), path)
     content.pop("source", None)  # a record for people
     given: dict[str, Any] = {}
     for key, value in content.items():
         name = key.replace("-", "_")
         if name in given:
-            raise InputError(f"{path} sets {name} twice. Give it once.")
-        if name in CHECKS:
+            text = f"{path} sets {name} twice. Give it once."
+            raise InputError(Message("repeated_option", text, option=name))
+        if name in options_by("key"):
             given[name] = value
-        elif close := difflib.get_close_matches(name.strip().lower(), [*CHECKS, "format"], 1, 0.8):
-            raise InputError(f"{path} has the unknown setting {shown(key)}. Write {close[0]!r}.")
-        elif topic(name):
-            raise InputError(
-                f"{path} has the unknown setting {shown(key)}. Name files of conflicts under "
-                '"conflicts", and files of authors under "authors".'
-            )
         else:
-            warnings.append(f"Ignored the unknown setting {shown(key)} in {path}.")
+            warnings.append(_unknown_key(key, path))
     options = checked(given, f"{path}: ")
     inside = {name: _inside(folder, value, path) for name, value in options.items()}
     return Settings(folder, path, inside, tuple(warnings))
+
+
+def _unknown_key(key: str, path: Path) -> Message:
+    """The warning of a key that is ignored. One that seems meant to count stops the run."""
+    name, known = key.replace("-", "_"), [*options_by("key"), "format"]
+    cause = f"{path} has the unknown setting {shown(key)}."
+    if close := difflib.get_close_matches(name.strip().lower(), known, 1, 0.8):
+        text = f"{cause} Write {close[0]!r}."
+        raise InputError(Message("misspelt_option", text, key=key, option=close[0]))
+    if topic(name):
+        remedy = 'Name files of conflicts under "conflicts", and files of authors under "authors".'
+        raise InputError(Message("unknown_option", f"{cause} {remedy}", key=key))
+    text = f"Ignored the unknown setting {shown(key)} in {path}."
+    return Message("ignored_option", text, key=key)
 
 
 def venue_files(folder: Path) -> list[Path]:
     """Every file that reading this folder as a venue would use by its name."""
     if not folder.is_dir():
         return []
-    names = [ASSIGNMENT.name, BOUNDS, *(kind.name for kind in FOLDER_KINDS)]
+    names = [ASSIGNMENT.name, *(name for name, option in SCHEMA.items() if option.file)]
     tables = [path for name in names for path in table_files(folder, name)]
-    return sorted([*_files(folder, [SETTINGS_FILE, f"{SETTINGS_FILE}.gz"]), *tables])
+    return sorted([*_files(folder, _SETTINGS_NAMES), *tables])
 
 
 def table_files(folder: Path, table: str) -> list[Path]:
@@ -107,13 +115,14 @@ def _table_named(name: str) -> str | None:
     if not (found := _FILE_NAME.fullmatch(name)):
         return None
     stem, is_json = found[1], found[2] == "json"
-    if stem == ASSIGNMENT.name or (stem == BOUNDS and is_json):  # assignments.csv is a result
+    takes_json = stem in SCHEMA and SCHEMA[stem].file == "json"
+    if stem == ASSIGNMENT.name or (is_json and takes_json):  # assignments.csv is a result
         return stem
     kind = None if is_json else kind_named(stem)
     return kind.name if kind else None
 
 
-def _files(folder: Path, names: list[str]) -> list[Path]:
+def _files(folder: Path, names: Sequence[str]) -> list[Path]:
     return [path for path in entries(folder) if path.name.lower() in names]
 
 
@@ -133,21 +142,25 @@ def entries(folder: Path) -> list[Path]:
 
 def _only(paths: list[Path]) -> Path | None:
     if len(paths) > 1:
-        raise InputError(
-            f"{paths[0].parent} holds {some([path.name for path in paths])}, and only one can "
-            "count. Put all the rows that count in one, and move the other away."
+        names = [path.name for path in paths]
+        text = (
+            f"{paths[0].parent} holds {some(names)}, and only one can count. Put all the rows that "
+            "count in one, and move the other away."
         )
+        raise InputError(Message("rival_files", text, files=names))
     return paths[0] if paths else None
 
 
 def _check_format(stated: Any, path: Path) -> None:
     if type(stated) not in (int, float) or not stated >= 1 or stated % 1:
-        raise InputError(f'{path}: format cannot be {shown(stated)}. Write "format": {FORMAT}.')
+        text = f'{path}: format cannot be {shown(stated)}. Write "format": {FORMAT}.'
+        raise InputError(Message("bad_format", text, format=stated))
     if stated > FORMAT:
-        raise InputError(
+        text = (
             f"{path} has format {stated}, from a newer release; this one reads format {FORMAT}. "
             "Upgrade cobra-matcher."
         )
+        raise InputError(Message("newer_format", text, format=stated))
 
 
 def _inside(folder: Path, value: Any, path: Path) -> Any:
@@ -158,8 +171,9 @@ def _inside(folder: Path, value: Any, path: Path) -> Any:
         return value
     name = Path(str(value).replace("\\", "/"))
     if name.anchor or ".." in name.parts:
-        raise InputError(
+        text = (
             f"{path} names {shown(str(value))}, which is not a path inside its folder. Move the "
             "file there, or give it with a flag."
         )
+        raise InputError(Message("path_outside", text, path=value))
     return folder / name

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.options import SCHEMA
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import open_file
 from cobra_matcher.venues.folder import entries, table_files
@@ -14,7 +15,6 @@ from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.inputs import Inputs, find_inputs
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
-from cobra_matcher.venues.options import CHECKS, Options
 from cobra_matcher.venues.parsing.files import FileReader
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.unread import may_bar, unread_warnings
@@ -79,7 +79,7 @@ def read_venue(
     `conflicts`, `drop` and `caveats` add to it. Without authors, they are inferred from conflicts.
     Look at the result's `warnings`. Raises InputError.
     """
-    arguments = {name: value for name, value in locals().items() if name in CHECKS}
+    arguments = {name: value for name, value in locals().items() if name in SCHEMA}
     return read_inputs(find_inputs(folder, arguments), progress).venue
 
 
@@ -87,12 +87,12 @@ def read_inputs(
     inputs: Inputs, progress: Callable[[str], None] | None = None, besides: Iterable[Path] = ()
 ) -> Reading:
     """Read the files. `besides` are those of the folder that the caller reads itself."""
-    tell, settings = progress or (lambda _: None), inputs.settings
-    bids = {spaced(word): score for word, score in settings.get("bid_scores", {}).items()}
-    reader = FileReader(settings.get("encoding"), Context(BID_SCORES | bids))
+    tell, options = progress or (lambda _: None), inputs.options
+    bids = {spaced(word): score for word, score in options.bid_scores.items()}
+    reader = FileReader(options.encoding, Context(BID_SCORES | bids))
     warnings = [*inputs.warnings, *_unread_files(inputs, besides)]
     bounds = []
-    for path in settings.get("attribute_constraints", ()):
+    for path in options.attribute_constraints:
         bounds += listed_bounds(open_file(path, reader.encoding).json(), str(path))
     tables: list[Table] = []
     for kind, paths in inputs.tables.items():
@@ -111,7 +111,7 @@ def read_inputs(
         for t in aside.get(kind, ())
     ]
     tell("Checking the venue")
-    venue = build_venue([*tables, *kept], Options.of(settings), bounds, warnings)
+    venue = build_venue([*tables, *kept], options, bounds, warnings)
     venue = replace(venue, warnings=(*venue.warnings, *_set_aside_warnings(venue, aside)))
     return Reading(venue, _roles(inputs, [*tables, *kept]))
 
@@ -122,7 +122,7 @@ def _unread_files(inputs: Inputs, besides: Iterable[Path]) -> list[str]:
     known = [*inputs.known, *besides, *table_files(inputs.folder, "assignment")]
     taken = {path.resolve() for path in known}
     left = [path for path in entries(inputs.folder) if path.resolve() not in taken]
-    return unread_warnings(left, inputs.known, inputs.settings.get("encoding"))
+    return unread_warnings(left, inputs.known, inputs.options.encoding)
 
 
 def _scored_ids(tables: Sequence[Table]) -> list[set[str]]:
@@ -189,7 +189,7 @@ def _roles(inputs: Inputs, tables: Sequence[Table]) -> dict[str, list[str]]:
             role = _ROLES.get(table.kind.name, table.kind.name.replace("_", " "))
             empty = " (no rows)" * (not len(table) and table.source not in roles)
             roles.setdefault(table.source, {})[role + empty] = None
-    for path in inputs.settings.get("attribute_constraints", ()):
+    for path in inputs.options.attribute_constraints:
         roles[str(path)] = {"attribute constraints": None}
     return {source: list(found) for source, found in roles.items()}
 

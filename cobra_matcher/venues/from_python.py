@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
+from cobra_matcher.model.options import Options
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, shown
 from cobra_matcher.venues import vocabulary
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
-from cobra_matcher.venues.options import Options, checked, real
+from cobra_matcher.venues.options import checked, real
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import Kind
 
@@ -33,9 +35,9 @@ def make_venue(
     authors: Pairs | None = None,
     constraints: PairValues | None = None,
     conflicts: Pairs | None = None,
-    num_reviewers: int = 3,
+    num_reviewers: int = Options.num_reviewers,
     demands: Counts | None = None,
-    min_papers_default: int = 0,
+    min_papers_default: int = Options.min_papers_default,
     min_papers: Counts | None = None,
     max_papers_default: int | None = None,
     max_papers: Counts | None = None,
@@ -71,7 +73,7 @@ def make_venue(
     if is_one_limit:
         arguments["probability_limits"] = given.pop(vocabulary.LIMITS)
     bounds = listed_bounds(arguments.pop("attribute_constraints") or {}, "`attribute_constraints`")
-    options = Options.of(checked(arguments))
+    options = Options(**checked(arguments))
     tables = [
         _table(data, kind)
         for kind, data in given.items()
@@ -86,10 +88,11 @@ def make_venue(
 def _table(data: Any, kind: Kind, name: str = "") -> Table:
     source = f"`{name or kind.name}`"
     if isinstance(data, str | bytes | PathLike) or not isinstance(data, Iterable):
-        raise InputError(
+        text = (
             f"{source} cannot be {shown(data)}. Give a mapping or ({kind}) rows. Files go to "
             "read_venue."
         )
+        raise InputError(Message("not_a_table", text, option=name or kind.name))
     rows = list(_flattened(data, kind) if isinstance(data, Mapping) else data)
     table = Table(kind, source, (), unit="entry", lines=[range(1, len(rows) + 1)])
     width, values = len(kind.columns), []

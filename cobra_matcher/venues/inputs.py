@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from cobra_matcher.model.errors import InputError, count, some
-from cobra_matcher.venues.folder import BOUNDS, Settings, read_settings
+from cobra_matcher.model.messages import Message, Setting
+from cobra_matcher.model.options import SCHEMA, Options
+from cobra_matcher.venues.folder import Settings, read_settings
 from cobra_matcher.venues.options import checked
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
@@ -16,16 +18,12 @@ from cobra_matcher.venues.vocabulary import (
     FOLDER_KINDS,
     GROUPS,
     IMPORT,
-    LIMITS,
     SCORES,
     Kind,
 )
 
-_ADDING = ("conflicts", "drop", "caveats")
+# A 1 is a conflict in one of the two and forced in the other, so no file can be both.
 _RIVALS = {CONFLICTS.name: CONSTRAINTS.name, CONSTRAINTS.name: CONFLICTS.name}
-_RULES = ("distinct", "at_least", "at_most", BOUNDS, LIMITS.name)
-# Weights belong to the folder's score files, and inference to its lack of authors.
-_GOES_WITH = {"weights": "scores", "infer_authors": "authors", "no_reviewing_authors": "authors"}
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ class Inputs:
 
     folder: Path | None
     settings_file: Path | None
-    settings: dict[str, Any]
+    options: Options
     tables: dict[Kind, list[Path]]  # the scores come first
     set_aside: dict[Kind, list[Path]]  # the folder's files that bar pairs, but that flags replace
     known: list[Path]  # every file that the folder or an argument gives a role, read or not
@@ -46,30 +44,14 @@ def find_inputs(folder: str | PathLike[str] | None, arguments: Mapping[str, Any]
     given = checked(arguments)
     stored = None if folder is None else read_settings(folder)
     own = _folder_settings(stored, given) if stored else {}
-    settings = {k: v for k, v in own.items() if _GOES_WITH.get(k) not in given} | given
-    for name in _ADDING:
-        settings[name] = (*own.get(name, ()), *given.get(name, ()))
-    settings["bid_scores"] = own.get("bid_scores", {}) | given.get("bid_scores", {})
     warnings = [*(stored.warnings if stored else ())]
-    for name in _RULES:
-        if name in given and (
-            lost := [
-                v for v in own.get(name, ()) if v not in given[name] and not isinstance(v, float)
-            ]
-        ):
-            warnings.append(
-                f"--{name} replaces the folder's own, which had {some(list(map(str, lost)))}. To "
-                "keep that, give it with the flag too."
-            )
-    _check_scores(settings, folder)
-    if "user_group" in settings and "user_group_file" not in settings:
-        raise InputError(f"--user_group needs --user_group_file, with {GROUPS} rows. Add it.")
-    tables = {kind: _paths(settings.get(kind.name)) for kind in FOLDER_KINDS}
-    if groups := _paths(settings.get("user_group_file")):
-        if "user_group" in settings:
-            tables[GROUPS] = groups
-        else:
-            warnings.append(f"Ignored {groups[0]}, since no --user_group was chosen.")
+    options = _merged(own, given, warnings)
+    _check_needs(options, folder)
+    tables = {kind: _paths(getattr(options, kind.name)) for kind in FOLDER_KINDS}
+    if options.user_group:
+        tables[GROUPS] = list(options.user_group_file)
+    elif options.user_group_file:
+        warnings.append(f"Ignored {options.user_group_file[0]}, since no --user_group was chosen.")
     set_aside = {
         kind: [path for path in _paths(own.get(kind.name)) if not _among(path, tables[kind])]
         for kind in (SCORES, CONSTRAINTS, AUTHORS)
@@ -80,17 +62,40 @@ def find_inputs(folder: str | PathLike[str] | None, arguments: Mapping[str, Any]
         *(p for v in (*own.values(), *given.values()) for p in _paths(v)),
     ]
     return Inputs(
-        stored.folder if stored else None, path, settings, tables, set_aside, known, warnings
+        stored.folder if stored else None, path, options, tables, set_aside, known, warnings
     )
+
+
+def _merged(own: Mapping[str, Any], given: Mapping[str, Any], warnings: list[str]) -> Options:
+    """The arguments over the folder's own options, each as its row of the schema says."""
+    merged = {name: value for name, value in own.items() if SCHEMA[name].goes_with not in given}
+    for name, option in SCHEMA.items():
+        if name not in given:
+            continue
+        before, value = own.get(name, ()), given[name]
+        if option.shape == "mapping":
+            value = dict(before) | value
+        elif option.merge == "adds":
+            value = (*before, *value)
+        elif option.merge == "replaces and warns":
+            # A number is replaced without a word, here as anywhere.
+            lost = [str(item) for item in before if item not in value and type(item) is not float]
+            if lost:
+                text = (
+                    f" replaces the folder's own, which had {some(lost)}. To keep that, give it "
+                    "with the flag too."
+                )
+                warnings.append(Message("replaced_option", Setting(name), text, option=name))
+        merged[name] = value
+    return Options(**merged)
 
 
 def _folder_settings(stored: Settings, given: Mapping[str, Any]) -> dict[str, Any]:
     """The settings of venue.json, and the files that count by their names."""
     own = dict(stored.options)
-    for name in (*(kind.name for kind in FOLDER_KINDS), BOUNDS):
-        if _paths(own.get(name)) and name != CONFLICTS.name:
+    for name, option in SCHEMA.items():
+        if not option.file or (_paths(own.get(name)) and option.merge != "adds"):
             continue
-        # A 1 is a conflict in one of the two and forced in the other, so no file can be both.
         rival = _RIVALS.get(name, "")
         taken = [
             *_paths(own.get(name)),
@@ -103,20 +108,25 @@ def _folder_settings(stored: Settings, given: Mapping[str, Any]) -> dict[str, An
     return own
 
 
-def _check_scores(settings: Mapping[str, Any], folder: object) -> None:
-    scores, weights = settings.get("scores"), settings.get("weights")
+def _check_needs(options: Options, folder: object) -> None:
+    scores, weights = options.scores, options.weights
     if not scores:
-        raise InputError(
+        text = (
             "No scores were given. Name a venue folder or a score file."
             if folder is None
             else f"{folder} holds no scores.csv. Add one with {SCORES} rows, or give --scores. "
             + IMPORT
         )
+        raise InputError(Message("no_scores", text))
     if weights is not None and len(weights) != len(scores):
-        raise InputError(
+        text = (
             f"There are {count(len(weights), 'weight')} for {count(len(scores), 'score file')}. "
             "Give --weights one for each, or none."
         )
+        raise InputError(Message("weight_count", text, weights=len(weights), files=len(scores)))
+    if options.user_group and not options.user_group_file:
+        text = f"--user_group needs --user_group_file, with {GROUPS} rows. Add it."
+        raise InputError(Message("no_group_file", text))
 
 
 def _paths(value: object) -> list[Path]:

@@ -1,56 +1,18 @@
-"""Check settings, whether they come from flags, Python or venue.json."""
+"""Check options against their schema, whether they come from flags, Python or venue.json."""
 
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
+from cobra_matcher.model.options import SCHEMA, Bound, Option, Takes
 from cobra_matcher.tables import CellError, as_number, check_encoding, clean_id, limits, shown
-
-
-@dataclass(frozen=True)
-class Options:
-    """The settings that shape a venue, with their defaults."""
-
-    weights: tuple[float, ...] | None = None
-    infer_authors: str | None = None
-    no_reviewing_authors: bool = False  # an empty authors file could also be a failed export
-    num_reviewers: int = 3
-    min_papers_default: int = 0
-    max_papers_default: int | None = None
-    allow_zero_score_assignments: bool = False
-    user_group: str | None = None
-    drop: tuple[str, ...] = ()
-    distinct: tuple[str, ...] = ()
-    at_least: tuple["Bound", ...] = ()
-    at_most: tuple["Bound", ...] = ()
-    no_mutual: bool = False
-    probability_limit: float = 1.0  # of the pairs that no table lists
-    caveats: tuple[str, ...] = ()
-
-    @classmethod
-    def of(cls, settings: Mapping[str, Any]) -> "Options":
-        """The options among settings that are `checked`."""
-        numbers = [v for v in settings.get("probability_limits", ()) if isinstance(v, float)]
-        own = {field.name: settings[field.name] for field in fields(cls) if field.name in settings}
-        return cls(**own, probability_limit=min(numbers, default=1.0))
-
-
-class Bound(NamedTuple):
-    """A number of a panel's reviewers who have this value of an attribute."""
-
-    number: int
-    attribute: str
-    value: str
-
-    def __str__(self) -> str:
-        return f"{self.number} {self.attribute}={self.value}"
 
 
 def checked(options: Mapping[str, Any], source: str = "") -> dict[str, Any]:
@@ -59,11 +21,32 @@ def checked(options: Mapping[str, Any], source: str = "") -> dict[str, Any]:
     for name, value in options.items():
         try:
             if value is not None:
-                result[name] = CHECKS[name](value)
+                result[name] = _in_shape(SCHEMA[name], value)
         except (CellError, InputError) as problem:
             typed = value[0] if isinstance(value, list) and len(value) == 1 else value
-            raise InputError(f"{source}{name} cannot be {shown(typed)}. {problem}") from None
+            text = f"{source}{name} cannot be {shown(typed)}. {SCHEMA[name].advice or problem}"
+            raise InputError(Message("bad_option", text, option=name, value=typed)) from None
     return result
+
+
+def _in_shape(option: Option, value: Any) -> Any:
+    if option.shape == "mapping":
+        if not isinstance(value, Mapping):
+            raise CellError("Give each word its value, as a mapping.")
+        entries = {_text(word): _one_value(option, item) for word, item in value.items()}
+        if len(entries) < len(value):
+            raise CellError("Give each word once.")
+        return entries
+    if option.shape == "list":
+        is_single = isinstance(value, str | Mapping) or not isinstance(value, Iterable)
+        return tuple(_one_value(option, item) for item in ([value] if is_single else value))
+    return _one_value(option, value)
+
+
+def _one_value(option: Option, value: Any) -> Any:
+    if option.choices and value not in option.choices:
+        raise CellError(f"Use {' or '.join(option.choices)}.")
+    return _CHECKS[option.takes](value)
 
 
 def real(value: Any) -> float | None:
@@ -89,10 +72,10 @@ def _switch(value: Any) -> bool:
     return bool(value)
 
 
-def _weight(value: Any) -> float:
+def _number(value: Any) -> float:
     number = real(value)
     if number is None or not math.isfinite(number):
-        raise CellError("Give a finite number for each score file, with no quotes.")
+        raise CellError("Give a finite number, with no quotes.")
     return number
 
 
@@ -100,12 +83,6 @@ def _path(value: Any) -> Path:
     if not isinstance(value, str | os.PathLike) or not str(value) or "\0" in str(value):
         raise CellError("Give the path of a file. Data in Python goes to make_venue.")
     return Path(value)
-
-
-def _method(value: Any) -> str:
-    if value not in ("conflicts", "scores"):
-        raise CellError("Use conflicts or scores.")
-    return str(value)
 
 
 def _group(value: Any) -> str:
@@ -152,57 +129,22 @@ def _limit_or_path(value: Any) -> float | Path:
     return number
 
 
-def _bid_scores(value: Any) -> dict[str, float]:
-    if isinstance(value, Mapping):
-        scores = {_text(word): real(score) for word, score in value.items()}
-        valid = {w: s for w, s in scores.items() if s is not None and math.isfinite(s)}
-        if len(valid) == len(value):
-            return valid
-    raise CellError('Give each word a number, as in {"yes": 1, "maybe": 0.5}.')
-
-
 def _record(value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise CellError("Leave it as the import wrote it.")
     return value
 
 
-def _several(check: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
-    def check_each(value: Any) -> tuple[Any, ...]:
-        single = isinstance(value, str | Mapping) or not isinstance(value, Iterable)
-        return tuple(map(check, [value] if single else value))
-
-    return check_each
-
-
-CHECKS: dict[str, Callable[[Any], Any]] = {
-    "scores": _several(_path),
-    "weights": _several(_weight),
-    "constraints": _several(_path),
-    "authors": _several(_path),
-    "infer_authors": _method,
-    "no_reviewing_authors": _switch,
-    "num_reviewers": _count,
-    "demands": _several(_path),
-    "min_papers_default": _count,
-    "max_papers_default": _count,
-    "max_papers": _several(_path),
-    "num_alternates": _count,
-    "allow_zero_score_assignments": _switch,
-    "user_group": _group,
-    "user_group_file": _several(_path),
-    "conflicts": _several(_path),
-    "drop": _several(_id),
-    "attributes": _several(_path),
-    "distinct": _several(_text),
-    "at_least": _bounds,
-    "at_most": _bounds,
-    "attribute_constraints": _several(_path),
-    "no_mutual": _switch,
-    "min_papers": _several(_path),
-    "probability_limits": _several(_limit_or_path),
-    "bid_scores": _bid_scores,
-    "caveats": _several(_text),
-    "platform": _record,
+_CHECKS: dict[Takes, Callable[[Any], Any]] = {
+    "path": _path,
+    "count": _count,
+    "number": _number,
+    "switch": _switch,
+    "text": _text,
+    "id": _id,
+    "group": _group,
     "encoding": check_encoding,
+    "bounds": _bounds,
+    "limit": _limit_or_path,
+    "record": _record,
 }

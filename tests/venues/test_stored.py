@@ -40,7 +40,7 @@ def test_the_venue_folder_opens_whole():
         "allow_zeros": True,
         "authorship": "given",
     }
-    assert settings.num_alternates == 2
+    assert settings.options["num_alternates"] == 2
     panels = {"007": ["Zoë"], "=P3": ["B"], "P2": ["A", "D"], "P4": ["B"]}
     assert read_assignment(settings.assignment) == panels
 

@@ -9,6 +9,7 @@ from cobra_matcher.model.arrays import Ints, contains, ints, union, where
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message, Setting
+from cobra_matcher.model.options import Options
 from cobra_matcher.model.scores import SparseScores, to_units
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.venues.joining.conflicts import (
@@ -27,7 +28,6 @@ from cobra_matcher.venues.joining.rules import (
     listed_rules,
     make_rules,
 )
-from cobra_matcher.venues.options import Options
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,

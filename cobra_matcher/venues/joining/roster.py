@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from cobra_matcher.model.arrays import where
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, Setting
+from cobra_matcher.model.options import Options
 from cobra_matcher.tables import shown
 from cobra_matcher.venues.identity import Directory, find_doubles, plain, same_key, varying
 from cobra_matcher.venues.joining.keys import respelt, spread
 from cobra_matcher.venues.joining.orientation import oriented, swapped_rows
 from cobra_matcher.venues.joining.unknown_ids import Style, added_by_constraints
-from cobra_matcher.venues.options import Options
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
     BARRING,

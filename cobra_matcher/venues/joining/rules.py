@@ -8,11 +8,11 @@ from typing import Any
 from cobra_matcher.model.arrays import union
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, Setting
+from cobra_matcher.model.options import Options
 from cobra_matcher.model.rules import NO_MUTUAL, UNLIMITED, Attributes, PanelRule, Rules
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import shown
 from cobra_matcher.venues.identity import Directory
-from cobra_matcher.venues.options import Options
 
 Holders = dict[str, list[int]]  # a value → the positions of the reviewers who have it
 ListedBound = tuple[str, list[str], int, int]  # a name, the members' ids, the least and the most
