@@ -46,6 +46,14 @@ def contains(keys: Ints, wanted: Ints) -> Bools:
     return found
 
 
+def lookup(keys: Ints, values: NDArray[Any], wanted: Ints, default: float) -> NDArray[Any]:
+    """The value of each of `wanted` among the sorted `keys`, or the default."""
+    if not len(keys):
+        return np.full(np.shape(wanted), default, dtype=np.result_type(values, default))
+    at = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[at] == wanted, values[at], default)
+
+
 def tally(index: Ints, size: int, values: Ints | int = 1) -> Ints:
     """Sum `values` by `index`, exactly."""
     totals = np.zeros(size, dtype=np.int64)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Floats, Ints, ints
+from cobra_matcher.model.arrays import Floats, Ints, ints, lookup
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message, Setting
 
@@ -32,7 +32,4 @@ class Limits:
 
     def of(self, keys: Ints) -> Floats:
         """The limits of these pairs."""
-        if not len(self.keys):
-            return np.full(np.shape(keys), self.default)
-        at = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-        return np.where(self.keys[at] == keys, self.values[at], self.default)
+        return lookup(self.keys, self.values, keys, self.default)

@@ -5,9 +5,9 @@ A panel here is a row of chosen reviewers, without the forced ones, padded with 
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Bools, Ints, contains, ints, where
+from cobra_matcher.model.arrays import Bools, Ints, contains, where
 from cobra_matcher.model.panel_search import Candidates, search_panels
-from cobra_matcher.model.rankings import NOBODY, Ranked, Rankings
+from cobra_matcher.model.rankings import NOBODY, Deepening, Ranked, Rankings, growing
 from cobra_matcher.model.rules import NO_GROUP
 from cobra_matcher.model.venue import Venue
 
@@ -38,21 +38,19 @@ def best_panels(
         return panels, complete
     able = among & (venue.open_maximums > 0)
     unsettled = where(complete & ~keep_rules(venue, papers, panels.reviewers))
-    for depth in _DEPTHS:
-        if not len(unsettled):
-            break
-        count, deeper = venue.widest_panel + depth, [ints()]
-        cells = len(unsettled) * count * max(1, venue.panel_bounds.table.shape[1])
-        for rows in np.array_split(unsettled, min(len(unsettled), 1 + cells // _CELLS_AT_ONCE)):
-            candidates = _candidates(rankings, papers[rows], count, able, without)
-            found = search_panels(
-                venue, papers[rows], candidates, None if above is None else above[rows]
-            )
-            panels.reviewers[rows[found.exact]] = found.panels.reviewers[found.exact]
-            panels.scores[rows[found.exact]] = found.panels.scores[found.exact]
-            complete[rows[found.impossible]] = False
-            deeper.append(rows[found.needs_unlisted])
-        unsettled = np.concatenate(deeper)
+    depths = [venue.widest_panel + depth for depth in _DEPTHS]
+    reading = Deepening(
+        unsettled, depths, _CELLS_AT_ONCE / max(1, venue.panel_bounds.table.shape[1])
+    )
+    for rows, depth in reading:
+        candidates = _candidates(rankings, papers[rows], depth, able, without)
+        found = search_panels(
+            venue, papers[rows], candidates, None if above is None else above[rows]
+        )
+        panels.reviewers[rows[found.exact]] = found.panels.reviewers[found.exact]
+        panels.scores[rows[found.exact]] = found.panels.scores[found.exact]
+        complete[rows[found.impossible]] = False
+        reading.again(rows[found.needs_unlisted])
     return panels, complete
 
 
@@ -105,22 +103,11 @@ def _best(
     found = rankings.best(papers, count, among)
     if without is None:
         return found
-
-    def left_out(rows: Ints, reviewers: Ints) -> Bools:
-        keys = rankings.venue.keys(papers[rows, None], reviewers)
-        return contains(without, np.where(reviewers == NOBODY, NOBODY, keys))
-
-    rows = ints(np.arange(len(papers)))
-    rows = rows[left_out(rows, found.reviewers).any(axis=1)]
-    reach = count
-    while len(rows):
-        reach = 2 * reach + 2
-        longer = rankings.best(papers[rows], reach, among)
-        skipped = left_out(rows, longer.reviewers)
-        has_more = longer.reviewers[:, -1] != NOBODY
-        longer.reviewers[skipped], longer.scores[skipped] = NOBODY, 0
-        order = np.argsort(skipped, axis=1, kind="stable")[:, :count]
-        found.reviewers[rows] = np.take_along_axis(longer.reviewers, order, axis=1)
-        found.scores[rows] = np.take_along_axis(longer.scores, order, axis=1)
-        rows = rows[has_more & (found.reviewers[rows, -1] == NOBODY)]
+    keys = rankings.venue.keys(papers[:, None], found.reviewers)
+    rows = where((contains(without, keys) & (found.reviewers != NOBODY)).any(axis=1))
+    if len(rows):
+        depths = (depth - 2 for depth in growing(2 * count + 4, 2))
+        found.reviewers[rows], found.scores[rows] = rankings.best_fitting(
+            papers[rows], count, among, lambda pairs: ~contains(without, pairs), depths
+        )
     return found

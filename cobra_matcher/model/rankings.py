@@ -1,10 +1,11 @@
-"""Each paper's ranking of the reviewers that it may still be given.
+"""Each paper's ranking of the reviewers that it may still be given: top-k queries, on demand.
 
-A reviewer's *merit* for a paper is her score, less her price where prices are given. Tables here
-have a row for each paper, and `fit` marks the cells of a table that may be chosen.
+A reviewer's *merit* for a paper is her score, less her price (a dual value) where prices are given.
+Tables here have a row for each paper, and `fit` marks the cells of a table that may be chosen.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,6 +30,42 @@ class Ranked(NamedTuple):
     def rows(self, which: Ints) -> "Ranked":
         """A copy of some rows."""
         return Ranked(self.reviewers[which], self.scores[which])
+
+    def merits(self, prices: Ints | None) -> Ints:
+        """Each cell's score less its reviewer's price, as a new table."""
+        return self.scores.copy() if prices is None else self.scores - prices[self.reviewers]
+
+
+def growing(first: int, factor: int, last: float = math.inf) -> Iterator[int]:
+    """Depths that grow by a factor, and end with `last`."""
+    while first < last:
+        yield first
+        first *= factor
+    yield int(last)
+
+
+class Deepening:
+    """Iterative deepening, for a question that the top of a ranking usually settles.
+
+    Iterating gives (rows, depth), in blocks of about `cells`. Every row comes at the first depth.
+    Only those that are handed back to `again` come at the next, until the depths run out.
+    """
+
+    def __init__(self, rows: Ints, depths: Iterable[int], cells: float = 8 * BLOCK_CELLS) -> None:
+        self._unsettled, self._depths, self._cells = [rows], depths, cells
+
+    def __iter__(self) -> Iterator[tuple[Ints, int]]:
+        for depth in self._depths:
+            rows, self._unsettled = np.concatenate(self._unsettled), [ints()]
+            if not len(rows):
+                return
+            blocks = min(len(rows), 1 + int(len(rows) * depth // self._cells))
+            for block in np.array_split(rows, blocks):
+                yield block, depth
+
+    def again(self, rows: Ints) -> None:
+        """Read these rows of the current block again, deeper."""
+        self._unsettled.append(rows)
 
 
 class Rankings:
@@ -62,6 +99,26 @@ class Rankings:
         if prices is None and len(papers) > _HEAD > 4 * count:
             return self._from_first_cells(papers, count, among)
         return self._from_head(papers, count, among, prices)
+
+    def best_fitting(
+        self,
+        papers: Ints,
+        count: int,
+        among: Bools,
+        fits: Callable[[Ints], Bools],
+        depths: Iterable[int],
+    ) -> Ranked:
+        """`best`, of only the pairs that `fits` accepts, sought at each of the depths in turn."""
+        found = _empty(len(papers), count)
+        reading = Deepening(ints(np.arange(len(papers))), depths, BLOCK_CELLS)
+        for rows, depth in reading:
+            reviewers, scores = self.best(papers[rows], depth, among)
+            fit = reviewers != NOBODY
+            fit[fit] = fits(self.keys(papers[rows], reviewers))
+            _put(found, rows, _first(reviewers, scores, fit, count))
+            has_more = reviewers[:, -1] != NOBODY
+            reading.again(rows[has_more & (found.reviewers[rows, -1] == NOBODY)])
+        return found
 
     @cached_property
     def ceilings(self) -> Ints:
@@ -145,17 +202,18 @@ class Rankings:
         """Each paper's cheapest `count` reviewers with score 0, sought ever deeper in the pool."""
         pool, pool_prices = self._pool_by_price(among, prices)
         found = _empty(len(papers), count).reviewers
-        short, depth = ints(np.arange(len(papers))), 0
-        while len(short) and depth < len(pool):
-            depth = min(max(4 * depth, count + count // 2 + 4), len(pool))
+        if not len(pool):
+            return found
+        depths = growing(count + count // 2 + 4, 4, len(pool))
+        reading = Deepening(ints(np.arange(len(papers))), depths, BLOCK_CELLS)
+        for rows, depth in reading:
             # Each paper enters a run of equal prices at its own place.
             run_start = np.searchsorted(pool_prices, pool_prices[:depth], side="left")
             run_length = np.searchsorted(pool_prices, pool_prices[:depth], side="right") - run_start
-            for rows in np.array_split(short, 1 + len(short) * depth // BLOCK_CELLS):
-                turn = self._turn[papers[rows], None]
-                reviewers = pool[run_start + (np.arange(depth) + turn) % run_length]
-                found[rows] = self._first_zeros(papers[rows], reviewers, count)
-            short = short[found[short, -1] == NOBODY]
+            turn = self._turn[papers[rows], None]
+            reviewers = pool[run_start + (np.arange(depth) + turn) % run_length]
+            found[rows] = self._first_zeros(papers[rows], reviewers, count)
+            reading.again(rows[found[rows, -1] == NOBODY])
         return found
 
     def _pool_by_price(self, among: Bools | None, prices: Ints | None) -> tuple[Ints, Ints]:
@@ -192,7 +250,7 @@ class Rankings:
 
     def _untied_merit(self, papers: Ints, table: Ranked, prices: Ints | None) -> Ints:
         """Each cell's merit, with a lot in its lowest bits, unless the prices leave no room."""
-        merit = table.scores.copy() if prices is None else table.scores - prices[table.reviewers]
+        merit = table.merits(prices)
         if prices is None or np.abs(prices).max() < 1 << 50:
             merit *= _TIES
             merit += (self._luck[table.reviewers] ^ self._turn[papers, None]) & (_TIES - 1)

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from cobra_matcher.model.arrays import Groups, Ints, ints
+from cobra_matcher.model.arrays import Groups, Ints, ints, lookup
 from cobra_matcher.model.errors import InputError
 
 SCALE = 1_000_000
@@ -53,10 +53,7 @@ class SparseScores:
         self._starts = np.searchsorted(keys, np.arange(shape[0] + 1) * shape[1])
 
     def of(self, keys: Ints) -> Ints:
-        if not len(self.keys):
-            return np.zeros(np.shape(keys), dtype=np.int64)
-        at = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-        return np.where(self.keys[at] == keys, self.units[at], 0)
+        return lookup(self.keys, self.units, keys, 0)
 
     def blocks(self, papers: Ints, without: Groups) -> Iterator[tuple[Ints, Ints, Ints]]:
         starts = self._starts[papers]

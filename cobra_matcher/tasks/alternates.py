@@ -1,10 +1,7 @@
 """Each paper's alternates: the best reviewers who could step in for a member of its panel."""
 
-import numpy as np
-
 from cobra_matcher.model.arrays import Bools, Ints, contains, ints, mask_of, union
-from cobra_matcher.model.rankings import NOBODY, Rankings
-from cobra_matcher.model.scores import BLOCK_CELLS
+from cobra_matcher.model.rankings import Rankings, growing
 from cobra_matcher.model.swaps import SwapFilter
 from cobra_matcher.model.venue import Venue
 
@@ -19,19 +16,14 @@ def alternates(rankings: Rankings, pairs: Ints, count: int) -> Ints:
     venue = rankings.venue
     if not count:
         return ints()
-    swaps, found, papers = _Swaps(venue, pairs), [], rankings.papers
-    width = min(count + int(venue.open_demands.max()), len(venue.reviewers))
-    while len(papers):
-        last, short = width >= min(_DEEPEST, len(venue.reviewers)), []
-        for block in np.array_split(papers, 1 + len(papers) * width // BLOCK_CELLS):
-            reviewers = rankings.best(block, width, venue.maximums > 0).reviewers
-            keys, fit = venue.keys(block[:, None], reviewers), reviewers != NOBODY
-            fit[fit] = swaps.possible(keys[fit])
-            done = last | (fit.sum(axis=1) >= count) | (reviewers[:, -1] == NOBODY)
-            found.append(keys[fit & (np.cumsum(fit, axis=1) <= count) & done[:, None]])
-            short.append(block[~done])
-        papers, width = np.concatenate(short), min(4 * width, len(venue.reviewers))
-    return union(*found)
+    everyone = len(venue.reviewers)
+    first = min(count + int(venue.open_demands.max()), everyone)
+    last = min(next(depth for depth in growing(first, 4) if depth >= _DEEPEST), everyone)
+    fits, depths = _Swaps(venue, pairs).possible, growing(first, 4, last)
+    found = rankings.best_fitting(
+        rankings.papers, min(count, last), venue.maximums > 0, fits, depths
+    )
+    return union(rankings.keys(rankings.papers, found.reviewers))
 
 
 class _Swaps:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cobra_matcher.model.rankings import NOBODY, Rankings
+from cobra_matcher.model.rankings import NOBODY, Deepening, Rankings, growing
 from tests.strategies import wide_venue
 
 
@@ -32,3 +32,23 @@ def test_tied_papers_do_not_all_want_the_same_reviewer():
     one, other = (Rankings(venue, seed).head.reviewers[:, 0] for seed in (0, 1))
     assert len(set(one)) > 20
     assert list(one) != list(other)
+
+
+@pytest.mark.parametrize("allow_zeros", [False, True])
+def test_the_best_fitting_reviewers_are_found_however_deep_they_are(allow_zeros):
+    venue, scores, usable = wide_venue(0, 70, 150, allow_zeros=allow_zeros)
+    rankings, random = Rankings(venue, 0), np.random.default_rng(0)
+    among, fitting = random.random(150) < 0.8, random.random(venue.shape) < 0.04
+    found = rankings.best_fitting(rankings.papers, 3, among, fitting.take, growing(3, 2))
+    for paper, row in enumerate(found.reviewers):
+        row, fit = row[row != NOBODY], usable[paper] & among & fitting[paper]
+        assert fit[row].all()
+        assert list(scores[paper, row]) == sorted(scores[paper, fit])[::-1][:3]
+
+
+def test_only_unsettled_rows_are_read_deeper_and_in_small_blocks():
+    reading, seen = Deepening(np.arange(4), growing(2, 3, last=10), cells=10), []
+    for rows, depth in reading:
+        seen.append((rows.tolist(), depth))
+        reading.again(rows[rows % 2 == 1])
+    assert seen == [([0, 1, 2, 3], 2), ([1], 6), ([3], 6), ([1], 10), ([3], 10)]
