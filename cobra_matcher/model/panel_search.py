@@ -1,8 +1,8 @@
 """Branch and bound for the best panel that keeps the rules, for many papers at once.
 
-A paper's *candidates* are the head of its ranking. *Stand-ins* take the place of everyone further
-down: they score as much as any of those could, and break no rule. So a best panel with no
-stand-in is the best of all, and a paper with no panel even with stand-ins has none.
+A paper's *candidates* are the head of its ranking. *Dummies* take the place of everyone further
+down: they score as much as any of those could, and break no rule. That is a relaxation, so a best
+panel with no dummy is the best of all, and a paper with no panel even with dummies has none.
 """
 
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from cobra_matcher.model.rules import NO_GROUP, UNLIMITED
 from cobra_matcher.model.venue import Venue
 
 _NO_PANEL = -(1 << 62)
-_MOST_WAVES = 40
-_MOST_BRANCHES = 64  # of one paper, in one wave
+# A paper is given up after this many rounds of dives, or with more open nodes than this.
+_MOST_ROUNDS, _MOST_BRANCHES = 40, 64
 
 
 class Candidates(NamedTuple):
@@ -26,7 +26,7 @@ class Candidates(NamedTuple):
     by_group: list[Ranked]
 
 
-class Found(NamedTuple):
+class BestPanels(NamedTuple):
     """The search gave up on a row that has none of the three marks."""
 
     panels: Ranked
@@ -36,12 +36,12 @@ class Found(NamedTuple):
 
 
 class _Branches(NamedTuple):
-    """Panels in the making. Their columns are those of `_Search.reviewers`."""
+    """Open nodes, each a partial panel. Their columns are those of `_BranchAndBound.reviewers`."""
 
     row: Ints
     taken: Bools
     available: Bools
-    merit: Ints
+    objective: Ints
     places: Ints  # still to fill
     needs: Ints  # members still to find, for each required group
     room: Ints  # for further members, in each group of each candidate
@@ -50,24 +50,26 @@ class _Branches(NamedTuple):
         return _Branches._make(part[which] for part in self)
 
 
-def search_panels(venue: Venue, papers: Ints, candidates: Candidates, above: Ints | None) -> Found:
+def search_panels(
+    venue: Venue, papers: Ints, candidates: Candidates, above: Ints | None
+) -> BestPanels:
     """The best panel of each of these papers, which must each need a reviewer.
 
     Panels that score no more than a paper's entry in `above` do not count.
     """
-    search = _Search(venue, papers, candidates, above)
+    search = _BranchAndBound(venue, papers, candidates, above)
     branches, gave_up = search.roots(), np.zeros(len(papers), dtype=bool)
-    for _ in range(_MOST_WAVES):
+    for _ in range(_MOST_ROUNDS):
         if not len(branches.row):
             break
-        branches = search.promising(search.dive(branches))
+        branches = search.prune(search.dive(branches))
         gave_up |= tally(branches.row, len(papers)) > _MOST_BRANCHES
         branches = branches.only(~gave_up[branches.row])
     return search.found(gave_up | mask_of(branches.row, len(papers)))
 
 
-class _Search:
-    """A row of candidates and stand-ins for each paper, best first, and its best panel so far."""
+class _BranchAndBound:
+    """A row of candidates and dummies for each paper, best first, and its incumbent."""
 
     def __init__(
         self, venue: Venue, papers: Ints, candidates: Candidates, above: Ints | None
@@ -76,19 +78,23 @@ class _Search:
         bounds = venue.panel_bounds
         listed, present = _merged([candidates.overall, *candidates.by_group])
         member = (bounds.table[listed.reviewers][..., None] == bounds.required).any(axis=2)
-        parts = [(*listed, present, member), *_stand_ins(candidates, venue.widest_panel)]
+        parts = [(*listed, present, member), *_dummies(candidates, venue.widest_panel)]
         reviewers, scores, present, member = map(np.hstack, zip(*parts, strict=True))
-        # Among panels of equal score, merit prefers those with fewer stand-ins.
-        merit = scores * (venue.widest_panel + 1) - (reviewers == NOBODY)
-        order = np.argsort(np.where(present, -merit, -_NO_PANEL), axis=1, kind="stable")
+        # Among panels of equal score, the objective prefers those with fewer dummies.
+        objective = scores * (venue.widest_panel + 1) - (reviewers == NOBODY)
+        order = np.argsort(np.where(present, -objective, -_NO_PANEL), axis=1, kind="stable")
         cells = np.arange(len(papers))[:, None], order[:, : present.sum(axis=1).max()]
-        self.reviewers, self.scores, self.merit = reviewers[cells], scores[cells], merit[cells]
+        self.reviewers, self.scores, self.objective = (
+            reviewers[cells],
+            scores[cells],
+            objective[cells],
+        )
         self.present, self.member = present[cells], member[cells]
         self.groups = bounds.table[self.reviewers]
-        self.best_merit = np.full(len(papers), _NO_PANEL)
+        self.best_objective = np.full(len(papers), _NO_PANEL)
         if above is not None:
             highest = -_NO_PANEL // (venue.widest_panel + 1)
-            self.best_merit = np.clip(above, -highest, highest) * (venue.widest_panel + 1)
+            self.best_objective = np.clip(above, -highest, highest) * (venue.widest_panel + 1)
         self.best_taken = np.zeros_like(self.present)
 
     def roots(self) -> _Branches:
@@ -101,7 +107,7 @@ class _Search:
             row=rows,
             taken=np.zeros_like(self.present),
             available=self.present & (room > 0).all(axis=2),
-            merit=np.zeros_like(rows),
+            objective=np.zeros_like(rows),
             places=self.venue.open_demands[self.papers],
             needs=bounds.open_least(first_cell + bounds.required),
             room=room,
@@ -110,7 +116,7 @@ class _Search:
     def dive(self, branches: _Branches) -> _Branches:
         """Fill these panels greedily. Returns the branches that pass over each pick."""
         passed = [branches.only(branches.places == 0)]
-        while len(branches.row) and len((branches := self.promising(branches)).row):
+        while len(branches.row) and len((branches := self.prune(branches)).row):
             pick = self._next_pick(branches)
             passed.append(self._passing(branches, pick))
             branches = self._taking(branches, pick)
@@ -119,20 +125,22 @@ class _Search:
                 branches = branches.only(~is_full)
         return _Branches(*map(np.concatenate, zip(*passed, strict=True)))
 
-    def promising(self, branches: _Branches) -> _Branches:
+    def prune(self, branches: _Branches) -> _Branches:
         """The branches that could still beat their paper's best panel."""
-        merit, member = self.merit[branches.row], self.member[branches.row]
+        objective, member = self.objective[branches.row], self.member[branches.row]
         available, places = branches.available, branches.places
         possible = available.sum(axis=1) >= places
-        reach = (merit * _first(available, places)).sum(axis=1)
+        bound = (objective * _first(available, places)).sum(axis=1)
         for group, needs in enumerate(np.maximum(branches.needs, 0).T):
             members = _first(available & member[:, :, group], needs)
             others = _first(available & ~members, places - needs)
             possible &= (members.sum(axis=1) == needs) & (needs <= places)
-            reach = np.minimum(reach, (merit * (members | others)).sum(axis=1))
-        return branches.only(possible & (branches.merit + reach > self.best_merit[branches.row]))
+            bound = np.minimum(bound, (objective * (members | others)).sum(axis=1))
+        return branches.only(
+            possible & (branches.objective + bound > self.best_objective[branches.row])
+        )
 
-    def found(self, gave_up: Bools) -> Found:
+    def found(self, gave_up: Bools) -> BestPanels:
         """What the search came to."""
         impossible = ~self.best_taken.any(axis=1)
         unlisted = (self.best_taken & (self.reviewers == NOBODY)).any(axis=1)
@@ -143,7 +151,9 @@ class _Search:
         panels.reviewers[rows, slots] = self.reviewers[rows, columns]
         panels.scores[rows, slots] = self.scores[rows, columns]
         ended = ~gave_up
-        return Found(panels, ended & ~impossible & ~unlisted, ended & impossible, ended & unlisted)
+        return BestPanels(
+            panels, ended & ~impossible & ~unlisted, ended & impossible, ended & unlisted
+        )
 
     def _next_pick(self, branches: _Branches) -> Ints:
         """The best candidate from a group that is still short, or else the best of all."""
@@ -169,16 +179,16 @@ class _Search:
             row=rows,
             taken=branches.taken | picked,
             available=branches.available & ~picked & (room > 0).all(axis=2),
-            merit=branches.merit + self.merit[rows, pick],
+            objective=branches.objective + self.objective[rows, pick],
             places=branches.places - 1,
             needs=branches.needs - self.member[rows, pick],
             room=room,
         )
 
     def _record(self, branches: _Branches, finished: Bools) -> None:
-        better = finished & (branches.merit > self.best_merit[branches.row])
-        np.maximum.at(self.best_merit, branches.row[better], branches.merit[better])
-        best = where(better & (branches.merit == self.best_merit[branches.row]))
+        better = finished & (branches.objective > self.best_objective[branches.row])
+        np.maximum.at(self.best_objective, branches.row[better], branches.objective[better])
+        best = where(better & (branches.objective == self.best_objective[branches.row]))
         self.best_taken[branches.row[best]] = branches.taken[best]
 
 
@@ -192,7 +202,7 @@ def _merged(lists: list[Ranked]) -> tuple[Ranked, Bools]:
     return Ranked(reviewers, scores), present
 
 
-def _stand_ins(candidates: Candidates, count: int) -> list[tuple[Ints, Ints, Bools, Bools]]:
+def _dummies(candidates: Candidates, count: int) -> list[tuple[Ints, Ints, Bools, Bools]]:
     """Columns of reviewers, scores, presence and required groups, for those whom no list has.
 
     One kind is in no required group. The other is in each whose list has not run out.

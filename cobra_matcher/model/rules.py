@@ -104,6 +104,12 @@ class PanelBounds:
         """The cells of these papers whose rule asks for at least one member."""
         return ints(np.ravel(papers[:, None] * self.size + self.required))
 
+    def by_cell(self, pairs: Ints, papers: Ints) -> tuple[Ints, Groups]:
+        """The cells that these pairs fill or these papers require, and each one's positions."""
+        positions, filled = self.cells(pairs)
+        cells = union(filled, self.required_cells(papers))
+        return cells, Groups(ints(np.searchsorted(cells, filled)), positions, len(cells))
+
     def forced_in(self, cells: Ints) -> Ints:
         """How many forced reviewers each cell has."""
         return occurrences(self._forced_cells, cells)

@@ -1,7 +1,8 @@
-"""Proven bounds on one assignment's α, and the bisection that narrows them.
+"""Bisection on one assignment's α, between proven bounds.
 
 A witness lifts the lower bound to its own factor. An empty peeling or a search's proof lowers the
-upper bound. Nothing else moves either.
+upper bound. Nothing else moves either. An α that stays undecided is *hard*: bisection goes on at
+both sides of it, and comes back with more effort.
 """
 
 import math
@@ -11,15 +12,13 @@ from cobra_matcher.model.arrays import Bools, Ints
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.certificate import Deviation, closed_part
-from cobra_matcher.stability.decision import FIRST_EFFORT, Question
-from cobra_matcher.stability.greedy import ration
+from cobra_matcher.stability.decision import FIRST_EFFORT, Decision, shrunk
+from cobra_matcher.stability.greedy import greedy_coalition
+from cobra_matcher.stability.parameters import BISECTION
 from cobra_matcher.stability.peeling import Remains, peel
-from cobra_matcher.stability.shrinking import shrunk
 from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED, Thresholds
 
 UNPROVEN = 2 * UNBOUNDED  # as an upper bound; UNBOUNDED itself says only that α is finite
-_TOLERANCE = Fraction(1, 1000)
-_LAST_EFFORT = 1e6
 
 
 class Bounds:
@@ -31,8 +30,8 @@ class Bounds:
         self.smallest: Deviation | None = None
         self.largest: Deviation | None = None
         self.largest_proven = False
-        self._hopeful: dict[Fraction, Bools] = {}  # what peeling left at each α where it failed
-        self._open: dict[Fraction, Question] = {}  # the questions that were too hard so far
+        self._remaining: dict[Fraction, Bools] = {}  # the papers that peeling left at each α
+        self._open: dict[Fraction, Decision] = {}  # the questions that were too hard so far
         self._tried: dict[Fraction, float] = {}  # the most effort that each α had in vain
 
     @property
@@ -53,10 +52,10 @@ class Bounds:
 
     def peel(self) -> None:
         """Lower the upper bound as far as peeling alone can."""
-        if self.upper > STABLE and not self._hopeful:
+        if self.upper > STABLE and not self._remaining:
             self._peel_at(STABLE)
         while True:
-            failed = max((alpha for alpha in self._hopeful if alpha < self.upper), default=None)
+            failed = max((alpha for alpha in self._remaining if alpha < self.upper), default=None)
             alpha = None if failed is None else between(failed, self.upper)
             if alpha is None:
                 return
@@ -73,8 +72,8 @@ class Bounds:
         clock.check()
         self._open = {at: own for at, own in self._open.items() if self.lower <= at < self.upper}
         if alpha not in self._open:
-            self._open[alpha] = Question(self._rankings, *self._peel_at(alpha))
-        found, proven = self._open[alpha].ask(clock, effort)
+            self._open[alpha] = Decision(self._rankings, *self._peel_at(alpha))
+        found, proven = self._open[alpha].run(clock, effort)
         if found:
             self._record(found)
             return True
@@ -87,23 +86,24 @@ class Bounds:
     def insist(self, alpha: Fraction, clock: Clock) -> None:
         """Ask with ever more effort until there is an answer."""
         effort = FIRST_EFFORT
-        while self.decide(alpha, clock, effort) is None and effort < _LAST_EFFORT:
-            effort *= 4
+        while self.decide(alpha, clock, effort) is None and effort < BISECTION.last_effort:
+            effort *= BISECTION.growth
 
-    def narrow(self, clock: Clock, most_effort: float = _LAST_EFFORT) -> None:
+    def narrow(self, clock: Clock, most_effort: float = BISECTION.last_effort) -> None:
         """Bisect to the tolerance. Where a question is too hard, work on each side of it."""
         effort, hard = FIRST_EFFORT, list[Fraction]()
         while self.lower != UNBOUNDED and effort <= most_effort:
             clock.say(f"Auditing: {self}")
             hard = [alpha for alpha in hard if self.lower <= alpha < self.upper]
-            alpha = self._next_question(hard, effort)
+            alpha = self._next_alpha(hard, effort)
             if alpha is None and not hard:
                 # Where nothing was hard, close the last gap too. Small venues get their exact α.
                 if self._tried or not self.decide(self.lower, clock, FIRST_EFFORT):
                     return
             elif alpha is None:
                 resumable = all(self._open[at].resumable for at in hard)
-                effort, hard = (2 if resumable else 4) * effort, []
+                effort *= BISECTION.resumed_growth if resumable else BISECTION.growth
+                hard = []
             elif self.decide(alpha, clock, effort) is None:
                 hard.append(alpha)
 
@@ -111,7 +111,7 @@ class Bounds:
         """Look for a large coalition, quickly."""
         if self.upper > STABLE:
             clock.check()
-            if found := ration(self._rankings, *self._peel_at(STABLE), clock):
+            if found := greedy_coalition(self._rankings, *self._peel_at(STABLE), clock):
                 self._record(found)
 
     def find_largest(self, clock: Clock) -> None:
@@ -120,8 +120,8 @@ class Bounds:
             return
         clock.check()
         clock.say(f"Looking for the largest coalition: {self}")
-        question = Question(self._rankings, *self._peel_at(STABLE))
-        for found, proven in question.larger(len(self.largest.totals), clock):
+        decision = Decision(self._rankings, *self._peel_at(STABLE))
+        for found, proven in decision.larger(len(self.largest.totals), clock):
             if found:
                 self._record(found)
             self.largest_proven = proven
@@ -137,7 +137,7 @@ class Bounds:
         for found in shrunk(self._rankings, self.old, self.smallest, clock, keep_factor=False):
             self._record(found)
 
-    def _next_question(self, hard: list[Fraction], effort: float) -> Fraction | None:
+    def _next_alpha(self, hard: list[Fraction], effort: float) -> Fraction | None:
         alpha = self._beside(hard) if hard else self._near_the_middle()
         # Ask for the verdict once the bounds are narrow, or first where questions are hard.
         if (alpha is None or effort > FIRST_EFFORT) and not self.decided and STABLE not in hard:
@@ -156,22 +156,22 @@ class Bounds:
         """Little is gained by probing close to a question that was too hard."""
         spread = max(hard) - min(hard)
         resumable = all(self._open[at].resumable for at in hard)
-        # Two dives near the upper bound are better resumed than joined by a third.
-        if resumable and self.decided and self.upper - max(hard) < 4 * spread:
+        # Two tree searches near the upper bound are better resumed than joined by a third.
+        if resumable and self.decided and self.upper - max(hard) < BISECTION.near_upper * spread:
             return None
         gaps = [(self.lower, min(hard)), (max(hard), self.upper)]
         wide = [(low, high) for low, high in gaps if high - low > spread / 2]
         return next(filter(None, (between(*gap) for gap in wide)), None)
 
     def _peel_at(self, alpha: Fraction) -> tuple[Thresholds, Remains]:
-        bars = Thresholds.at(self._rankings.venue, self.old, alpha)
-        below = [known for known in self._hopeful if known <= alpha]
-        remains = peel(self._rankings, bars, self._hopeful[max(below)] if below else None)
+        thresholds = Thresholds.at(self._rankings.venue, self.old, alpha)
+        below = [known for known in self._remaining if known <= alpha]
+        remains = peel(self._rankings, thresholds, self._remaining[max(below)] if below else None)
         if remains:
-            self._hopeful[alpha] = remains.papers
+            self._remaining[alpha] = remains.papers
         else:
             self.upper = min(self.upper, alpha)
-        return bars, remains
+        return thresholds, remains
 
     def _record(self, found: Deviation) -> None:
         """A part of a coalition that can leave by itself may gain more than the whole."""
@@ -188,11 +188,11 @@ class Bounds:
 
 def between(low: Fraction, high: Fraction) -> Fraction | None:
     """A short decimal to ask about next, or None when the two are within the tolerance."""
-    if high <= low * (1 + _TOLERANCE) or low >= UNBOUNDED:
+    if high <= low * (1 + BISECTION.tolerance) or low >= UNBOUNDED:
         return None
-    if high > UNBOUNDED and low >= 4:
+    if high > UNBOUNDED and low >= BISECTION.unbounded_from:
         return UNBOUNDED
-    middle = min(math.sqrt(low * high), float(low * low) * 1.25)
+    middle = min(math.sqrt(low * high), float(low * low) * BISECTION.gallop)
     return Fraction(round(middle * 10_000), 10_000)
 
 

@@ -1,4 +1,7 @@
-"""Recheck a deviation against the definition, in plain integers and with no solver."""
+"""The certificate that an assignment is blocked: a coalition, with panels that it prefers.
+
+Whatever a search finds is rechecked against the definition, in plain integers and with no solver.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -8,9 +11,8 @@ from typing import NamedTuple
 from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, union
 from cobra_matcher.model.validity import rule_breaches
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.stability.parameters import SIZE
 from cobra_matcher.stability.thresholds import UNBOUNDED
-
-_STARTS = 12
 
 
 class NotBlockingError(AssertionError):
@@ -88,7 +90,7 @@ def closed_part(venue: Venue, old: Ints, found: Deviation) -> Deviation:
     rows, authors = venue.authors_of.of(found.papers)
     paper_of = dict(zip(authors.tolist(), found.papers[rows].tolist(), strict=True))
     best = found.papers.tolist()
-    for _ in range(_STARTS):
+    for _ in range(SIZE.closure_starts):
         # The paper that a walk reaches last tends to need the fewest others.
         queue, members = [best[-1]], set(venue.authors_of[best[-1]].tolist())
         for paper in queue:

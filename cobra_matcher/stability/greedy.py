@@ -1,6 +1,7 @@
-"""Find a coalition without a solver: share out the reviewers among the papers that peeling left.
+"""A greedy primal heuristic for a blocking coalition. Finding none proves nothing.
 
-Finding none proves nothing.
+The most constrained papers take their best panels first. Whoever ends with no paper that gains is
+dropped, and the rest are peeled and tried again.
 """
 
 import numpy as np
@@ -11,33 +12,30 @@ from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.certificate import Deviation, recheck
-from cobra_matcher.stability.peeling import Remains, peel
+from cobra_matcher.stability.parameters import DECISION
+from cobra_matcher.stability.peeling import Remains, peel, written_by
 from cobra_matcher.stability.thresholds import Thresholds
 
-_MOST_TURNS = 12
 
-
-def ration(
-    rankings: Rankings, bars: Thresholds, remains: Remains, clock: Clock
+def greedy_coalition(
+    rankings: Rankings, thresholds: Thresholds, remains: Remains, clock: Clock
 ) -> Deviation | None:
-    """A coalition that gains more than `bars.alpha`, with as many members as come easily."""
+    """A coalition that gains more than `thresholds.alpha`, with as many members as come easily."""
     venue = rankings.venue
-    if bars.tied.any():
-        remains = peel(rankings, bars, remains.papers & ~bars.tied)
-    papers, authors = venue.split(venue.authored)
+    if thresholds.tied.any():
+        remains = peel(rankings, thresholds, remains.papers & ~thresholds.tied)
     while remains:
         clock.check()
-        shares = _share_out(rankings, bars, remains)
-        pairs, served = np.sort(ints(shares.pairs)), np.sort(ints(shares.served))
-        members = mask_of(ints(list(shares.members)), len(venue.reviewers))
+        allocation = _allocate(rankings, thresholds, remains)
+        pairs, served = np.sort(ints(allocation.pairs)), np.sort(ints(allocation.served))
+        members = mask_of(ints(list(allocation.members)), len(venue.reviewers))
         if len(served) and members[venue.split(pairs)[1]].all():
-            return recheck(venue, bars.old, served, pairs)
-        lost_an_author = mask_of(papers[~members[authors]], len(venue.papers))
-        remains = peel(rankings, bars, remains.papers & ~lost_an_author)
+            return recheck(venue, thresholds.old, served, pairs)
+        remains = peel(rankings, thresholds, remains.papers & written_by(venue, members))
     return None
 
 
-class _Shares:
+class _Allocation:
     """The panels that have been given out so far."""
 
     def __init__(self, venue: Venue) -> None:
@@ -68,33 +66,33 @@ class _Shares:
         return True
 
 
-def _share_out(rankings: Rankings, bars: Thresholds, remains: Remains) -> _Shares:
+def _allocate(rankings: Rankings, thresholds: Thresholds, remains: Remains) -> _Allocation:
     """Give papers their best panels in turn, until each person has a paper that gains."""
-    venue, shares = rankings.venue, _Shares(rankings.venue)
-    papers = _neediest_first(venue, bars, remains)
+    venue, allocation = rankings.venue, _Allocation(rankings.venue)
+    papers = _most_constrained_first(venue, thresholds, remains)
     panels, gains = remains.panels.rows(papers), np.ones(len(papers), dtype=bool)
-    for _ in range(_MOST_TURNS):
+    for _ in range(DECISION.greedy_passes):
         gains &= keep_rules(venue, papers, panels.reviewers)
         offers = zip(papers[gains].tolist(), panels.reviewers[gains].tolist(), strict=True)
-        papers = ints([p for p, row in offers if not shares.offer(p, _without_padding(row))])
+        papers = ints([p for p, row in offers if not allocation.offer(p, _without_padding(row))])
         if not len(papers):
             break
-        with_room, without = remains.people & (ints(shares.room) > 0), None
+        with_room, without = remains.people & (ints(allocation.room) > 0), None
         if venue.rules.no_mutual:
-            without = union(remains.barred, venue.returning(ints(shares.pairs)))
+            without = union(remains.barred, venue.returning(ints(allocation.pairs)))
         panels, complete = best_panels(rankings, papers, with_room, without)
-        gains = complete & (panels.scores.sum(axis=1) > bars.to_beat[papers])
-    return shares
+        gains = complete & (panels.scores.sum(axis=1) > thresholds.to_beat[papers])
+    return allocation
 
 
-def _neediest_first(venue: Venue, bars: Thresholds, remains: Remains) -> Ints:
-    """First the papers that are someone's only hope, and among them those with least to spare."""
+def _most_constrained_first(venue: Venue, thresholds: Thresholds, remains: Remains) -> Ints:
+    """First the papers whose authors have the fewest others, then those with the least slack."""
     papers = where(remains.papers)
     rows, authors = venue.authors_of.of(papers)
-    fewest_hopes = np.full(len(papers), len(papers))
-    np.minimum.at(fewest_hopes, rows, tally(authors, len(venue.reviewers))[authors])
-    spare = remains.panels.scores[papers].sum(axis=1) - bars.to_beat[papers]
-    return ints(papers[np.lexsort((spare, fewest_hopes))])
+    fewest_papers = np.full(len(papers), len(papers))
+    np.minimum.at(fewest_papers, rows, tally(authors, len(venue.reviewers))[authors])
+    slack = remains.panels.scores[papers].sum(axis=1) - thresholds.to_beat[papers]
+    return ints(papers[np.lexsort((slack, fewest_papers))])
 
 
 def _without_padding(row: list[int]) -> list[int]:

@@ -1,10 +1,10 @@
-"""The question "does some coalition gain more than α?", put paper by paper.
+"""The condition "every member gains more than α", decomposed into a threshold for each paper.
 
 A member gains only if one of her leaving papers gains by itself, and a paper that does not can
-stay behind at no cost to anyone. So each leaving paper may be held to its own bar.
+stay behind at no cost to anyone. So each leaving paper may be held to its own threshold.
 
 The exception is an author of papers with scores of both signs, where |old| is not a sum. Her
-papers are *tied*: their bar is any gain at all, and only CP-SAT weighs them together.
+papers are *tied*: their threshold is any gain at all, and only CP-SAT weighs them together.
 """
 
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from cobra_matcher.model.venue import Venue
 STABLE = Fraction(1)
 # No finite factor reaches this, as a total is below 2**62 units and |old| is at least one.
 UNBOUNDED = Fraction(1 << 63)
-_HIGHEST_BAR = 1 << 62
+_HIGHEST = 1 << 62
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Thresholds:
 
     @staticmethod
     def at(venue: Venue, old: Ints, alpha: Fraction, *, or_equal: bool = False) -> "Thresholds":
-        """The bars for an assignment whose papers score `old`."""
+        """The thresholds for an assignment whose papers score `old`."""
         tied = _tied(venue, old) if alpha > STABLE else np.zeros(len(old), dtype=bool)
         rise = _too_small_a_rise(np.where(tied, 0, np.abs(old)), alpha - 1, or_equal)
         return Thresholds(alpha, old, old + rise - venue.forced_scores, tied, or_equal)
@@ -50,7 +50,7 @@ def _tied(venue: Venue, old: Ints) -> Bools:
 
 def _too_small_a_rise(sizes: Ints, margin: Fraction, or_equal: bool) -> Ints:
     """The greatest rise of each score that is not yet enough, exactly."""
-    overflows = max(margin.numerator * max(1, int(sizes.max())), margin.denominator) >= _HIGHEST_BAR
+    overflows = max(margin.numerator * max(1, int(sizes.max())), margin.denominator) >= _HIGHEST
     exact = sizes.astype(object) if overflows else sizes
     rise = (exact * margin.numerator - int(or_equal)) // margin.denominator
-    return ints(np.minimum(np.maximum(rise, 0), _HIGHEST_BAR))
+    return ints(np.minimum(np.maximum(rise, 0), _HIGHEST))

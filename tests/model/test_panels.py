@@ -60,7 +60,7 @@ def test_best_panels_are_exact(depths, monkeypatch):
 
 def test_a_search_that_gives_up_leaves_a_flagged_upper_bound(monkeypatch):
     monkeypatch.setattr(panels, "_DEPTHS", (1,))
-    monkeypatch.setattr(panel_search, "_MOST_WAVES", 1)
+    monkeypatch.setattr(panel_search, "_MOST_ROUNDS", 1)
     seen = Counter()
     for best, found, kept in (row for seed in range(100) for row in compare(seed)):
         if found is None or kept:

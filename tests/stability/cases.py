@@ -64,10 +64,10 @@ def dense(seed):
 
 
 def posed(case, assignment, alpha, **options):
-    """The rankings, the bars and what peeling leaves."""
+    """The rankings, the thresholds and what peeling leaves."""
     venue = case.venue()
     rankings = Rankings(venue, 0)
-    bars = Thresholds.at(
+    thresholds = Thresholds.at(
         venue, venue.paper_scores(known_pairs(venue, assignment)[0]), alpha, **options
     )
-    return rankings, bars, peel(rankings, bars)
+    return rankings, thresholds, peel(rankings, thresholds)

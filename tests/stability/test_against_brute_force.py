@@ -10,9 +10,8 @@ from cobra_matcher import audit
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.peeling import peel
-from cobra_matcher.stability.scope import weakest_scores
-from cobra_matcher.stability.search import search
+from cobra_matcher.stability.cpsat_model import cpsat_coalition
+from cobra_matcher.stability.peeling import peel, weakest_scores
 from cobra_matcher.stability.thresholds import UNBOUNDED, Thresholds
 from tests.strategies import audited_cases
 
@@ -22,8 +21,8 @@ ALPHAS = st.sampled_from([Fraction(1), Fraction(11, 10), Fraction(3, 2), Fractio
 def peeled(case, assignment, alpha):
     venue = case.venue()
     rankings = Rankings(venue, 0)
-    bars = Thresholds.at(venue, venue.paper_scores(known_pairs(venue, assignment)[0]), alpha)
-    return venue, rankings, bars, peel(rankings, bars)
+    thresholds = Thresholds.at(venue, venue.paper_scores(known_pairs(venue, assignment)[0]), alpha)
+    return venue, rankings, thresholds, peel(rankings, thresholds)
 
 
 def test_verdict_alpha_and_largest_group():
@@ -59,14 +58,14 @@ def test_verdict_alpha_and_largest_group():
 @settings(max_examples=300)
 @given(audited_cases(), ALPHAS)
 def test_the_search_alone_answers_exactly(way, audited, alpha):
-    """In an audit, rationing finds most coalitions before CP-SAT is asked."""
+    """In an audit, the greedy heuristic finds most coalitions before CP-SAT is asked."""
     case, assignment = audited
-    _, rankings, bars, remains = peeled(case, assignment, alpha)
+    _, rankings, thresholds, remains = peeled(case, assignment, alpha)
     exceeded = case.alpha(assignment) > alpha
     if not remains:
         assert not exceeded
         return
-    found, proven = search(rankings, bars, remains, Clock(600), 10, **way)
+    found, proven = cpsat_coalition(rankings, thresholds, remains, Clock(600), 10, **way)
     assert (found is not None, proven) == (exceeded, not exceeded)
     assert found is None or found.alpha > alpha or found.alpha == UNBOUNDED
 
@@ -76,11 +75,11 @@ def test_the_search_alone_answers_exactly(way, audited, alpha):
 def test_peeling_keeps_every_member_and_needed_pair(audited, alpha):
     """Peeling may drop a paper only if the same members block, at this α, without it."""
     case, assignment = audited
-    venue, rankings, bars, remains = peeled(case, assignment, alpha)
+    venue, rankings, thresholds, remains = peeled(case, assignment, alpha)
     people = {r for r, stays in zip(venue.reviewers, remains.people, strict=True) if stays}
     least = {
         venue.papers[paper]: score
-        for paper, score in zip(*weakest_scores(rankings, bars, remains), strict=True)
+        for paper, score in zip(*weakest_scores(rankings, thresholds, remains), strict=True)
     }
     for factor, deviation in case.blocking(assignment):
         if factor > alpha:

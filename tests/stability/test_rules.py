@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
@@ -10,13 +11,11 @@ import pytest
 
 from cobra_matcher import audit
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability import scope
-from cobra_matcher.stability.branch_and_price import pricing
-from cobra_matcher.stability.branch_and_price.diving import Dive
-from cobra_matcher.stability.branch_and_price.relaxation import Relaxation
+from cobra_matcher.stability import peeling, pricing
+from cobra_matcher.stability.branch_and_price import BranchAndPrice, Master
 from cobra_matcher.stability.certificate import NotBlockingError, recheck
-from cobra_matcher.stability.greedy import ration
-from cobra_matcher.stability.search import search
+from cobra_matcher.stability.cpsat_model import cpsat_coalition
+from cobra_matcher.stability.greedy import greedy_coalition
 from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED, Thresholds
 from tests.oracle import Case
 from tests.stability.cases import dense, posed, tempting
@@ -50,9 +49,9 @@ def unpeeled_questions():
     unpeeled = []
     for case, assignment, blocking in map(solved, SEEDS):
         if blocking and (true := max(factor for factor, _ in blocking)) < UNBOUNDED:
-            rankings, bars, remains = posed(case, assignment, STABLE)
+            rankings, thresholds, remains = posed(case, assignment, STABLE)
             unpeeled.append(
-                ((rankings, Thresholds.at(rankings.venue, bars.old, true), remains), False)
+                ((rankings, Thresholds.at(rankings.venue, thresholds.old, true), remains), False)
             )
     return unpeeled
 
@@ -87,31 +86,31 @@ def test_whole_audits():
 @pytest.mark.parametrize("zeros_listed", [True, False])
 def test_cp_sat_alone(zeros_listed, monkeypatch):
     if not zeros_listed:  # as on a large venue, until a search shows whose zeros matter
-        listing = scope.Scope.listing_zeros
+        listing = peeling.Scope.listing_zeros
 
         def only_when_few(self, rankings, papers, most):
             all_at_once = len(papers) > 1 and len(papers) == self.padded.sum()
             return listing(self, rankings, papers[:1] if all_at_once else papers, most)
 
-        monkeypatch.setattr(scope.Scope, "listing_zeros", only_when_few)
+        monkeypatch.setattr(peeling.Scope, "listing_zeros", only_when_few)
     for question, exceeded in questions():
-        found, proven = search(*question, Clock(600), 10)
+        found, proven = cpsat_coalition(*question, Clock(600), 10)
         assert (found is not None, proven) == (exceeded, not exceeded)
 
 
-def test_the_linear_program_alone():
+def test_branch_and_price_alone():
     seen = Counter()
     for question, exceeded in questions() + unpeeled_questions():
-        bars, dive = question[1], Dive.of(*question, Clock(600))
-        if dive is None:
-            assert bars.tied.any()
+        thresholds, tree = question[1], BranchAndPrice.of(*question, Clock(600))
+        if tree is None:
+            assert thresholds.tied.any()
             continue
         # A sip of effort at a time, so that it must go on where it stopped.
-        answers = (dive.run(Clock(600), 0.002) for _ in range(300))
+        answers = (tree.run(Clock(600), 0.002) for _ in range(300))
         found, proven = next((answer for answer in answers if answer.settled), (None, False))
-        assert found is None or found.alpha > bars.alpha or found.alpha == UNBOUNDED
+        assert found is None or found.alpha > thresholds.alpha or found.alpha == UNBOUNDED
         assert not (proven and exceeded)
-        if not bars.tied.any():
+        if not thresholds.tied.any():
             assert (found is not None, proven) == (exceeded, not exceeded)
             seen[exceeded] += 1
     assert min(seen[True], seen[False]) >= 30
@@ -124,9 +123,9 @@ def test_both_searches_agree_beyond_brute_force():
         question = posed(*dense(seed), STABLE)
         if not question[2]:
             continue
-        largest, proven = search(*question, Clock(600), 20, with_lp=True, larger_than=0)
-        dive, size = Dive.of(*question, Clock(600)), 0
-        while (answer := dive.run(Clock(600), 20, size)).coalition:
+        largest, proven = cpsat_coalition(*question, Clock(600), 20, with_lp=True, larger_than=0)
+        tree, size = BranchAndPrice.of(*question, Clock(600)), 0
+        while (answer := tree.run(Clock(600), 20, size)).coalition:
             size = len(answer.coalition.totals)
         assert proven
         assert answer.proven
@@ -135,12 +134,12 @@ def test_both_searches_agree_beyond_brute_force():
     assert min(seen[True], seen[False]) >= 2
 
 
-def test_the_linear_program_alone_finds_the_largest():
+def test_branch_and_price_alone_finds_the_largest():
     for seed in SEEDS[::2]:
         case, assignment, blocking = solved(seed)
         if blocking:
-            dive, size = Dive.of(*posed(case, assignment, STABLE), Clock(600)), 0
-            while (answer := dive.run(Clock(600), 10, size)).coalition:
+            tree, size = BranchAndPrice.of(*posed(case, assignment, STABLE), Clock(600)), 0
+            while (answer := tree.run(Clock(600), 10, size)).coalition:
                 size = len(answer.coalition.totals)
             assert answer.proven
             assert size == max(len(case.members(deviation)) for _, deviation in blocking)
@@ -148,24 +147,26 @@ def test_the_linear_program_alone_finds_the_largest():
 
 @pytest.mark.parametrize("fault", ["wrong duals", "pricing cut short"])
 def test_nothing_false_is_proven_when_the_program_goes_astray(fault, monkeypatch):
-    chance, honest = np.random.default_rng(0), Relaxation._rounded_duals
+    chance, honest = np.random.default_rng(0), Master._rounded_duals
 
     def wrong(self, feasible):
         duals, unit = honest(self, feasible)
         return (duals * chance.uniform(0, 2, len(duals))).astype(np.int64), unit
 
     if fault == "wrong duals":
-        monkeypatch.setattr(Relaxation, "_rounded_duals", wrong)
+        monkeypatch.setattr(Master, "_rounded_duals", wrong)
     else:
-        monkeypatch.setattr(pricing, "_MOST_CELLS", 1)
-        monkeypatch.setattr(pricing, "_PANELS_PER_PAPER", 1)
+        tiny = replace(pricing.BRANCH_AND_PRICE, most_labels=1, columns_per_paper=1)
+        monkeypatch.setattr(pricing, "BRANCH_AND_PRICE", tiny)
     for question, exceeded in questions()[:90]:
-        if exceeded and (dive := Dive.of(*question, Clock(600))):
-            assert not dive.run(Clock(600), 0.01).proven
+        if exceeded and (tree := BranchAndPrice.of(*question, Clock(600))):
+            assert not tree.run(Clock(600), 0.01).proven
 
 
-def test_rationing_finds_most_coalitions():
-    found = [ration(*question, Clock(600)) for question, exceeded in questions() if exceeded]
+def test_the_greedy_heuristic_finds_most_coalitions():
+    found = [
+        greedy_coalition(*question, Clock(600)) for question, exceeded in questions() if exceeded
+    ]
     assert sum(witness is not None for witness in found) > len(found) / 2
 
 

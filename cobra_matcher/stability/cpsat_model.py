@@ -1,28 +1,109 @@
-"""The CP-SAT model of a blocking deviation: a Boolean for each member, leaving paper and pair.
+"""The CP-SAT model of a blocking coalition: a Boolean for each member, leaving paper and pair.
 
-Allowed zeros get no Boolean. A paper has one count of them instead, bounded by the members and
-the room that are left. That is a relaxation, so INFEASIBLE is still a proof.
+Allowed zeros get no Boolean at first. A paper has one count of them instead, bounded by the members
+and the room that are left. That is a relaxation, so infeasibility is still a proof. Where a maximum
+flow cannot turn the counts into valid panels, those papers' zeros are listed and it solves again.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
-from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from cobra_matcher.model.arrays import Groups, Ints, ints, union, where
+from cobra_matcher.assignment.maximum import fill
+from cobra_matcher.model.arrays import Groups, Ints, ints, mask_of, union, where
 from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.stability.scope import Scope
+from cobra_matcher.optim.cpsat import CpModel, CpResult, IntVar, LinearExpr, one_way_arcs, solve
+from cobra_matcher.stability.certificate import UNKNOWN, Answer, recheck, with_forced
+from cobra_matcher.stability.parameters import DECISION
+from cobra_matcher.stability.peeling import Remains, Scope, scope_of, zero_pairs
 from cobra_matcher.stability.thresholds import UNBOUNDED, Thresholds
 
 
-class Program:
-    """The model of one question. `overflows` is set when its sums do not fit in 64 bits."""
+def cpsat_coalition(
+    rankings: Rankings,
+    thresholds: Thresholds,
+    remains: Remains,
+    clock: Clock,
+    effort: float,
+    *,
+    with_lp: bool = False,
+    by_gain: bool = False,
+    larger_than: int | None = None,
+) -> Answer:
+    """Does a coalition gain more than `thresholds.alpha`? With `larger_than`, find the largest.
 
-    def __init__(self, rankings: Rankings, bars: Thresholds, scope: Scope, clock: Clock) -> None:
-        self._rankings, self._bars, self._scope, self._clock = rankings, bars, scope, clock
-        self._model, self._solver = cp_model.CpModel(), cp_model.CpSolver()
+    `by_gain` steers by the total gain instead, so it proves no coalition the largest.
+    """
+    venue = rankings.venue
+    most = min(DECISION.cpsat_most_pairs, effort * DECISION.cpsat_pairs_per_effort)
+    scope = scope_of(rankings, thresholds, remains, clock, most)
+    if scope and venue.rules:  # a mere count of zeros is blind to the rules
+        scope = scope.listing_zeros(rankings, where(scope.padded), most) or scope
+    while scope:
+        model = _CoalitionModel(rankings, thresholds, scope, clock)
+        if model.overflows:
+            break
+        if larger_than is not None:
+            model.maximise_size(larger_than)
+        if by_gain:
+            model.maximise_gain()
+        result = model.solve(effort, with_lp=with_lp, first_only=by_gain and larger_than is None)
+        if not result.found:
+            if result.proven:
+                return Answer(None, True)
+            clock.check(DECISION.least_seconds)
+            break
+        leaving, chosen = model.solution(result)
+        chosen, short = _pad(rankings, leaving, chosen)
+        faulty = short if len(short) else _breaking_rules(venue, leaving, chosen)
+        faulty = faulty[scope.padded[faulty]]
+        if not len(faulty):
+            largest = larger_than is not None and not by_gain and result.proven
+            return Answer(recheck(venue, thresholds.old, leaving, chosen), largest)
+        # The count of zeros promised too much for these papers, so list their zeros after all.
+        scope = scope.listing_zeros(rankings, faulty, most)
+    return UNKNOWN
+
+
+def _pad(rankings: Rankings, leaving: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """Complete the panels with zeros. Also returns the papers that compete for too few."""
+    venue = rankings.venue
+    needs = (venue.open_demands - venue.panel_sizes(chosen)) * mask_of(leaving, len(venue.papers))
+    if not needs.any():
+        return chosen, ints()
+    members = mask_of(venue.authors_of.of(leaving)[1], len(venue.reviewers))
+    room, needy = venue.open_maximums - venue.loads(chosen), where(needs > 0)
+    zeros = zero_pairs(
+        rankings, needy, members & (room > 0), DECISION.cpsat_most_pairs // len(needy)
+    )
+    cut = fill(needs, room, *venue.split(zeros))
+    return union(chosen, zeros[cut.chosen]), where(cut.needy)
+
+
+def _breaking_rules(venue: Venue, leaving: Ints, chosen: Ints) -> Ints:
+    """The papers whose panels have a part in a broken rule."""
+    papers = [ints()]
+    if venue.rules.panel:
+        cells, _ = venue.panel_bounds.broken(with_forced(venue, leaving, chosen), leaving)
+        papers.append(cells // venue.panel_bounds.size)
+    if venue.rules.no_mutual:
+        papers.append(venue.split(chosen[venue.mutual_links(chosen)[0]])[0])
+    return union(*papers)
+
+
+class _CoalitionModel:
+    """The model for one α. `overflows` is set when its sums do not fit in 64 bits."""
+
+    def __init__(
+        self, rankings: Rankings, thresholds: Thresholds, scope: Scope, clock: Clock
+    ) -> None:
+        self._rankings, self._thresholds, self._scope, self._clock = (
+            rankings,
+            thresholds,
+            scope,
+            clock,
+        )
+        self._model = CpModel()
         self._members = {r: self._model.new_bool_var("") for r in where(scope.people).tolist()}
         self._leaves: dict[int, IntVar] = {}
         self._reviews: list[IntVar] = []
@@ -42,49 +123,35 @@ class Program:
         # Loading the model into the solver takes about as long again, and cannot be cut short.
         self._loading = started - clock.left()
 
-    def seek_size(self, more_than: int) -> None:
+    def maximise_size(self, more_than: int) -> None:
         """Ask for the most members."""
         size = LinearExpr.sum(list(self._members.values()))
         self._model.add(size > more_than)
         self._model.maximize(size)
 
-    def seek_gain(self, *, first_only: bool) -> None:
+    def maximise_gain(self) -> None:
         """Ask for the greatest total gain. That leads the LP to coalitions, and to large ones."""
-        bars = self._bars.to_beat.tolist()
-        gains = [self._totals[p] - bars[p] * leaves for p, leaves in self._leaves.items()]
+        to_beat = self._thresholds.to_beat.tolist()
+        gains = [self._totals[p] - to_beat[p] * leaves for p, leaves in self._leaves.items()]
         self._model.maximize(LinearExpr.sum(gains))
-        self._solver.parameters.stop_after_first_solution = first_only
 
-    def solve(self, effort: float, with_lp: bool) -> cp_model.CpSolverStatus:
-        """Search for `effort` deterministic seconds, on one thread so that it is repeatable."""
+    def solve(self, effort: float, *, with_lp: bool, first_only: bool) -> CpResult:
+        """Search for `effort` deterministic seconds."""
         self._clock.check(self._loading)
-        settings = self._solver.parameters
-        settings.num_workers = 1
-        settings.random_seed = self._rankings.seed % (1 << 31)
-        settings.max_deterministic_time = effort
-        settings.max_time_in_seconds = max(self._clock.left(), 0.0)
-        settings.catch_sigint_signal = False
-        # Peeling has done what presolve would, and faster.
-        settings.cp_model_presolve = False
-        settings.cp_model_probing_level = settings.symmetry_level = 0
-        settings.linearization_level = 2 if with_lp else 0
-        # Python hears Ctrl-C only on the main thread, so that one must stay free.
-        with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(self._solver.solve, self._model)
-            try:
-                status = running.result()
-            finally:
-                while not running.done():
-                    self._solver.stop_search()
-        if status == cp_model.MODEL_INVALID:
-            raise AssertionError(f"{self._model.validate()}. Please report this bug.")
-        return status
+        return solve(
+            self._model,
+            effort,
+            clock=self._clock,
+            seed=self._rankings.seed,
+            with_lp=with_lp,
+            presolve=False,  # peeling has done what it would, and faster
+            first_only=first_only,
+        )
 
-    def solution(self) -> tuple[Ints, Ints]:
+    def solution(self, result: CpResult) -> tuple[Ints, Ints]:
         """The leaving papers and their listed pairs."""
-        value = self._solver.boolean_value
-        taken = np.array([value(review) for review in self._reviews], dtype=bool)
-        return ints([p for p, y in self._leaves.items() if value(y)]), self._scope.pairs[taken]
+        leaving, taken = result.values(self._leaves.values()), result.values(self._reviews)
+        return self._scope.papers[leaving], self._scope.pairs[taken]
 
     def _add_papers(self) -> None:
         venue, pairs = self._rankings.venue, self._scope.pairs
@@ -95,7 +162,7 @@ class Program:
         self._model.add_bool_or(list(self._leaves.values()))
 
     def _add_paper(self, paper: int, scores: list[int]) -> None:
-        """A paper that leaves takes its authors, and gets a full panel that beats its bar."""
+        """A paper that leaves takes its authors, and gets a full panel that beats its threshold."""
         venue, model = self._rankings.venue, self._model
         leaves = self._leaves[paper] = model.new_bool_var("")
         reviews = [model.new_bool_var("") for _ in scores]
@@ -110,8 +177,8 @@ class Program:
         model.add_bool_and(authors).only_enforce_if(leaves)
         self._totals[paper] = LinearExpr.weighted_sum(reviews, scores)
         self._greatest_totals[paper] = sum(map(abs, scores))
-        if not self._bars.tied[paper]:
-            model.add(self._totals[paper] >= (int(self._bars.to_beat[paper]) + 1) * leaves)
+        if not self._thresholds.tied[paper]:
+            model.add(self._totals[paper] >= (int(self._thresholds.to_beat[paper]) + 1) * leaves)
 
     def _add_members(self) -> None:
         """A member has a leaving paper. Only members review, each within her maximum."""
@@ -146,18 +213,20 @@ class Program:
 
     def _add_tied_gains(self) -> None:
         venue = self._rankings.venue
-        tied = self._scope.papers[self._bars.tied[self._scope.papers]]
+        tied = self._scope.papers[self._thresholds.tied[self._scope.papers]]
         for author in union(venue.authors_of.of(tied)[1]).tolist():
             self._clock.check()
             self._add_gain_on_the_sum(author)
 
     def _add_gain_on_the_sum(self, author: int) -> None:
         """Over her leaving papers, gain / |old| must pass α − 1, which is `rise / per`."""
-        venue, bars, model = self._rankings.venue, self._bars, self._model
-        rise, per = (0, 1) if bars.alpha == UNBOUNDED else (bars.alpha - 1).as_integer_ratio()
+        venue, thresholds, model = self._rankings.venue, self._thresholds, self._model
+        rise, per = (
+            (0, 1) if thresholds.alpha == UNBOUNDED else (thresholds.alpha - 1).as_integer_ratio()
+        )
         papers = [p for p in venue.papers_of[author].tolist() if p in self._leaves]
-        leaves, old_scores = [self._leaves[p] for p in papers], bars.old[papers].tolist()
-        given_up = (bars.old[papers] - venue.forced_scores[papers]).tolist()
+        leaves, old_scores = [self._leaves[p] for p in papers], thresholds.old[papers].tolist()
+        given_up = (thresholds.old[papers] - venue.forced_scores[papers]).tolist()
         greatest = sum(self._greatest_totals[p] for p in papers)
         greatest += sum(map(abs, old_scores + given_up))
         if max(rise, per) * max(greatest, 1) >= 1 << 60:
@@ -169,16 +238,14 @@ class Program:
         model.add(gain >= 1).only_enforce_if(member)
         for sign in (1, -1):
             surplus = per * gain + sign * rise * old
-            model.add(surplus >= int(not bars.or_equal)).only_enforce_if(member)
-        if bars.alpha == UNBOUNDED:
+            model.add(surplus >= int(not thresholds.or_equal)).only_enforce_if(member)
+        if thresholds.alpha == UNBOUNDED:
             model.add(old == 0).only_enforce_if(member)
 
     def _add_panel_rules(self) -> None:
         """Unlisted zeros may belong to any group that a panel needs, and to no other."""
         bounds = self._rankings.venue.panel_bounds
-        positions, cell_of = bounds.cells(self._scope.pairs)
-        cells = union(cell_of, bounds.required_cells(self._scope.papers))
-        listed = Groups(ints(np.searchsorted(cells, cell_of)), positions, len(cells))
+        cells, listed = bounds.by_cell(self._scope.pairs, self._scope.papers)
         least, most = bounds.open_least(cells), bounds.open_most(cells)
         for i in where((least > 0) | (listed.sizes > most)).tolist():
             self._clock.check()
@@ -192,12 +259,8 @@ class Program:
 
     def _add_no_mutual(self) -> None:
         """Two people who could review each other get a Boolean for which of them may."""
-        first_reviews: dict[tuple[int, int], IntVar] = {}
-        links = self._rankings.venue.mutual_links(self._scope.pairs)
-        for position, reviewer, author in zip(*(part.tolist() for part in links), strict=True):
+        positions, reviewers, authors = self._rankings.venue.mutual_links(self._scope.pairs)
+        arcs = one_way_arcs(self._model, reviewers, authors)
+        for position, may_review in zip(positions.tolist(), arcs, strict=True):
             self._clock.check()
-            couple = min(reviewer, author), max(reviewer, author)
-            if couple not in first_reviews:
-                first_reviews[couple] = self._model.new_bool_var("")
-            may = first_reviews[couple] if reviewer < author else ~first_reviews[couple]
-            self._model.add_implication(self._reviews[position], may)
+            self._model.add_implication(self._reviews[position], may_review)
