@@ -118,7 +118,7 @@ def given_assignment(args: argparse.Namespace) -> Path:
 
 def load_assignment(args: argparse.Namespace, path: Path) -> dict[str, list[str]]:
     """Read an assignment of the venue that the flags describe, and show any warning."""
-    from cobra_matcher.platforms.assignments import read_given
+    from cobra_matcher.platforms.uploads import read_given
 
     warnings: list[str] = []
     panels = read_given(path, args.venue, args.encoding, warnings)

@@ -1,8 +1,13 @@
-"""Platforms' data in, assignments out.
+"""HotCRP's, EasyChair's and CMT's downloads in, assignments out.
 
 `importing` turns downloads into a venue folder, and `uploads` turns a result into the file that
-goes back, which `assignments` can read again. `hotcrp/`, `easychair/` and `cmt/` each know one
-platform's files. `downloads/` finds and recognises those, `conference/` joins what they say, and
-`folder/` writes that as a venue. `openreview/` stands apart, and talks to that site's API; `pulled`
-is its record in a folder.
+goes back. `hotcrp`, `easychair` and `cmt` each know one platform's files. `downloads` finds and
+recognises those, `conference` joins their rows to the `papers` and the `committee`, and `folder`
+writes that as a venue.
 """
+
+from cobra_matcher.platforms.cmt import CMT
+from cobra_matcher.platforms.easychair import EASYCHAIR
+from cobra_matcher.platforms.hotcrp import HOTCRP
+
+PLATFORMS = {platform.name: platform for platform in (HOTCRP, EASYCHAIR, CMT)}

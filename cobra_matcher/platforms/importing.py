@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.conference import Choice
 from cobra_matcher.platforms.downloads import Downloads, Remarks, sort_downloads
 from cobra_matcher.platforms.folder import (
@@ -19,7 +20,6 @@ from cobra_matcher.platforms.folder import (
     venue_tables,
 )
 from cobra_matcher.platforms.summary import report_missing, summary
-from cobra_matcher.platforms.table import PLATFORMS
 from cobra_matcher.tables import to_json, write_files
 from cobra_matcher.venues import SETTINGS_FILE
 

@@ -3,10 +3,10 @@
 import logging
 import math
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.venue import Venue
@@ -15,10 +15,10 @@ from cobra_matcher.tables import (
     Content,
     check_encoding,
     clean_id,
-    limits,
     open_file,
     shown,
 )
+from cobra_matcher.tables.markup import read_xml
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.options import real
 from cobra_matcher.venues.parsing.assigned import Panels, read_assigned
@@ -42,7 +42,7 @@ def read_assignment(
 def read_scored_assignment(path: str | PathLike[str], *, encoding: str | None = None) -> Panels:
     """The same, with each pair's score where the file has one."""
     content = open_file(Path(path), encoding and check_encoding(encoding))
-    if content.path.stem.startswith("upload") and content.path.with_name("changes.csv").exists():
+    if may_hold_only_changes(content.path):
         raise InputError(
             f"{path} was made from an earlier assignment, and may hold only the changes. Give the "
             "assignments.csv beside it."
@@ -59,6 +59,11 @@ def read_scored_assignment(path: str | PathLike[str], *, encoding: str | None = 
     for warning in dict.fromkeys(warnings):
         logging.getLogger("cobra_matcher").warning(warning)
     return {paper: sorted(panels[paper], key=lambda pair: pair[0]) for paper in sorted(panels)}
+
+
+def may_hold_only_changes(path: Path) -> bool:
+    """Whether this is the upload of a match that kept an earlier assignment."""
+    return path.stem.startswith("upload") and path.with_name("changes.csv").exists()
 
 
 def resolve_assignment(
@@ -105,20 +110,16 @@ def _scored(entry: Any) -> tuple[str, float | None]:
 
 
 def _from_xml(content: Content) -> Panels:
-    """CMT's upload. Entities are refused, as they can make a small file huge."""
+    """CMT's upload, or its export of assignments."""
+    sheets = read_xml(content.data, content.path)
+    if [sheet.title for sheet in sheets] != ["assignments"]:
+        raise InputError(f"{content.path} is not CMT's XML of assignments. {IMPORT}")
     panels: Panels = {}
-    try:
-        if b"<!DOCTYPE" in content.data or len(content.data) > limits.JSON_BYTES:
-            raise CellError("it declares entities, or is too large.")
-        root = ElementTree.fromstring(content.data.decode().lstrip())
-        if root.tag != "assignments":
-            raise CellError(f"it holds {shown(root.tag)}.")
-        for submission in root.iter("submission"):
-            panel = panels.setdefault(clean_id(submission.get("submissionId", ""), "paper"), [])
-            emails = (user.get("email", "") for user in submission.iter("user"))
-            panel += [(clean_id(email, "reviewer"), None) for email in emails]
-    except (CellError, ElementTree.ParseError) as problem:
-        raise InputError(
-            f"{content.path} is not CMT's XML of assignments: {problem} {IMPORT}"
-        ) from None
+    for line, cells in islice(sheets[0].rows(), 1, None):
+        paper, email, *_ = *cells, ""
+        try:
+            panel = panels.setdefault(clean_id(paper, "paper"), [])
+            panel.append((clean_id(email, "reviewer"), None))
+        except CellError as problem:
+            raise sheets[0].error(line, problem) from None
     return panels

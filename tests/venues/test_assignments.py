@@ -53,7 +53,7 @@ def test_a_skipped_title_is_logged(tmp_path, caplog):
         ('{"P1": ["\\ud800"]}', "control character"),
         ("member #,member name,submission #\n1,Ann,2\n", "cobra-matcher import"),
         ("<bids><submission/></bids>", "cobra-matcher import"),
-        ('<!DOCTYPE a [<!ENTITY b "c">]><assignments/>', "declares entities"),
+        ('<!DOCTYPE a [<!ENTITY b "c">]><assignments/>', "declares a document type"),
         ("paper,reviewer,change\nP1,A,removed\n", "lists changes"),
         ("paper,action,email\nP1,conflict,A\n", "--conflicts"),
         ("paper,action,email\nP1,ponder,A\n", "'ponder' is unknown"),

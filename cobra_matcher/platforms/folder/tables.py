@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from cobra_matcher.platforms.conference import Committee, Conference, Pair
+from cobra_matcher.platforms.committee import Committee
+from cobra_matcher.platforms.conference import Conference, Pair
 from cobra_matcher.tables import as_number, to_csv
 
 BIDS, AFFINITY = "bids.csv", "affinity.csv"

@@ -15,6 +15,7 @@ from cobra_matcher.tables import (
     parse_number,
     shown,
 )
+from cobra_matcher.venues.hotcrp_actions import Action, action_of
 from cobra_matcher.venues.parsing.files import choice_error
 from cobra_matcher.venues.parsing.further_columns import ignored_columns
 from cobra_matcher.venues.parsing.grids import find_grid, read_grid, unknown_way
@@ -39,14 +40,8 @@ from cobra_matcher.venues.vocabulary import (
 
 Panels = dict[str, list[tuple[str, float | None]]]  # paper → its reviewers, each with any score
 
-_REVIEWS = ("", "primary", "secondary", "pc", "optional", "external", "ext", "assign", "add")
-_ADDS = {f"{kind}{end}" for kind in _REVIEWS for end in ("", "review", "reviewer")} - {""}
-_REMOVES = {"clearreview", "noreview", "unassignreview", "unassign", "remove", "clear"}
-_OTHER_ROLES = ("metareview", "meta", "lead", "shepherd", "administrator", "manager", "tag")
-_ASIDE = {f"{no}{role}" for role in _OTHER_ROLES for no in ("", "no", "clear")} | {
-    "metareviewer",
-    "none",
-}
+_ADDS = ("review", "external")
+_ASIDE = ("meta", "hidden", "aside")
 _EVERYONE = ("", "#pc", "pc", "all", "any")
 
 
@@ -95,7 +90,7 @@ def _from_grid(sheet: Sheet, row: int, context: Context) -> Panels:
 def _unstated_header(sheet: Sheet, context: Context) -> Header:
     body = [cells for _, cells in sheet.top]
     if all(
-        len(cells) > 1 and squeezed(cells[1]) in _ADDS | _REMOVES | _ASIDE for cells in body
+        len(cells) > 1 and action_of(cells[1]) in (*_ADDS, *_ASIDE, "clear") for cells in body
     ) and any(len(cells) > 2 for cells in body):
         names = ["paper", "action", "reviewer", "round"]
         return Header(0, names, Positions(ASSIGNMENT, ((0,), (2,))), "assumed", ())
@@ -120,7 +115,7 @@ class _Rows:
         roles = [
             at
             for at in roles
-            if all(squeezed("".join(cells[at : at + 1])) in _ADDS | _ASIDE for cells in body)
+            if all(action_of("".join(cells[at : at + 1])) in _ADDS + _ASIDE for cells in body)
         ]
         self._action = next(iter(named(names, "action") or roles), None)
         self._ticks = [at for at, name in enumerate(names) if squeezed(name) == "assigned"]
@@ -135,40 +130,41 @@ class _Rows:
         if len(cells) > len(self._header.names) or is_unsplit:
             raise CellError(misfit(cells, self._header))
         cells = cells + [""] * (len(self._header.names) - len(cells))
-        action = "review" if self._action is None else squeezed(cells[self._action])
-        if "conflict" in action or any(is_set(cells[at]) for at in self._conflicts):
+        typed = "review" if self._action is None else cells[self._action]
+        action = action_of(typed)
+        if "conflict" in squeezed(typed) or any(is_set(cells[at]) for at in self._conflicts):
             raise CellError(
                 "the row marks a conflict, which an assignment cannot hold. Move it to a file of "
                 "paper,reviewer rows, and give that with --conflicts."
             )
-        if action == "none":
+        if action == "hidden":
             self._hidden.append(cells[texts[0][0]])
         if action in _ASIDE or any(not is_set(cells[at]) for at in self._ticks):
             return
-        if action not in _ADDS | _REMOVES:
+        if action is None:
             raise CellError(
-                f"the action {shown(cells[self._action or 0])} is unknown. Write review where the "
+                f"the action {shown(typed)} is unknown. Write review where the "
                 "row assigns a review, and remove the row where it does not."
             )
         score = None if value is None else self._score(cells[value])
         papers = _ids([cells[at] for at in texts[0]], "paper", lists == 0, lists == 0)
         # Our own files have scores, and ids that may hold any separator.
         may_list = score is None and lists != 0
-        may_be_blank = self._action is None or action in _REMOVES  # a blank is an open seat
+        may_be_blank = self._action is None or action == "clear"  # a blank is an open seat
         reviewers = _ids([cells[at] for at in texts[1]], "reviewer", may_list, may_be_blank)
         for paper in papers:
             self._apply(action, self.panels.setdefault(paper, []), reviewers, score)
 
     def _apply(
         self,
-        action: str,
+        action: Action,
         panel: list[tuple[str, float | None]],
         reviewers: list[str],
         score: float | None,
     ) -> None:
         if self._action is not None:
             meant = {name.casefold() for name in reviewers or [""]}
-            everyone = action in _REMOVES and not meant.isdisjoint(_EVERYONE)
+            everyone = action == "clear" and not meant.isdisjoint(_EVERYONE)
             panel[:] = [pair for pair in panel if not everyone and pair[0].casefold() not in meant]
         if action in _ADDS:
             panel += [(reviewer, score) for reviewer in reviewers]

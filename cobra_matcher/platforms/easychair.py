@@ -1,32 +1,105 @@
-"""From EasyChair's downloads to a conference."""
+"""EasyChair: recognise its downloads, read them as a conference, and write its upload.
+
+A member has two numbers. Bids, conflicts and assignments use her member number, and authors have
+a person number. Only the committee links the two, so the venue knows her by email instead.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.platforms.committee import Committee, Member, Person, email_in
 from cobra_matcher.platforms.conference import (
     Choice,
-    Committee,
     Conference,
-    Member,
-    Papers,
-    Person,
+    Platform,
+    Review,
     check_no_conflicts,
-    email_in,
     marked_conflicts,
-    plain_number,
 )
-from cobra_matcher.platforms.downloads import Download, Downloads, Record, Remarks, word
-from cobra_matcher.platforms.easychair.kinds import UNNAMED, WHERE
-from cobra_matcher.tables import shown
+from cobra_matcher.platforms.downloads import (
+    CONFLICT,
+    UNUSED,
+    Download,
+    Downloads,
+    Record,
+    Remarks,
+    word,
+)
+from cobra_matcher.platforms.papers import Papers, plain_number
+from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.venues import is_set, says_no
 
+_PAIR = ("member#", "submission#")
+UNNAMED = "pairs"  # conflicts and assignments look alike, and only a name tells them apart
+_BIDS = ("yes", "maybe", "no", "conflict")
 _OF_PAIRS = ("bids", "conflicts", "assignment", UNNAMED)
 _ORDINARY = "PC member"
 _ROLES = {"": _ORDINARY, "pc": _ORDINARY, "senior": "senior PC member"}
+_WHERE = {
+    "committee": "committee.csv, or reviewer.csv from the assignment page",
+    "papers": "submission.csv",
+    "conflicts": "conflict.csv, from the assignment page",
+    "authors": "author.csv",
+    "scores": "bidding.csv, or bid.csv from the assignment page",
+    "assignment": "assignment.csv",
+}
 
 
-def read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
+def _kind_of(columns: set[str], label: str) -> str | None:
+    """The kind of a table with these columns, if it is one of this platform's."""
+    if {"submission#", "first", "last"} <= columns and "member#" not in columns:
+        return "authors"
+    if {"#", "first", "last", "role"} <= columns:
+        return "committee"
+    if {"#", "title"} <= columns:
+        return "papers"
+    if {"member#", "topic"} <= columns:
+        return "members' topics"
+    if {"submission#", "topic"} <= columns:
+        return "papers' topics"
+    if columns == {"topic", "header"}:
+        return UNUSED
+    if set(_PAIR) <= columns:
+        if "bid" in columns:
+            return "bids"
+        if CONFLICT.search(" ".join(columns)) and "assign" not in label:
+            return "conflicts"
+        is_prose = columns & {"text", "comment", "score", "totalscore", "recommendation"}
+        return UNUSED if is_prose and not CONFLICT.search(label) else _kind_of_pairs(label)
+    return None
+
+
+def _kind_of_pairs(label: str) -> str:
+    if CONFLICT.search(label):
+        return "conflicts"
+    if re.search("assign|upload", label):
+        return "assignment"
+    return UNUSED if "watch" in label else UNNAMED
+
+
+def _headerless(rows: list[list[str]], label: str) -> tuple[str, tuple[str, ...]] | None:
+    """The files of the assignment page, in which the member comes first."""
+    if not rows:
+        return ("conflicts", _PAIR) if label.strip() == "conflict.csv" else None
+    first = [plain_number(cell).isdecimal() for cell in rows[0]]
+    if first == [True, True]:
+        return _kind_of_pairs(label), _PAIR
+    if first == [True, True, False] and any(row[-1].lower() in _BIDS for row in rows):
+        # In a file named for conflicts, a yes marks one.
+        if CONFLICT.search(label) and "bid" not in label:
+            return "conflicts", (*_PAIR, "conflict")
+        return "bids", (*_PAIR, "bid")
+    if first == [True, False, False, False] and "@" in rows[0][2]:
+        return "reviewers", ("#", "last", "email", "role")
+    if first == [True, False] and "topic" in label:
+        if "submission" in label:
+            return "papers' topics", ("submission#", "topic")
+        return "members' topics", ("member#", "topic")
+    return None
+
+
+def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
     """All that the downloads say of the chosen role and track."""
     has_committee = bool(downloads.of("committee", "reviewers"))
     if downloads.of("authors") and not has_committee:
@@ -61,13 +134,13 @@ def _report_stand_ins(downloads: Downloads, conference: Conference) -> None:
     remarks, knows = conference.remarks, conference.knows
     if "authors" in knows and not downloads.of("authors"):
         remarks.warnings.append(
-            f"Missing: {WHERE['authors']}. Authors are known by their names alone, so one whose "
+            f"Missing: {_WHERE['authors']}. Authors are known by their names alone, so one whose "
             "name is spelt in another way may get her own paper."
         )
     if "conflicts" in knows and not downloads.of("conflicts", UNNAMED):
-        remarks.notes.append(f"Missing: {WHERE['conflicts']}. Conflicts come from the bids alone.")
+        remarks.notes.append(f"Missing: {_WHERE['conflicts']}. Conflicts come from the bids alone.")
     if "scores" in knows and not downloads.of("bids"):
-        remarks.warnings.append(f"Missing: {WHERE['scores']}. The scores rest on topics alone.")
+        remarks.warnings.append(f"Missing: {_WHERE['scores']}. The scores rest on topics alone.")
 
 
 def _number(record: Record, column: str, *, needed: bool = True) -> str:
@@ -226,3 +299,26 @@ def _read_topics(downloads: Downloads, conference: Conference) -> None:
         and member.id in conference.committee.pool
     )
     conference.affinity.add_topics(papers, reviewers)
+
+
+def _upload_text(added: Sequence[Review], removed: Sequence[Review]) -> str:
+    """The reviews to add, by member number. The format has no way to remove one."""
+    rows = ((review.number, review.name, review.paper) for review in added)
+    return to_csv([("member #", "member name", "submission #"), *rows])
+
+
+EASYCHAIR = Platform(
+    name="EasyChair",
+    kind_of=_kind_of,
+    headerless=_headerless,
+    subjects={
+        **dict.fromkeys(("papers", "committee", "reviewers"), ("#",)),
+        **dict.fromkeys(("bids", "assignment"), _PAIR),
+    },
+    read=_read,
+    where=_WHERE,
+    upload_name="upload.csv",
+    upload_page="Assignment, Upload in CSV",
+    upload=_upload_text,
+    numbers_members=True,
+)

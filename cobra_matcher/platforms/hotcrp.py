@@ -1,35 +1,60 @@
-"""From HotCRP's downloads to a conference."""
+"""HotCRP: recognise its downloads, read them as a conference, and write its bulk assignment.
+
+People are known by email.
+"""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from cobra_matcher.model.errors import count, some
+from cobra_matcher.platforms.committee import Committee, Member, Person, email_in
 from cobra_matcher.platforms.conference import (
     TOPIC_WEIGHT,
     Choice,
-    Committee,
     Conference,
-    Member,
-    Papers,
-    Person,
+    Platform,
+    Review,
     check_no_conflicts,
-    email_in,
     marked_conflicts,
     number_in,
 )
-from cobra_matcher.platforms.downloads import Downloads, Record, Remarks, word
-from cobra_matcher.platforms.hotcrp.kinds import WHERE
-from cobra_matcher.tables import shown
+from cobra_matcher.platforms.downloads import UNUSED, Downloads, Record, Remarks, word
+from cobra_matcher.platforms.papers import Papers
+from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.venues import is_set, says_conflict, says_no
+from cobra_matcher.venues.hotcrp_actions import Action, action_of
 
-CONFLICTING_PREFERENCE = -100  # or less, by HotCRP's convention
-_REVIEWS = ("primary", "secondary", "pc", "optional", "optionalpc", "")
-_OTHER_REVIEWS = ("meta", "external")
-_OTHER_ACTIONS = ("none", "lead", "shepherd", "administrator", "manager", "tag")
+_CONFLICTING_PREFERENCE = -100  # or less, by HotCRP's convention
+_WHERE = {
+    "committee": "pcinfo.csv, from the list of users",
+    "conflicts": "pcconflicts.csv, from the list of submissions",
+    "authors": "authors.csv, from the list of submissions",
+    "scores": "allprefs.csv, from the list of submissions",
+    "assignment": "pcassignments.csv, from the list of submissions",
+}
 
 
-def read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
+def _kind_of(columns: set[str], label: str) -> str | None:
+    """The kind of a table with these columns, if it is one of this platform's."""
+    if {"paper", "email"} <= columns:
+        for column, kind in (
+            ("preference", "preferences"),
+            ("conflicttype", "conflicts"),
+            ("action", "assignment"),
+            ("affiliation", "authors"),
+            ("iscontact", "authors"),
+        ):
+            if column in columns:
+                return kind
+    if {"first", "last", "email"} <= columns and ("roles" in columns or "pcinfo" in label):
+        return "committee"
+    if {"id", "title", "status"} <= columns and not columns & {"#", "paperid"}:
+        return "papers"
+    return UNUSED if columns == {"paper", "title", "topic"} else None
+
+
+def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
     """All that the downloads say of the chosen role and track."""
     for download in downloads.of("papers", "committee", "authors"):
         check_no_conflicts(download)
@@ -53,11 +78,13 @@ def read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
         conference.with_authors.update(papers.titles)
         if not downloads.of("authors"):
             remarks.notes.append(
-                f"Missing: {WHERE['authors']}. The conflicts mark the authors, but not one who "
+                f"Missing: {_WHERE['authors']}. The conflicts mark the authors, but not one who "
                 "submitted under another email."
             )
     elif downloads.of("preferences"):
-        remarks.notes.append(f"Missing: {WHERE['conflicts']}. The preferences mark the same pairs.")
+        remarks.notes.append(
+            f"Missing: {_WHERE['conflicts']}. The preferences mark the same pairs."
+        )
     return conference
 
 
@@ -81,7 +108,7 @@ def _papers(downloads: Downloads, choice: Choice, remarks: Remarks) -> Papers:
         papers.add(record, record["paper"], record.text("title"))
     hidden = []
     for record in downloads.records("assignment"):
-        is_hidden = word(record["action"]) == "none"  # and its title is a message
+        is_hidden = _action(record) == "hidden"  # and its title is a message
         paper = papers.add(record, record["paper"], "" if is_hidden else record.text("title"))
         if is_hidden:
             hidden.append(paper)
@@ -101,7 +128,7 @@ def _members(downloads: Downloads) -> Iterator[Member]:
         named = dict.fromkeys(
             _person(record)
             for record in downloads.records("preferences", "conflicts", "assignment")
-            if "@" in record["email"] and _action(record) in _REVIEWS
+            if "@" in record["email"] and _action(record) == "review"
         )
         yield from (Member(person, {"pc": []}) for person in named)
     for record in downloads.records("committee"):
@@ -170,7 +197,7 @@ def _read_preferences(downloads: Downloads, conference: Conference) -> None:
         preference = number_in(
             record, re.sub(r"(?<=\d)\s*[XYZ]$", "", typed), "preference", whole=True
         )
-        if preference <= CONFLICTING_PREFERENCE:
+        if preference <= _CONFLICTING_PREFERENCE:
             conference.add_conflict(record, text, person, f"preference of {preference:g}")
         elif (pair := conference.pair(record, text, person)) and pair not in conference.conflicts:
             if conference.preferences.setdefault(pair, preference) != preference:
@@ -179,8 +206,8 @@ def _read_preferences(downloads: Downloads, conference: Conference) -> None:
     conference.affinity.shrink_to_one()
 
 
-def _action(record: Record) -> str:
-    return word(record["action"]).removesuffix("review")
+def _action(record: Record) -> Action | None:
+    return action_of(record["action"] or "review")
 
 
 def _read_assignment(downloads: Downloads, conference: Conference) -> None:
@@ -194,11 +221,12 @@ def _read_assignment(downloads: Downloads, conference: Conference) -> None:
                 )
             conference.present -= {conference.pair(record, text, _person(record))}
         # A review by token has an account named anonymous, and no member.
-        if action in ("clear", *_OTHER_ACTIONS) or re.fullmatch(r"anonymous\d*", record["email"]):
+        is_token = re.fullmatch(r"anonymous\d*", record["email"])
+        if action in ("clear", "hidden", "aside") or is_token:
             continue
-        if action in _REVIEWS:
+        if action == "review":
             conference.add_review(record, text, _person(record))
-        elif action in _OTHER_REVIEWS:
+        elif action in ("meta", "external"):
             # Nobody has two reviews of a paper, so an upload would overwrite this one.
             if pair := conference.pair(record, text, _person(record)):
                 conference.conflicts.setdefault(pair, f"has its {action}review")
@@ -209,3 +237,28 @@ def _read_assignment(downloads: Downloads, conference: Conference) -> None:
                 f"the action {shown(record['action'])} is not one that HotCRP's review "
                 "assignments have. Download them again."
             )
+
+
+def _upload_text(added: Sequence[Review], removed: Sequence[Review]) -> str:
+    """A bulk assignment, with its removals first."""
+    rows = [(review.paper, "clearreview", review.reviewer) for review in removed]
+    rows += [(review.paper, "primaryreview", review.reviewer) for review in added]
+    return to_csv([("paper", "action", "email"), *rows])
+
+
+HOTCRP = Platform(
+    name="HotCRP",
+    kind_of=_kind_of,
+    subjects={
+        "papers": ["id"],
+        "committee": ["email"],
+        "preferences": ["paper", "email"],
+        "assignment": ["paper"],
+    },
+    read=_read,
+    where=_WHERE,
+    upload_name="upload.csv",
+    upload_page="Assignments, Bulk update",
+    upload=_upload_text,
+    upload_removes=True,
+)

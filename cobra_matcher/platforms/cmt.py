@@ -1,33 +1,86 @@
-"""From CMT's downloads to a conference."""
+"""Microsoft's CMT: recognise its exports, read them as a conference, and write its XML upload.
+
+People are known by email, and each role has its own set of exports.
+"""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from xml.etree import ElementTree
 
-from cobra_matcher.platforms.cmt.kinds import EMAILS, ROLES, of_roles
+from cobra_matcher.platforms.committee import Committee, Member, Person, email_in
 from cobra_matcher.platforms.conference import (
     Choice,
-    Committee,
     Conference,
-    Member,
-    Papers,
-    Person,
+    Platform,
+    Review,
     check_no_conflicts,
-    email_in,
     marked_conflicts,
     number_in,
 )
-from cobra_matcher.platforms.downloads import Download, Downloads, Record, Remarks, word
+from cobra_matcher.platforms.downloads import (
+    CONFLICT,
+    UNUSED,
+    Download,
+    Downloads,
+    Record,
+    Remarks,
+    word,
+)
+from cobra_matcher.platforms.papers import Papers
 from cobra_matcher.tables import limits, shown
 from cobra_matcher.venues import is_blank, says_conflict, says_no
 
+# Each role's files look like the others', so a kind starts with its role, as in "reviewer bids".
+_ROLES = ("reviewer", "meta-reviewer", "senior meta-reviewer")
+_EMAILS = ("email", *(f"{word(role)}email" for role in _ROLES))
+_BESIDE_CONFLICTS = {"paperid", "papertitle", "first", "last", "organization", "reviewername"}
 _DOMAINS = ("domains", "conflictdomains", "domainconflicts")
 _HARMLESS = ("domainconflictsentered", "conflictsentered", "hasconflictdomains", *_DOMAINS)
 
 
-def read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
+def _kind_of(columns: set[str], label: str) -> str | None:
+    """The kind of a table with these columns, if it is one of this platform's."""
+    emails = [name for name in _EMAILS if name in columns]
+    role = _role(label + " ".join(emails[:1]))
+    if "paperid" in columns and emails:
+        return _kind_of_pairs(columns - set(emails), label, role)
+    if {"paperid", "papertitle"} <= columns and columns & {"authoremails", "status", "authors"}:
+        return "papers"
+    if {"first", "email", "organization"} <= columns and not columns & {"paper", "submission#"}:
+        # The list of all users has authors too, so it must not pass for the reviewers.
+        about_reviewing = "review" in label or columns & {"quota", "assigned"}
+        is_users = "user" in label or "domainconflicts" in columns
+        return "users" if is_users and not about_reviewing else f"{role} list"
+    return f"{role} quotas" if emails and "quota" in columns else None
+
+
+def _kind_of_pairs(others: set[str], label: str, role: str) -> str | None:
+    if "tpmsscore" in others:
+        return f"{role} scores"
+    if others & {"bid", "xmlbids"}:
+        return f"{role} bids"
+    if CONFLICT.search(" ".join([label, *others - {"conflicts"}])) and len(others) < 8:
+        return f"{role} conflicts"
+    if "xmlassignments" in others:
+        return f"{role} assignment"
+    if others <= _BESIDE_CONFLICTS:
+        return f"{role} assignment" if "assign" in label else f"{role} conflicts"
+    return UNUSED if re.search(r"rank|rating|relevance|\bq\d", " ".join(others)) else None
+
+
+def _role(label: str) -> str:
+    return _ROLES[0 if not re.search("meta(?!data)", label) else 2 if "senior" in label else 1]
+
+
+def _of_roles(what: str, roles: Sequence[str] = _ROLES) -> list[str]:
+    """The kinds of one download, such as the bids, in each of these roles."""
+    return [f"{role} {what}" for role in roles]
+
+
+def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
     """All that the downloads say of the chosen role and track."""
-    for download in downloads.of("users", *of_roles("list"), *of_roles("quotas")):
+    for download in downloads.of("users", *_of_roles("list"), *_of_roles("quotas")):
         check_no_conflicts(download, _HARMLESS)
     papers = _papers(downloads, choice)
     committee = Committee(_members(downloads))
@@ -37,31 +90,31 @@ def read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
     _read_conflicts(downloads, conference)
     _read_domains(downloads, conference)
     _read_assignment(downloads, conference)
-    for record in downloads.records(*of_roles("quotas", roles)):
+    for record in downloads.records(*_of_roles("quotas", roles)):
         if (member := conference.member(record, _person(record))) and record["quota"]:
             quotas = (member.quota, _quota(record))
             member.quota = min((quota for quota in quotas if quota is not None), default=None)
-    for record in downloads.records(*of_roles("bids", roles)):
+    for record in downloads.records(*_of_roles("bids", roles)):
         bid = record["bid"] or record["xmlbids"]
         conference.add_bid(record, record["paperid"], _person(record), bid)
-    for download in downloads.of(*of_roles("scores", roles)):
+    for download in downloads.of(*_of_roles("scores", roles)):
         _read_scores(download, conference)
     for covered, kinds in (
-        ("committee", of_roles("list", roles)),
+        ("committee", _of_roles("list", roles)),
         ("papers", ["papers"]),
-        ("conflicts", of_roles("conflicts", roles)),
-        ("scores", of_roles("scores", roles) + of_roles("bids", roles)),
+        ("conflicts", _of_roles("conflicts", roles)),
+        ("scores", _of_roles("scores", roles) + _of_roles("bids", roles)),
     ):
         if downloads.of(*kinds):
             conference.knows.add(covered)
     for what, export in (("scores", "the TPMS scores"), ("bids", "the export Reviewer Bids")):
-        if "scores" in conference.knows and not downloads.of(*of_roles(what, roles)):
+        if "scores" in conference.knows and not downloads.of(*_of_roles(what, roles)):
             remarks.notes.append(f"Missing: {export}. The match can do without.")
     return conference
 
 
 def _email_cell(record: Record) -> str:
-    return next(filter(None, map(record.__getitem__, EMAILS)), "")
+    return next(filter(None, map(record.__getitem__, _EMAILS)), "")
 
 
 def _person(record: Record) -> Person:
@@ -90,14 +143,14 @@ def _papers(downloads: Downloads, choice: Choice) -> Papers:
             papers.add(record, record["paperid"], title, record.text("status"), track)
     if not downloads.of("papers"):
         for record in downloads.records(
-            *of_roles("scores"), *of_roles("bids"), *of_roles("conflicts")
+            *_of_roles("scores"), *_of_roles("bids"), *_of_roles("conflicts")
         ):
             papers.add(record, record["paperid"], record.text("papertitle"))
     return papers
 
 
 def _members(downloads: Downloads) -> Iterator[Member]:
-    for role in ROLES:
+    for role in _ROLES:
         for record in downloads.records(f"{role} list"):
             country = record.text("country") or record.text("countryregion")
             yield Member(_person(record), {role: []}, country=country, quota=_quota(record))
@@ -139,10 +192,10 @@ def _read_authors(downloads: Downloads, conference: Conference) -> None:
 
 def _read_conflicts(downloads: Downloads, conference: Conference) -> None:
     """A conflict holds in whichever role it was declared."""
-    for record in downloads.records(*of_roles("conflicts")):
+    for record in downloads.records(*_of_roles("conflicts")):
         if not says_no(record["conflict"]):
             conference.add_conflict(record, record["paperid"], _person(record))
-    for download in downloads.of(*of_roles("scores"), *of_roles("bids")):
+    for download in downloads.of(*_of_roles("scores"), *_of_roles("bids")):
         for record in marked_conflicts(download):
             conference.add_conflict(record, record["paperid"], _person(record))
 
@@ -155,7 +208,7 @@ def _read_domains(downloads: Downloads, conference: Conference) -> None:
     """Bar those who declared a conflict domain that a paper or one of its authors declared."""
     declared: defaultdict[str, set[str]] = defaultdict(set)
     members: defaultdict[str, list[Member]] = defaultdict(list)
-    for record in downloads.records("users", *of_roles("list")):
+    for record in downloads.records("users", *_of_roles("list")):
         person = _person(record)
         declared[person.email.casefold()] |= _domains(record)
         if member := conference.committee.find(person):
@@ -170,7 +223,7 @@ def _read_domains(downloads: Downloads, conference: Conference) -> None:
 
 
 def _read_assignment(downloads: Downloads, conference: Conference) -> None:
-    for role in ROLES:
+    for role in _ROLES:
         for record, email in _assigned(downloads, role):
             if role in conference.committee.roles:
                 conference.add_review(record, record["paperid"], Person(email))
@@ -207,7 +260,7 @@ def _check_is_assignment(download: Download) -> None:
 def _read_scores(download: Download, conference: Conference) -> None:
     """There may be millions of rows, so each paper and each address is looked up only once."""
     conference.affinity.basis = "TPMS scores"
-    email = next(name for name in EMAILS if name in download.columns)
+    email = next(name for name in _EMAILS if name in download.columns)
     papers: dict[str, str | None] = {}
     reviewers: dict[str, str | None] = {}
     for record in download:
@@ -225,3 +278,42 @@ def _read_scores(download: Download, conference: Conference) -> None:
                 continue
         if (paper := papers[text]) and (reviewer := reviewers[address]):
             conference.affinity.add(paper, reviewer, number_in(record, score, "score"))
+
+
+def _upload_text(added: Sequence[Review], removed: Sequence[Review]) -> str:
+    """The reviews to add. The format has no way to remove one."""
+    root = ElementTree.Element("assignments")
+    submissions: dict[str, ElementTree.Element] = {}
+    for review in added:
+        if review.paper not in submissions:
+            submissions[review.paper] = ElementTree.SubElement(
+                root, "submission", submissionId=review.paper
+            )
+        ElementTree.SubElement(submissions[review.paper], "user", email=review.reviewer)
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="unicode") + "\n"
+
+
+CMT = Platform(
+    name="CMT",
+    kind_of=_kind_of,
+    subjects={
+        "papers": ("paperid",),
+        **dict.fromkeys(_of_roles("list") + _of_roles("quotas"), ("email",)),
+        **dict.fromkeys(
+            _of_roles("scores") + _of_roles("bids") + _of_roles("assignment"), ("paperid",)
+        ),
+    },
+    read=_read,
+    where={
+        "committee": "the export of the Manage Reviewers page",
+        "papers": "the export Submissions",
+        "conflicts": "the export Reviewer Conflicts",
+        "authors": "the export Submissions, with its column Author Emails",
+        "scores": "the TPMS scores, or the export Reviewer Bids",
+        "assignment": "the export Reviewer Assignments",
+    },
+    upload_name="upload.xml",
+    upload_page="Actions, Import Assignments",
+    upload=_upload_text,
+)

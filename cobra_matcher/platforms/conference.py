@@ -1,24 +1,95 @@
-"""Join each row to a paper and a member. Where a row may mean a member, she is barred."""
+"""What a platform's downloads say, with each row joined to a paper and a member.
+
+Each `Platform` fills a `Conference`. Where a row may mean a member, she is barred.
+"""
 
 import math
 import re
+from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 
-from cobra_matcher.model.errors import count, some
-from cobra_matcher.model.scores import MAX_SCORE
-from cobra_matcher.platforms.conference.affinity import Affinity
-from cobra_matcher.platforms.conference.committee import Committee
-from cobra_matcher.platforms.conference.papers import Papers, plain_number
-from cobra_matcher.platforms.conference.people import Member, Person
-from cobra_matcher.platforms.downloads import Record, Remarks, word
-from cobra_matcher.tables import CellError, parse_number, shown
-from cobra_matcher.venues import topic
+import numpy as np
 
+from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.scores import MAX_SCORE
+from cobra_matcher.platforms.committee import Committee, Member, Person
+from cobra_matcher.platforms.downloads import Download, Downloads, Record, Remarks, word
+from cobra_matcher.platforms.papers import Papers, plain_number
+from cobra_matcher.tables import CellError, as_number, csv_cell, parse_number, shown
+from cobra_matcher.venues import is_mark, is_set, says_no, topic
+
+# Topics say less than a bid does, so by default they cannot outweigh a step between two bids.
+TOPIC_WEIGHT = 0.2
+_ROWS_AT_ONCE = 100_000
 Pair = tuple[str, str]  # the ids of a paper and a reviewer
 
 _NO_BID = ("", "notentered", "nobid", "none", "noconflict")
+_QUESTION = re.compile(r"q\d")  # a question of CMT's submission form
+_ANSWER = re.compile(r"yes|no|i?(agree|confirm|accept|acknowledge)[a-z]*")
+
+
+class Affinity:
+    """A score for some pairs. `basis` says in a few words what it measures."""
+
+    def __init__(self) -> None:
+        self.basis, self.weight = "", 1.0
+        self._ids: dict[str, int] = {}
+        self._papers, self._reviewers, self._scores = array("i"), array("i"), array("d")
+
+    def __len__(self) -> int:
+        return len(self._scores)
+
+    def add(self, paper: str, reviewer: str, score: float) -> None:
+        """Score a pair. A score of 0 is the same as none."""
+        if score:
+            self._papers.append(self._ids.setdefault(paper, len(self._ids)))
+            self._reviewers.append(self._ids.setdefault(reviewer, len(self._ids)))
+            self._scores.append(score)
+
+    def add_topics(
+        self, papers: Iterable[tuple[str, str]], reviewers: Iterable[tuple[str, str]]
+    ) -> None:
+        """Score each pair by the share of the paper's topics that the reviewer chose."""
+        self.basis, self.weight = "shared topics", TOPIC_WEIGHT
+        choosers: defaultdict[str, set[str]] = defaultdict(set)
+        for reviewer, subject in reviewers:
+            choosers[subject].add(reviewer)
+        topics: defaultdict[str, set[str]] = defaultdict(set)
+        for paper, subject in papers:
+            topics[paper].add(subject)
+        for paper, own in topics.items():
+            for reviewer in set().union(*(choosers[subject] for subject in own)):
+                self.add(paper, reviewer, sum(reviewer in choosers[t] for t in own) / len(own))
+
+    def shrink_to_one(self) -> None:
+        """Divide all scores by the one farthest from 0."""
+        largest = max(map(abs, self._scores), default=1.0)
+        self._scores = array("d", (score / largest for score in self._scores))
+
+    def to_csv(self) -> Iterator[bytes]:
+        """The table, sorted, with each pair once. Raises InputError at two scores for one pair."""
+        names = sorted(self._ids)
+        rank = np.argsort([self._ids[name] for name in names])
+        keys = rank[np.asarray(self._papers)] * len(names) + rank[np.asarray(self._reviewers)]
+        order = keys.argsort(kind="stable")
+        keys, scores = keys[order], np.asarray(self._scores)[order].round(6)
+        repeated = np.diff(keys, prepend=-1) == 0
+        if len(clashes := keys[repeated & (np.diff(scores, prepend=0) != 0)]):
+            paper, reviewer = (names[i] for i in divmod(int(clashes[0]), len(names)))
+            raise InputError(
+                f"The {self.basis} give {paper}–{reviewer} two different scores. Keep one row."
+            )
+        keys, scores = keys[~repeated], scores[~repeated]
+        cells = np.array([csv_cell(name) for name in names], dtype=object)
+        yield b"paper,reviewer,score\n"
+        for start in range(0, len(keys), _ROWS_AT_ONCE):
+            part = slice(start, start + _ROWS_AT_ONCE)
+            papers, reviewers = (cells[at] for at in np.divmod(keys[part], len(names)))
+            rows = zip(papers, reviewers, scores[part].tolist(), strict=True)
+            yield "".join([f"{p},{r},{score:.6f}\n" for p, r, score in rows]).encode()
 
 
 def number_in(record: Record, text: str, kind: str, *, whole: bool = False) -> float:
@@ -190,3 +261,89 @@ class Conference:
                 f"on the committee, or disabled: {some(list(self.former), 5)}. A match replaces "
                 "those reviews. If any should stay, download the whole committee again."
             )
+
+
+def _barring(download: Download, known: Collection[str], topics: Collection[str]) -> dict[str, str]:
+    """The headings of the unknown columns that speak of these topics, by column."""
+    headings = zip(download.columns, download.headings, strict=True)
+    # HotCRP's committee has a column for each research topic, whatever words that has.
+    unknown = [
+        pair for pair in headings if pair[0] not in known and not pair[1].startswith("topic:")
+    ]
+    return {name: text for name, text in unknown if topic(text) in topics}
+
+
+def _bars(heading: str, cell: str) -> bool:
+    return says_no(cell) if topic(heading) == "allowed" else is_set(cell)
+
+
+def marked_conflicts(download: Download) -> Iterator[Record]:
+    """The rows of a table of pairs that any such column marks."""
+    columns = _barring(download, (), ("conflict", "allowed", "author"))
+    for name, heading in columns.items():
+        cells = {record[name] for record in download}
+        if topic(heading) == "author":  # such a column may also just name the paper's authors
+            cells = set(filter(is_mark, cells))
+        marks = {cell for cell in cells if _bars(heading, cell)}
+        yield from (record for record in download if record[name] in marks)
+
+
+def check_no_conflicts(
+    download: Download, known: Collection[str] = (), counts: Collection[str] = ()
+) -> None:
+    """Stop where a list of papers or of people bars someone in a column of its own.
+
+    `known` columns are the platform's own. So are `counts`, for as long as they hold numbers.
+    """
+    # A list of papers or authors speaks of authors by right, and of what is eligible for a prize.
+    about_authors = download.kind in ("papers", "authors", "users")
+    topics = ("conflict",) if about_authors else ("conflict", "allowed", "author")
+    for name, heading in _barring(download, known, topics).items():
+        for record in download:
+            is_answer = _QUESTION.match(name) and _ANSWER.fullmatch(word(record[name]))
+            is_count = name in counts and as_number(record[name]) is not None
+            if _bars(heading, record[name]) and not is_answer and not is_count:
+                raise record.error(
+                    f"the column {shown(heading)} holds {shown(record[name])}, which may name a "
+                    "conflict that import cannot place. Put such conflicts in a file of "
+                    "paper,email rows, to give to match as --conflicts, and then delete the column."
+                )
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The part of a conference that the chair wants to match."""
+
+    roles: tuple[str, ...] = ()  # none means the ordinary reviewers
+    track: str | None = None
+
+
+@dataclass(frozen=True)
+class Review:
+    """An assigned pair, with what its platform calls the reviewer."""
+
+    paper: str
+    reviewer: str
+    name: str
+    number: str  # EasyChair's member number
+
+
+@dataclass(frozen=True)
+class Platform:
+    """One platform's files, in and out."""
+
+    name: str
+    # The kind of a table, from its columns' names and its label; see `downloads.Recogniser`.
+    kind_of: Callable[[set[str], str], str | None]
+    subjects: Mapping[str, Sequence[str]]  # see `downloads.repeats`
+    read: Callable[[Downloads, Choice, Remarks], Conference]
+    where: Mapping[str, str]  # where to download the committee, conflicts, authors and so on
+    upload_name: str
+    upload_page: str
+    upload: Callable[[Sequence[Review], Sequence[Review]], str]  # what to add, and to remove
+    upload_removes: bool = False
+    numbers_members: bool = False
+    # The kind and the columns of a table that has no header, from its first rows and its label.
+    headerless: Callable[[list[list[str]], str], tuple[str, tuple[str, ...]] | None] = (
+        lambda rows, label: None
+    )

@@ -1,4 +1,4 @@
-"""The papers: which are there, which are left out, and which one an id means."""
+"""The papers of an import: which are there, which are left out, and which one an id means."""
 
 import re
 import unicodedata
