@@ -47,7 +47,7 @@ def _has_matcher() -> bool:
 
 def _on_real_venue(folder: Path, seed: int) -> dict[str, float]:
     from cobra_matcher import read_venue
-    from cobra_matcher.solvers.baselines.stock import encoder_of
+    from cobra_matcher.solvers.stock import encoder_of
 
     venue = read_venue(folder, max_papers_default=6)
     encoder, stock = encoder_of(venue), import_module("matcher.core").SOLVER_MAP

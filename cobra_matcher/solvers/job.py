@@ -6,7 +6,7 @@ from functools import cached_property
 from cobra_matcher.assignment.best_total import Flow, best_flow
 from cobra_matcher.assignment.lottery.drawing import Draw, draw
 from cobra_matcher.assignment.lottery.shortage import failed_draw
-from cobra_matcher.model.arrays import Ints
+from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.assumptions import failed_assumptions
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError
 from cobra_matcher.model.rankings import Rankings
@@ -82,6 +82,10 @@ class Job:
     def scores(self, pairs: Ints) -> Ints:
         """Each paper's score, given its chosen pairs."""
         return self.venue.paper_scores(pairs) + self.venue.forced_scores
+
+    def removals(self, pairs: Ints) -> int:
+        """How many kept pairs are missing from these sorted pairs."""
+        return 0 if self.kept is None else int((~contains(pairs, self.kept)).sum())
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,26 @@
-"""Our two solvers: CoBRA as published, and CoBRAPlus, which keeps its promise at almost no cost."""
+"""Our two solvers: CoBRA as published, and CoBRAPlus, which keeps its promise at almost no cost.
+
+Inside the article's model, CoBRAPlus solves a min-cost flow under *floors*: the least score of each
+place on a panel, which keep CoBRA's guarantee. Outside it, both *repair* a first assignment by
+local search. Wherever there are two results, the one with the lower proven α is returned.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from cobra_matcher.assignment.best_total import Flow, best_flow
 from cobra_matcher.assignment.evening import even_loads
 from cobra_matcher.assignment.infeasibility import check_totals
-from cobra_matcher.model.arrays import Ints, contains
+from cobra_matcher.assignment.network import NO_FLOOR
+from cobra_matcher.model.arrays import Ints, ints, where
 from cobra_matcher.model.errors import count
+from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.solvers.cobra import algorithm
 from cobra_matcher.solvers.cobra.pra_ttc import pra_ttc
-from cobra_matcher.solvers.floors import trade_floors
 from cobra_matcher.solvers.job import Job, Solution
-from cobra_matcher.solvers.local_search.ladder import Repair, least_total
+from cobra_matcher.solvers.local_search.schedule import Repair, least_total
 from cobra_matcher.stability.bisection import Bounds, rounded_up
 from cobra_matcher.stability.decision import FIRST_EFFORT
 from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
@@ -105,10 +113,34 @@ def _within_floors(job: Job) -> Flow | None:
         return None
     job.clock.say("Trading")
     trades = algorithm.cobra(job.rankings)
-    floors = trade_floors(job.rankings, trades.finished)
+    floors = _floors(job.rankings, trades.finished)
     job.clock.say("Finding the best total within the floors")
     flow = best_flow(job.rankings, start=trades.pairs(len(job.venue.papers)), floors=floors)
     return flow if _affordable(job, flow.pairs) else None
+
+
+def _floors(rankings: Rankings, finished: list[int]) -> Ints:
+    """Each paper's best panel among the authors who finish trading after its own.
+
+    Any assignment that meets these floors is stable inside the article's model: the first member of
+    a coalition to finish gains nothing from the others.
+    """
+    venue = rankings.venue
+    turn = np.full(len(venue.reviewers) + 1, -1)  # the extra cell stands for NOBODY
+    turn[finished] = np.arange(len(finished))
+    turn[:-1][venue.papers_of.sizes == 0] = -1
+    own, width = turn[venue.split(venue.authored)[1]], venue.widest_panel
+    later = turn[rankings.head.reviewers] > own[:, None]
+    slots = np.argsort(~later, axis=1, kind="stable")[:, :width]
+    floors = np.full((len(venue.papers), width), NO_FLOOR, dtype=np.int64)
+    known = later.sum(axis=1) >= width
+    if known.any():
+        floors[known] = np.take_along_axis(rankings.head.scores, slots, axis=1)[known]
+    for paper in where(~known).tolist():
+        best = rankings.best(ints([paper]), width, turn[:-1] > own[paper])
+        if best.reviewers[0, -1] != NOBODY:
+            floors[paper] = best.scores[0]
+    return floors
 
 
 def _affordable(job: Job, pairs: Ints) -> bool:
@@ -127,15 +159,13 @@ def _repaired(job: Job, repair: Repair, *, compare: bool = True) -> _Proven:
     if compare and result.alpha > STABLE:
         with job.clock.until(_COMPARISON_ENDS):
             result.bounds.narrow(job.clock, FIRST_EFFORT)
-            if (
-                first.bounds.decide(min(result.alpha, UNBOUNDED), job.clock, FIRST_EFFORT)
-                is not True
-            ):
+            alpha = min(result.alpha, UNBOUNDED)
+            if first.bounds.decide(alpha, job.clock, FIRST_EFFORT) is not True:
                 first.bounds.narrow(job.clock, FIRST_EFFORT)
     if first.alpha <= result.alpha:
         return first
     with job.clock.until(_COMPARISON_ENDS):
-        for pairs in repair.spare(result.pairs, result.alpha):
+        for pairs in repair.postoptimise(result.pairs, result.alpha):
             result = _Proven.of(job, pairs, result.alpha)
     return result
 
@@ -149,9 +179,7 @@ def _solution(job: Job, result: _Proven, repair: Repair | None = None) -> Soluti
 
 def _change_notes(job: Job, pairs: Ints, removals_needed: int) -> tuple[str, ...]:
     """How many changes made the assignment stable. "Fewest" is said only where it is proven."""
-    if job.kept is None:
-        return ()
-    forced, removed = (int((~contains(held, job.kept)).sum()) for held in (job.first.pairs, pairs))
+    forced, removed = job.removals(job.first.pairs), job.removals(pairs)
     if removed == forced:
         return ()
     made = f"Stability took {count(removed - forced, 'change')} beyond what validity needed."

@@ -36,12 +36,12 @@ _ROWS = (
     Solver(
         "CoBRAPlus", "ours", "stable:cobra_plus", "stability first, then the scores", EVERYTHING
     ),
-    Solver("TPMS", "baseline", "baselines.tpms:tpms", "the best total", EVERYTHING),
-    Solver("PR4A", "baseline", "baselines.pr4a:pr4a", "the worst-served paper first"),
-    Solver("MinMax", "stock", "baselines.stock:solve", "the best total"),
-    Solver("FairFlow", "stock", "baselines.stock:solve", "a floor for each paper's score"),
-    Solver("FairSequence", "stock", "baselines.stock:solve", "papers pick in turns"),
-    Solver("Randomized", "stock", "baselines.stock:solve", "a lottery", frozenset({"lottery"})),
+    Solver("TPMS", "baseline", "baselines:tpms", "the best total", EVERYTHING),
+    Solver("PR4A", "baseline", "baselines:pr4a", "the worst-served paper first"),
+    Solver("MinMax", "stock", "stock:solve", "the best total"),
+    Solver("FairFlow", "stock", "stock:solve", "a floor for each paper's score"),
+    Solver("FairSequence", "stock", "stock:solve", "papers pick in turns"),
+    Solver("Randomized", "stock", "stock:solve", "a lottery", frozenset({"lottery"})),
 )
 SOLVERS = {solver.name: solver for solver in _ROWS}
 OURS = tuple(solver.name for solver in _ROWS if solver.kind == "ours")

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from cobra_matcher import GaveUpError, InputError, NoSolutionError, make_venue, match
-from cobra_matcher.solvers.baselines import tpms
+from cobra_matcher.solvers import baselines
 from cobra_matcher.solvers.job import Solution
 from cobra_matcher.tasks.compare import compare, comparison_dict
 
@@ -59,13 +59,13 @@ def test_a_solver_refuses_what_it_would_ignore(settings, options, said):
 
 
 def test_a_result_that_removes_too_much_is_thrown_away(monkeypatch):
-    monkeypatch.setattr(tpms, "tpms", lambda job: Solution(job.best.pairs))
+    monkeypatch.setattr(baselines, "tpms", lambda job: Solution(job.best.pairs))
     with pytest.raises(AssertionError, match="2 kept pairs went"):
         match(venue_of(), "TPMS", keep={"P1": ["B"], "P2": ["A"]}, max_changes=1)
 
 
 def test_a_result_with_a_closed_pair_is_thrown_away(monkeypatch):
-    monkeypatch.setattr(tpms, "tpms", lambda job: Solution(job.best.pairs))
+    monkeypatch.setattr(baselines, "tpms", lambda job: Solution(job.best.pairs))
     with pytest.raises(AssertionError, match="did not open P3–A"):
         match(venue_of(probability_limits=[("P3", "A", 0)]), "TPMS")
 

@@ -1,10 +1,10 @@
-"""Make a valid assignment more stable, and lift its worst papers.
+"""Local search that lowers the α of a valid assignment, and then lifts its worst papers.
 
-Start at `ladder`, which aims at ever lower α, and then `mending`, which reaches one α. A round of
-mending peels, weighs the people who remain (`targets`), and *satisfies* a few (`satisfying`): it
-raises each of their hopeful papers to its *need*, the score at which leaving would not pay
-(`needs`, `upgrades`). The `draft` changes only by `chains` of swaps that keep it valid. `sparing`
-then takes back what the proof can do without, and `lifting` helps the worst papers.
+Start at `schedule`, which aims at ever lower α with restarts, and at `search`, which reaches one
+α. A round of the search peels, and `selection` picks a few of the people who remain. It raises each
+of their candidate papers to its *need*, the score at which leaving would not pay. The `incumbent`
+moves only by `ejection_chains`, which keep it valid. `postoptimisation` takes back what the proof
+can do without, and helps the worst papers. Every constant is in `parameters`.
 
-All of this is guesswork. Only `stability` proves, so a bad guess never makes a verdict wrong.
+All of this is heuristic. Only `stability` proves, so a bad guess never makes a verdict wrong.
 """

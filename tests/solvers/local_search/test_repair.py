@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from cobra_matcher import audit, match
+from cobra_matcher.solvers.local_search import schedule
+from cobra_matcher.solvers.local_search.ejection_chains import EjectionChains
 from cobra_matcher.study.generating import generate
 from tests.oracle import Case
 
@@ -50,8 +52,28 @@ def test_a_time_limit_of_0_repairs_nothing_and_claims_nothing():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_with_no_room_anywhere_every_chain_is_a_cycle(seed):
+def test_with_no_room_anywhere_every_chain_is_a_cycle(seed, monkeypatch):
+    chains, make = [], EjectionChains.make
+
+    def recording(self, *arguments):
+        mark = len(self.incumbent.journal)
+        if made := make(self, *arguments):
+            chains.append(self.incumbent.journal[mark:])
+        return made
+
+    monkeypatch.setattr(EjectionChains, "make", recording)
     venue = generate(30, 30, seed=seed)
     found = match(replace(venue, maximums=np.full(30, 3)), time_limit=600)
+    assert chains
+    for chain in chains:
+        leaving = [swap.leaving for swap in chain]
+        assert [swap.joining for swap in chain] == leaving[1:] + leaving[:1]
     assert set(found.audit.loads.values()) == {3}
     assert found.audit.share_of_best < 1
+
+
+@pytest.mark.parametrize("solver", ["CoBRA", "CoBRAPlus"])
+def test_a_start_that_cannot_be_bettered_needs_no_search(solver, monkeypatch):
+    monkeypatch.setattr(schedule, "Incumbent", lambda *_: pytest.fail("an incumbent was built"))
+    venue = replace(generate(30, 30), maximums=np.full(30, 30))
+    assert match(venue, solver, keep={}).audit.verdict == "stable"

@@ -1,4 +1,7 @@
-"""A valid assignment that changes one swap at a time. It is in plain lists, for Python's loops."""
+"""The incumbent of local search: a valid assignment that changes one swap at a time, with undo.
+
+Scores, loads and the rules' counts are updated incrementally, in plain lists for Python's loops.
+"""
 
 from collections import Counter
 from fractions import Fraction
@@ -10,8 +13,7 @@ from cobra_matcher.model.arrays import Groups, Ints, contains, ints, places_in_r
 from cobra_matcher.model.rankings import NOBODY, Ranked
 from cobra_matcher.model.swaps import RuleCounts
 from cobra_matcher.solvers.job import Job
-
-_BEST_OPTIONS = 16
+from cobra_matcher.solvers.local_search.parameters import CHAINS
 
 
 class Swap(NamedTuple):
@@ -22,7 +24,7 @@ class Swap(NamedTuple):
     joining: int
 
 
-class Draft:
+class Incumbent:
     """The chosen pairs, without the forced ones.
 
     A paper's *options* are the reviewers that it may be given. An option's *worth* is its score,
@@ -33,7 +35,7 @@ class Draft:
     def __init__(self, job: Job, pairs: Ints, listed: Ints) -> None:
         venue, choices = job.venue, job.choices
         self.job = job
-        best = choices.keys(choices.papers, choices.head.reviewers[:, :_BEST_OPTIONS])
+        best = choices.keys(choices.papers, choices.head.reviewers[:, : CHAINS.options])
         kept = ints() if job.kept is None else job.kept
         options = union(listed, pairs, best, kept)
         options = options[venue.open_maximums[venue.split(options)[1]] > 0]
@@ -45,7 +47,7 @@ class Draft:
         order = np.lexsort((-worths, papers))
         self._options = Groups(papers[order], order, len(venue.papers))
         self._columns = reviewers, scores, worths
-        self._suitors = Groups(reviewers, papers, len(venue.reviewers))
+        self._papers_listing = Groups(reviewers, papers, len(venue.reviewers))
         self.worths: list[dict[int, int]] = [{}] * len(venue.papers)  # read through `options`
         self.scores: list[dict[int, int]] = [{}] * len(venue.papers)
         self.maximums: list[int] = venue.open_maximums.tolist()
@@ -61,8 +63,7 @@ class Draft:
         self.papers_of = Groups(reviewers, papers, len(venue.reviewers)).lists()
         self.totals: list[int] = self.job.scores(pairs).tolist()  # each paper's score
         self.total = sum(self.totals)
-        kept = self.job.kept
-        self.removed = 0 if kept is None else int((~contains(pairs, kept)).sum())  # kept pairs
+        self.removed = self.job.removals(pairs)
         self.journal: list[Swap] = []
         self.rules = RuleCounts(venue, union(pairs, venue.forced)) if venue.rules else None
         shape = len(venue.papers), venue.widest_panel  # the panels again, for array code
@@ -95,9 +96,9 @@ class Draft:
                 self.worths[paper] = dict(zip(reviewers, worths, strict=True))
         return self.worths[paper]
 
-    def suitors(self, reviewer: int) -> list[int]:
+    def papers_listing(self, reviewer: int) -> list[int]:
         """The papers that had the reviewer as an option from the start."""
-        papers: list[int] = self._suitors[reviewer].tolist()
+        papers: list[int] = self._papers_listing[reviewer].tolist()
         return papers
 
     def offer(self, papers: Ints, panels: Ranked) -> None:

@@ -1,5 +1,6 @@
-"""PeerReview4All (Stelmakh, Shah and Singh, ALT 2019): serve the worst-off papers first.
+"""The baselines, which promise no stability: the best total, and approximate leximin.
 
+PeerReview4All (Stelmakh, Shah and Singh, ALT 2019) solves a series of bottleneck assignments.
 For each κ up to the demand, a candidate gives every open paper κ reviewers whose weakest score is
 as high as can be, and then the rest likewise. The candidate with the best worst paper wins, its
 worst papers are fixed, and the others start again.
@@ -24,6 +25,11 @@ _LISTED = 100
 _EXACT_UP_TO = 100  # papers; in a larger venue a round fixes a batch of them
 _BATCH_SHARE = 0.05
 _RAMP = 20  # rounds until a batch has its full size, as the very worst papers matter most
+
+
+def tpms(job: Job) -> Solution:
+    """Maximise the total score, which is the objective of the Toronto Paper Matching System."""
+    return Solution(job.first.pairs)
 
 
 def pr4a(job: Job) -> Solution:
@@ -106,7 +112,7 @@ def _bottleneck(venue: Venue, quotas: Quotas, listed: Ints) -> Ints | None:
 
 
 def _holds_an_assignment(venue: Venue, quotas: Quotas, pairs: Ints) -> bool:
-    """Demands and minimums can be checked apart, as in `flows.feasibility`."""
+    """Demands and minimums can be checked apart, as in `assignment.infeasibility`."""
     papers, reviewers = venue.split(pairs)
     if fill(quotas.demands, quotas.maximums, papers, reviewers).needy.any():
         return False
