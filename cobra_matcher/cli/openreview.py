@@ -11,7 +11,7 @@ from cobra_matcher.cli.flags import Commands, add_option
 from cobra_matcher.model.errors import count, whole_number
 
 if TYPE_CHECKING:
-    from cobra_matcher.openreview.client.login import Site
+    from cobra_matcher.openreview.client import Site
 
 _LOGIN = "Log in through OPENREVIEW_TOKEN, or OPENREVIEW_USERNAME and OPENREVIEW_PASSWORD."
 
@@ -117,7 +117,7 @@ def _add_command(
 
 
 def _open(args: argparse.Namespace) -> "Site":
-    from cobra_matcher.openreview.client.login import open_venue
+    from cobra_matcher.openreview.client import open_venue
 
     # Plain lines, since a spinner would draw over the question for a second factor.
     progress = complain if sys.stderr.isatty() else None
@@ -149,8 +149,8 @@ def _enable(args: argparse.Namespace) -> None:
 
 def _pull(args: argparse.Namespace) -> None:
     """Download a venue from OpenReview, to match or audit it offline."""
+    from cobra_matcher.openreview.pull.command import pull
     from cobra_matcher.openreview.pulled import Source
-    from cobra_matcher.openreview.pulling.pull import pull
     from cobra_matcher.tables.guard import check_writable
 
     check_writable(args.output)
@@ -170,10 +170,8 @@ def _pull(args: argparse.Namespace) -> None:
 
 def _push(args: argparse.Namespace) -> None:
     """Post an assignment to OpenReview as a proposal, for you to inspect and deploy."""
-    from cobra_matcher.openreview.pushing.advice import advice
-    from cobra_matcher.openreview.pushing.note import checked_title
-    from cobra_matcher.openreview.pushing.proposal import read_proposal
-    from cobra_matcher.openreview.pushing.push import Request, push
+    from cobra_matcher.openreview.push.command import Request, advice, checked_title, push
+    from cobra_matcher.openreview.push.plan import read_proposal
 
     if (maximum := args.max_papers_default) is not None:
         whole_number("--max_papers_default", maximum, 1)

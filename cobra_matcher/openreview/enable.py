@@ -6,8 +6,8 @@ from typing import Any
 import openreview
 
 from cobra_matcher.model.errors import OpenReviewError
-from cobra_matcher.openreview.client.login import Site
-from cobra_matcher.openreview.records.forms import (
+from cobra_matcher.openreview.client import Site
+from cobra_matcher.openreview.records.configuration import (
     field_rule,
     form_fields,
     read_form,

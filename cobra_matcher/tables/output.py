@@ -38,6 +38,11 @@ def csv_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
+def one_line(text: str) -> str:
+    """Text from anywhere, without its line breaks and control characters."""
+    return "".join(filter(str.isprintable, " ".join(text.split())))
+
+
 def write_files(
     folder: str | os.PathLike[str],
     files: Files,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pytest
 
 from cobra_matcher.cli import main
-from cobra_matcher.openreview.client import transport
+from cobra_matcher.openreview import transport
 from tests.openreview.fake_server import TOKEN, FakeOpenReview
 from tests.openreview.fake_venue import VENUE
 

@@ -5,9 +5,9 @@ a paper, to a *tail*, usually a reviewer. An *invitation* is the form that eithe
 Start at `configuration`. The names below serve the plugin.
 """
 
-from cobra_matcher.openreview.client.api import Api
-from cobra_matcher.openreview.records.authorship import matched_authors
-from cobra_matcher.openreview.records.pairs import deployed_pairs, marked_pairs
+from cobra_matcher.openreview.client import Api
+from cobra_matcher.openreview.records.configuration import deployed_pairs, marked_pairs
+from cobra_matcher.openreview.records.people import matched_authors
 from cobra_matcher.openreview.records.rules import read_rules
 
 __all__ = ["Api", "deployed_pairs", "marked_pairs", "matched_authors", "read_rules"]

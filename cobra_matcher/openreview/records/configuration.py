@@ -1,15 +1,30 @@
-"""A committee's matching configurations."""
+"""A committee's matching configurations, and the form that they must fit.
 
-import math
-from collections.abc import Sequence
+Also here are the stand-in for a committee that has none, and what a configuration points to:
+custom loads and demands, and deployed pairs.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.model.errors import InputError, OpenReviewError, some
 from cobra_matcher.model.messages import Message, Setting
-from cobra_matcher.openreview.client.api import Api, NotFoundError, plain
+from cobra_matcher.openreview.client import Api, NotFoundError, Site, plain
+from cobra_matcher.openreview.records.edges import MARK, Edges, Pair, Pairs, number
+from cobra_matcher.openreview.records.people import GroupRoster, active_submissions
 
 ADDS_ONLY = "It holds only the pairs to add: deploy it with overwrite=False."
+
+BID_SCORES = {"Very High": 1.0, "High": 0.5, "Neutral": 0.0, "Low": -0.5, "Very Low": -1.0}
+_INVITATIONS = {
+    "conflicts_invitation": "Conflict",
+    "assignment_invitation": "Proposed_Assignment",
+    "aggregate_score_invitation": "Aggregate_Score",
+    "deployed_assignment_invitation": "Assignment",
+    "custom_max_papers_invitation": "Custom_Max_Papers",
+    "custom_user_demand_invitation": "Custom_User_Demands",
+}
 
 
 @dataclass(frozen=True)
@@ -127,16 +142,6 @@ class Configuration:
         ]
 
 
-def number(value: Any, where: str) -> float:
-    """A finite number from OpenReview, where it may be written as text."""
-    try:
-        if math.isfinite(result := float(value)):
-            return result
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"Found {value!r} in {where}, where a number belongs. Mend it on OpenReview.")
-
-
 def form_id(committee: str) -> str:
     """The invitation that a committee's configurations answer."""
     return f"{committee}/-/Assignment_Configuration"
@@ -172,3 +177,138 @@ def choose(
         f"Several configurations have the {field} {wanted!r}: {some([o.title for o in fitting])}. "
         f"Papers, weights and loads are those of the newest, {fitting[-1].title!r}."
     ]
+
+
+def read_form(api: Api, committee: str) -> Any:
+    """The invitation of a committee's configurations, which must exist."""
+    form = api.invitation_if_any(form_id(committee))
+    if form is None:
+        raise OpenReviewError(
+            f"There is no matching form {form_id(committee)}. The venue must use automatic "
+            "assignment, and have run its Paper Matching Setup for this committee. Name another "
+            "with --committee."
+        )
+    return form
+
+
+def form_fields(form: Any) -> dict[str, Any]:
+    """The fields of a form of API v2, inside `form` itself."""
+    note = (getattr(form, "edit", None) or {}).get("note") or {}
+    return note.get("content") or {}
+
+
+def parameters(rule: Any) -> dict[str, Any]:
+    """What an invitation demands of one value, such as its `default` or its `enum`."""
+    found = rule.get("param") if isinstance(rule, dict) else None
+    return found if isinstance(found, dict) else {}
+
+
+def preset_values(form: Any, kind: str) -> dict[str, Any]:
+    """Each `default`, or each `const`, of a form's fields."""
+    rules = {name: field_rule(form, name) for name in form_fields(form)}
+    return {name: rule[kind] for name, rule in rules.items() if rule.get(kind) not in (None, "")}
+
+
+def edge_rule(invitation: Any, part: str) -> dict[str, Any]:
+    """What an invitation, if there is one, demands of a part of its edges."""
+    return parameters((getattr(invitation, "edit", None) or {}).get(part))
+
+
+def field_rule(form: Any, name: str) -> dict[str, Any]:
+    """What a form demands of one field."""
+    return parameters(form_fields(form).get(name, {}).get("value"))
+
+
+def solver_names(form: Any) -> list[str]:
+    """The solvers that a form offers."""
+    choices = field_rule(form, "solver").get("enum") or []
+    return [str(choice.get("value") if isinstance(choice, dict) else choice) for choice in choices]
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The maximum loads and the demands of those who have their own."""
+
+    maximums: dict[str, int]
+    demands: dict[str, int]
+
+
+def custom_counts(
+    configuration: Configuration, edges: Edges, roster: GroupRoster, paper_of: Mapping[str, str]
+) -> Counts:
+    """As the edges give them. A load may lie above the default: chairs assign up to it by hand."""
+    group, found = configuration.text("match_group"), Counts({}, {})
+    if invitation := configuration.content.get("custom_max_papers_invitation"):
+        loads = edges.by_head(invitation, [group]).get(group, [])
+        members = roster.find({edge["tail"] for edge in loads})
+        for edge in loads:
+            if member := members.get(edge["tail"]):
+                load = max(int(number(edge["weight"], invitation)), 0)
+                found.maximums[member] = min(load, found.maximums.get(member, load))
+    if invitation := configuration.content.get("custom_user_demand_invitation"):
+        for head, demands in edges.by_head(invitation, paper_of).items():
+            for edge in demands:
+                if edge["tail"] == group:
+                    found.demands[paper_of[head]] = max(int(number(edge["weight"], invitation)), 0)
+    return found
+
+
+def standard_configuration(site: Site, committee: str, form: Any) -> Configuration:
+    """A stand-in, from a new form or OpenReview's usual names. It has no demand and no loads."""
+    content: dict[str, Any] = {
+        field: f"{committee}/-/{name}" for field, name in _INVITATIONS.items()
+    }
+    content |= {"match_group": committee, "allow_zero_score_assignments": "Yes"}
+    content |= preset_values(form, "default") | preset_values(form, "const")
+    if "paper_invitation" not in content:
+        content["paper_invitation"] = _usual_papers(site, content["deployed_assignment_invitation"])
+    if not content.get("scores_specification"):
+        content["scores_specification"] = _usual_scores(site, committee)
+    return Configuration("", content)
+
+
+def _usual_papers(site: Site, assignments: str) -> str:
+    if site.api.version == 1:
+        blind = f"{site.id}/-/Blind_Submission"
+        return blind if site.api.invitation_if_any(blind) else f"{site.id}/-/Submission"
+    head = edge_rule(site.api.invitation_if_any(assignments), "head")
+    track = (f"&content.{name}={value}" for name, value in head.get("withContent", {}).items())
+    return str(head.get("inGroup") or active_submissions(site) + "".join(track))
+
+
+def _usual_scores(site: Site, committee: str) -> dict[str, Any]:
+    bids = f"{committee}/-/{site.settings.get('bid_name', 'Bid')}"
+    usual = {
+        f"{committee}/-/Affinity_Score": {"weight": 1, "default": 0},
+        bids: {"weight": 1, "default": 0, "translate_map": BID_SCORES},
+    }
+    return {
+        invitation: entry
+        for invitation, entry in usual.items()
+        if site.api.invitation_if_any(invitation) or Edges(site.api).count(invitation)
+    }
+
+
+def deployed_pairs(
+    api: Api, content: Mapping[str, Any], papers: Sequence[str], reviewers: Sequence[str]
+) -> list[Pair]:
+    """What is already assigned, for the configuration note with this content."""
+    invitation = Configuration("", plain(content)).deployed_invitation
+    if not Edges(api).count(invitation):
+        return []
+    return sorted(_pairs(api, papers, reviewers).assigned(invitation))
+
+
+def marked_pairs(
+    api: Api, content: Mapping[str, Any], papers: Sequence[str], reviewers: Sequence[str]
+) -> list[Pair]:
+    """The pairs whose only conflict is the mark of a second matching."""
+    invitation = Configuration("", plain(content)).text("conflicts_invitation")
+    if not Edges(api).count(invitation, MARK):
+        return []
+    conflicts = _pairs(api, papers, reviewers).conflicts(invitation)
+    return sorted(conflicts.marked - conflicts.barred)
+
+
+def _pairs(api: Api, papers: Sequence[str], reviewers: Sequence[str]) -> Pairs:
+    return Pairs(Edges(api), GroupRoster(api, reviewers), {paper: paper for paper in papers})

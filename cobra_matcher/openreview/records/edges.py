@@ -1,16 +1,21 @@
-"""Read all edges of an invitation, and check them against the server's own count."""
+"""Paged reading of an invitation's edges, checked against the server's own count.
+
+`Edges` reads any of them. `Pairs` reads assignments and conflicts as (paper, member).
+"""
 
 import io
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import redirect_stdout
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from cobra_matcher.model.errors import OpenReviewError
+from cobra_matcher.model.errors import InputError, OpenReviewError
 from cobra_matcher.model.messages import Message
-from cobra_matcher.openreview.client.api import Api, NotFoundError, RefusedError
-from cobra_matcher.openreview.records.authorship import OTHER_EYES
+from cobra_matcher.openreview.client import Api, NotFoundError, RefusedError
+from cobra_matcher.openreview.records.people import OTHER_EYES, GroupRoster
 
 EDGES_PER_PAGE = 100_000
 HEADS_PER_PAGE = 1000
@@ -19,6 +24,11 @@ EDGES_IN_ONE_REPLY = 500_000
 Edge = dict[str, Any]
 Page = dict[str, list[Edge]]  # by head
 Memory = Callable[[Any, Callable[[], Page]], Page]  # fetches a page, or recalls it by its key
+
+# Before a second matching, chairs post the deployed pairs as conflicts with this label.
+MARK = "Current Assignment"
+
+Pair = tuple[str, str]
 
 
 class Edges:
@@ -153,3 +163,64 @@ def _whole_head(fetch: Callable[..., Page], invitation: str, head: str, size: in
 
 def _brief(edge: Edge) -> Edge:
     return {"tail": edge["tail"], "weight": edge.get("weight"), "label": edge.get("label")}
+
+
+def number(value: Any, where: str) -> float:
+    """A finite number from OpenReview, where it may be written as text."""
+    try:
+        if math.isfinite(result := float(value)):
+            return result
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"Found {value!r} in {where}, where a number belongs. Mend it on OpenReview.")
+
+
+@dataclass(frozen=True)
+class Conflicts:
+    """The edges of a conflicts invitation."""
+
+    barred: set[Pair]
+    marked: set[Pair]  # barred only so that a second matching does not assign them again
+    forced: set[Pair]
+
+    def real(self, deployed: set[Pair]) -> set[Pair]:
+        """The pairs that may not be assigned. A mark still bars a pair that was taken away."""
+        return self.barred | (self.marked - deployed)
+
+
+class Pairs:
+    """Reads edges as (paper, member). Someone outside the committee keeps the id on the edge."""
+
+    def __init__(self, edges: Edges, roster: GroupRoster, paper_of: Mapping[str, str]) -> None:
+        self._edges, self._roster = edges, roster
+        self._paper_of = paper_of  # by head
+
+    def assigned(self, invitation: str, label: str | None = None) -> set[Pair]:
+        """The pairs of an assignment. A proposal's label is the title of its configuration."""
+        return {pair for pair, _ in self._read(invitation, label)}
+
+    def conflicts(self, *invitations: str) -> Conflicts:
+        """The conflicts and forced pairs of members, under any of their ids."""
+        found, members = Conflicts(set(), set(), set()), {*self._roster.members}
+        for invitation in dict.fromkeys(invitations):
+            for pair, edge in self._read(invitation):
+                weight = number(edge["weight"], invitation) if pair[1] in members else 0
+                if weight == 1:
+                    found.forced.add(pair)
+                elif weight:
+                    is_mark = str(edge["label"]).strip().casefold() == MARK.casefold()
+                    (found.marked if is_mark else found.barred).add(pair)
+        return found
+
+    def _read(self, invitation: str, label: str | None = None) -> Iterator[tuple[Pair, Edge]]:
+        page = self._edges.by_head(invitation, self._paper_of, label)
+        members = self._roster.find({edge["tail"] for edges in page.values() for edge in edges})
+        for head, edges in page.items():
+            for edge in edges:
+                tail: str = edge["tail"]
+                yield (self._paper_of[head], members.get(tail, tail)), edge
+
+
+def sizes(pairs: Collection[Pair]) -> tuple[Counter[str], Counter[str]]:
+    """The size of each paper's panel, and each reviewer's load."""
+    return Counter(paper for paper, _ in pairs), Counter(reviewer for _, reviewer in pairs)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from cobra_matcher.model.errors import InputError, some
-from cobra_matcher.openreview.client.api import Api, plain
-from cobra_matcher.openreview.records.configuration import Configuration, number
-from cobra_matcher.openreview.records.edges import Edges
-from cobra_matcher.openreview.records.people import Roster
+from cobra_matcher.openreview.client import Api, plain
+from cobra_matcher.openreview.records.configuration import Configuration
+from cobra_matcher.openreview.records.edges import Edges, number
+from cobra_matcher.openreview.records.people import GroupRoster
 
 CONSTRAINTS, NO_MUTUAL, DISTINCT = "constraints_specification", "cobra_no_mutual", "cobra_distinct"
 INSTITUTION = "institution"  # the one attribute that comes from profiles, and not from edges
@@ -28,7 +28,7 @@ class FormRules:
 class RuleReader:
     """Reads one configuration's rules. `warnings` grows as it does."""
 
-    def __init__(self, configuration: Configuration, edges: Edges, roster: Roster) -> None:
+    def __init__(self, configuration: Configuration, edges: Edges, roster: GroupRoster) -> None:
         self._configuration, self._edges, self._roster = configuration, edges, roster
         self.warnings: list[str] = []
 
@@ -124,7 +124,7 @@ def read_rules(api: Api, content: Mapping[str, Any], reviewers: Sequence[str]) -
     """The rules in our own fields, for the configuration note with this content."""
     configuration = Configuration("", plain(content))
     needed = reviewers if _distinct_entries(configuration.content) else []
-    return RuleReader(configuration, Edges(api), Roster(api, needed)).form_rules()
+    return RuleReader(configuration, Edges(api), GroupRoster(api, needed)).form_rules()
 
 
 def _no_mutual(content: Mapping[str, Any]) -> bool:

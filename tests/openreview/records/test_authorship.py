@@ -2,8 +2,8 @@ import openreview
 import pytest
 
 from cobra_matcher.model.errors import InputError, OpenReviewError
-from cobra_matcher.openreview.client.api import Api
-from cobra_matcher.openreview.records.authorship import matched_authors
+from cobra_matcher.openreview.client import Api
+from cobra_matcher.openreview.records.people import matched_authors
 from tests.openreview.fake_server import TOKEN
 from tests.openreview.fake_venue import (
     AUTHORS,

@@ -1,1 +1,0 @@
-"""The connection: logins, timeouts, retries, and failures as sentences. Start at `login`."""

@@ -1,0 +1,1 @@
+"""Turn a venue on OpenReview into a venue folder. Start at `command`."""

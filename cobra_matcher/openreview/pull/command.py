@@ -1,0 +1,238 @@
+"""`pull`: download a venue into a folder that the other commands read with no network.
+
+The folder is private, and marked until it is whole. Pages of edges are kept in it, so that a pull
+that was cut off resumes.
+"""
+
+import hashlib
+import hmac
+import json
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.model.results import FORMAT
+from cobra_matcher.openreview.client import Site
+from cobra_matcher.openreview.pull.assignment import Assigned, read_assigned
+from cobra_matcher.openreview.pull.download import DownloadedVenue, Scoring
+from cobra_matcher.openreview.pulled import Source
+from cobra_matcher.openreview.records.configuration import (
+    Configuration,
+    choose,
+    configurations,
+    form_id,
+    standard_configuration,
+)
+from cobra_matcher.openreview.records.edges import Edges
+from cobra_matcher.openreview.records.rules import INSTITUTION, FormRules, RuleReader, Values
+from cobra_matcher.tables import to_csv, to_json, write_files
+from cobra_matcher.tables.output import one_line
+from cobra_matcher.venues import SETTINGS_FILE, venue_files
+
+_STAND_IN = (
+    "Pairs are deployed, but no configuration has the status Deployed. A verdict holds only for "
+    "the weights and loads of {title!r}, which pull took."
+)
+
+_MARKER = "INCOMPLETE"
+_PAGES = ".pull-pages"
+_OPTIONAL_FILES = [
+    *(f"{name}.csv" for name in ("authors", "constraints", "max_papers", "demands", "assignment")),
+    *("attributes.csv", "attribute_constraints.json"),
+]
+
+T = TypeVar("T")
+
+Files = dict[str, str | Iterable[bytes]]
+
+
+@dataclass(frozen=True)
+class Pulled:
+    """What a finished pull has to tell."""
+
+    title: str | None  # of the configuration, if the venue has one
+    papers: int
+    reviewers: int
+    assigned: int
+    warnings: list[str]
+
+
+def pull(
+    site: Site, source: Source, path: Path, *, title: str | None = None, anonymize: bool = False
+) -> Pulled:
+    """Write the deployed configuration and assignment, or those proposed under `title`."""
+    folder, committee = PullFolder(path), site.committee(source.committee)
+    history = configurations(site.api, committee)
+    warnings: list[str] = []
+    stand_in = _stand_in(site, history) if title is None else None
+    if stand_in:
+        configuration = stand_in
+    elif history or title is not None:
+        configuration, warnings = choose(history, title)
+    else:
+        form = site.api.invitation_if_any(form_id(committee))
+        configuration = standard_configuration(site, committee, form)
+    edges = Edges(site.api, folder.remember, archive=True)
+    venue = DownloadedVenue(site, configuration, edges)
+    if stand_in:
+        venue.caveats.append(_STAND_IN.format(title=stand_in.title))
+    folder.begin()
+    reader = RuleReader(configuration, edges, venue.roster)
+    rules, bounds = reader.form_rules(), reader.attribute_constraints()
+    rule_settings = _rule_settings(configuration, rules)
+    assigned = read_assigned(venue, history, proposed=title is not None)
+    scoring = venue.scores()
+
+    settings = {"format": FORMAT, **assigned.settings, **rule_settings}
+    if not any(venue.authors.values()):  # or readers would guess authors from conflicts
+        settings["no_reviewing_authors"] = True
+    if caveats := venue.caveats + venue.coverage.caveats:
+        settings["caveats"] = caveats
+    if not anonymize:
+        deployed = title is None and bool(assigned.pairs)
+        settings["platform"] = replace(source, deployed=deployed).to_setting()
+    # Institutions come along unasked, so that the chair can still choose --distinct institution.
+    attributes = rules.distinct | ({} if anonymize else {INSTITUTION: reader.institutions()})
+    files = VenueFiles(venue, assigned, anonymize=anonymize)
+    site.api.report("Writing the venue")
+    folder.finish(
+        files.tables(scoring) | files.rules(attributes, bounds) | {SETTINGS_FILE: to_json(settings)}
+    )
+    warnings += venue.warnings + venue.coverage.warnings + reader.warnings + edges.warnings
+    sizes = len(venue.papers), len(venue.reviewers), len(assigned.pairs)
+    return Pulled(configuration.title if history else None, *sizes, warnings + venue.caveats)
+
+
+def _stand_in(site: Site, history: list[Configuration]) -> Configuration | None:
+    """The likeliest source of pairs that were deployed from Python, which sets no status."""
+    if not history or any(c.status == "Deployed" for c in history):
+        return None
+    newest = ([c for c in history if c.status == "Complete"] or history)[-1]
+    return newest if Edges(site.api).count(newest.deployed_invitation) else None
+
+
+def _rule_settings(configuration: Configuration, rules: FormRules) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    if rules.distinct:
+        settings["distinct"] = list(rules.distinct)
+    if rules.no_mutual:
+        settings["no_mutual"] = True
+    if (limit := configuration.probability_limit()) < 1:
+        settings["probability_limits"] = limit
+    return settings
+
+
+class PullFolder:
+    """A place for a venue. It may hold other files, but no other venue."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        names = [file.name for file in venue_files(path)]
+        if names and not (path / _MARKER).exists():
+            raise InputError(
+                f"{path.resolve()} already holds a venue's files: {some(names)}. Choose another "
+                "--output, or move them."
+            )
+
+    def begin(self) -> None:
+        """Mark the folder, so that no reader takes it for a whole venue."""
+        advice = "This download is unfinished. Run the same cobra-matcher pull again to resume.\n"
+        write_files(self._path, {_MARKER: advice}, private=True)
+        (self._path / _PAGES).mkdir(0o700, exist_ok=True)
+
+    def remember(self, key: Any, fetch: Callable[[], T]) -> T:
+        """What `fetch` returns, or returned for this key before an interruption."""
+        pages, name = self._path / _PAGES, hashlib.sha256(json.dumps(key).encode()).hexdigest()
+        try:
+            return cast(T, json.loads((pages / name).read_bytes()))
+        except (FileNotFoundError, ValueError):
+            pass
+        if page := fetch():
+            write_files(pages, {name: json.dumps(page, separators=(",", ":"))}, private=True)
+        return page
+
+    def finish(self, files: Mapping[str, str | Iterable[bytes]]) -> None:
+        """Write these files, and only then take the mark away."""
+        for name in _OPTIONAL_FILES:  # left by a pull that was cut off at its very end
+            (self._path / name).unlink(missing_ok=True)
+        write_files(self._path, files, private=True)
+        shutil.rmtree(self._path / _PAGES)
+        (self._path / _MARKER).unlink()
+
+
+class VenueFiles:
+    """Rows are sorted by the ids that they show, so that their order gives nobody away."""
+
+    def __init__(self, venue: DownloadedVenue, assigned: Assigned, *, anonymize: bool) -> None:
+        self._venue, self._assigned, self._anonymize = venue, assigned, anonymize
+        confidential = [venue.reviewers, venue.authors, sorted(assigned.constraints)]
+        self._key = hashlib.sha256(json.dumps(confidential).encode()).digest()
+        outsiders = {reviewer for _, reviewer in assigned.pairs} - {*venue.reviewers}
+        # Two maps, since a person can be a "paper" and a reviewer at once.
+        self._paper = self._names("Paper", venue.papers)
+        self._person = self._names("Reviewer", venue.reviewers) | self._names("Outsider", outsiders)
+
+    def tables(self, scoring: Scoring) -> Files:
+        """Papers, people, scores, constraints, counts and the assignment."""
+        venue, assigned, paper, person = self._venue, self._assigned, self._paper, self._person
+        rows: dict[str, list[tuple[str | int, ...]]] = {
+            "authors": [(paper[p], person[a]) for p, own in venue.authors.items() for a in own],
+            "constraints": [(paper[p], person[r], x) for (p, r), x in assigned.constraints.items()],
+            "max_papers": [(person[r], load) for r, load in assigned.counts.maximums.items()],
+            "demands": [(paper[p], demand) for p, demand in assigned.counts.demands.items()],
+            "assignment": [(paper[p], person[r]) for p, r in assigned.pairs],
+        }
+        files: Files = {f"{name}.csv": to_csv(sorted(own)) for name, own in rows.items() if own}
+        if {*assigned.constraints.values()} == {1}:  # bare rows of 1 could be meant as conflicts
+            header = ("paper", "reviewer", "constraint")
+            files["constraints.csv"] = to_csv([header, *sorted(rows["constraints"])])
+        names = {reviewer: venue.roster.full_name(reviewer) for reviewer in venue.reviewers}
+        files["papers.csv"] = self._listing(("paper", "title"), venue.titles, paper)
+        files["reviewers.csv"] = self._listing(("reviewer", "name"), names, person)
+        files["scores.csv"] = self._score_rows(scoring)
+        return files
+
+    def rules(self, attributes: Mapping[str, Values], bounds: Mapping[str, Any]) -> Files:
+        """The reviewers' attributes, and the configuration's attribute constraints."""
+        files: Files = {}
+        rows = []
+        for attribute, held in attributes.items():
+            value = self._names("Value", {value for own in held.values() for value in own})
+            rows += [(self._person[r], attribute, value[x]) for r, own in held.items() for x in own]
+        if rows:
+            files["attributes.csv"] = to_csv([("reviewer", "attribute", "value"), *sorted(rows)])
+        if bounds:
+            renamed = {
+                name: bound | {"members": sorted(self._person[r] for r in bound["members"])}
+                for name, bound in bounds.items()
+            }
+            files["attribute_constraints.json"] = to_json(renamed)
+        return files
+
+    def _listing(
+        self, header: tuple[str, str], texts: Mapping[str, str], name: Mapping[str, str]
+    ) -> str:
+        if self._anonymize or not any(texts.values()):
+            return to_csv(sorted((name[real],) for real in texts))
+        return to_csv([header, *sorted((real, one_line(text)) for real, text in texts.items())])
+
+    def _score_rows(self, scoring: Scoring) -> Iterator[bytes]:
+        reviewers = [self._person[reviewer] for reviewer in self._venue.reviewers]
+        for name, paper in sorted((name, real) for real, name in self._paper.items()):
+            row = scoring.row(paper)
+            at = np.flatnonzero(row)
+            pairs = zip(at.tolist(), row[at].tolist(), strict=True)
+            yield to_csv(sorted((name, reviewers[i], score) for i, score in pairs)).encode()
+
+    def _names(self, kind: str, ids: Iterable[str]) -> dict[str, str]:
+        """Made-up names can be made again, but only by those who hold the confidential data."""
+        if not self._anonymize:
+            return {real: real for real in ids}
+        shuffled = sorted(ids, key=lambda real: hmac.digest(self._key, real.encode(), "sha256"))
+        digits = len(str(len(shuffled)))
+        return {real: f"{kind}-{i:0{digits}}" for i, real in enumerate(shuffled, 1)}

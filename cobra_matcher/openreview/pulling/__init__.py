@@ -1,1 +1,0 @@
-"""Turn a venue on OpenReview into a venue folder. Start at `pull`."""

@@ -1,0 +1,1 @@
+"""Post an assignment to OpenReview as a proposal. Start at `command`."""

@@ -1,0 +1,324 @@
+"""`push`: post an assignment as a new configuration, for the chair to inspect and deploy.
+
+The configuration's note holds a fingerprint of the files, by which the same command resumes.
+`advice` tells the chair what was done, and how to deploy it without harm.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import multimode
+from typing import Any, Literal
+
+import openreview
+
+from cobra_matcher.model.errors import InputError, OpenReviewError, count, some
+from cobra_matcher.openreview.client import Site, UnansweredError
+from cobra_matcher.openreview.push.plan import LiveVenue, Plan, Proposal
+from cobra_matcher.openreview.push.posting import TRIES
+from cobra_matcher.openreview.records.configuration import (
+    ADDS_ONLY,
+    Configuration,
+    Counts,
+    choose,
+    configurations,
+    form_fields,
+    read_form,
+    solver_names,
+    standard_configuration,
+)
+from cobra_matcher.openreview.records.edges import sizes
+from cobra_matcher.openreview.records.rules import CONSTRAINTS, DISTINCT, NO_MUTUAL
+from cobra_matcher.openreview.transport import awaited
+
+Outcome = Literal["posted", "dry run", "already there", "nothing to add"]
+
+# While a configuration is Running, the matcher refuses to run it, and so adds no edges of its own.
+UNFINISHED, FINISHED = "Running", "Complete"
+
+_TITLE = re.compile(r"[^,;:]{1,250}")
+# These belong to a run of the matcher, and not to the venue.
+_NOT_COPIED = ("randomized_fraction_of_opt", "perturbedmaximization_", "cobra_verdict")
+
+_BUTTON = "The Deploy button would replace all deployed pairs with this proposal"
+
+
+@dataclass(frozen=True)
+class Request:
+    """How to push. `like` is the title of the configuration whose settings the new one copies."""
+
+    title: str
+    only_added: bool = False
+    like: str | None = None
+    maximum: int | None = None
+    dry_run: bool = False
+
+
+@dataclass(frozen=True)
+class Pushed:
+    """What a push has to tell."""
+
+    outcome: Outcome
+    plan: Plan
+    content: dict[str, Any]  # of the configuration
+    copied_from: str | None
+    warnings: list[str]
+
+
+class ConfigurationNote:
+    """One push's configuration. Its `error_message`, the only free text, holds the fingerprint."""
+
+    def __init__(
+        self, site: Site, committee: str, form: Any, title: str, fingerprint: str, *, adds: bool
+    ) -> None:
+        self._site, self._committee, self._form, self.title = site, committee, form, title
+        self.warnings: list[str] = []
+        self._message = (
+            f"Posted by cobra-matcher push, not by the solver above. Fingerprint {fingerprint}."
+            + (f" {ADDS_ONLY}" if adds else "")
+        )
+
+    def find(self, history: Sequence[Configuration]) -> Configuration | None:
+        """The note, if this same push has made it. Raises InputError if another has its title."""
+        named = [c for c in history if c.title.strip() == self.title]
+        for found in named:
+            ours = found.content.get("error_message") == self._message
+            if not ours or found.status not in (UNFINISHED, FINISHED):
+                raise InputError(
+                    f"The title {self.title!r} is in use, by a configuration that is "
+                    f"{found.status}. Choose another --title. Only a push of the same files, with "
+                    "the same flags, can resume."
+                )
+        return min(named, key=lambda found: found.status != FINISHED, default=None)
+
+    def content(self, settings: Configuration, counts: dict[str, int]) -> dict[str, Any]:
+        """The fields of a new note: these settings, as far as the form takes them."""
+        content = self._for_the_form({"min_papers": "0", **settings.content})
+        rules = (CONSTRAINTS, DISTINCT, NO_MUTUAL)
+        if lost := [name for name in rules if name in settings.content.keys() - content.keys()]:
+            self.warnings.append(
+                f"The form no longer has {some(lost)}, so a pull of this configuration will lack "
+                "those rules. Running enable before a push keeps them."
+            )
+        content |= {name: str(number) for name, number in counts.items()}
+        return content | {"title": self.title, "status": UNFINISHED, "error_message": self._message}
+
+    def create(self, content: dict[str, Any]) -> Configuration:
+        """Post a new note."""
+        return self._save(None, content)
+
+    def finish(self, note: Configuration) -> None:
+        """Make the note Complete, which offers it for deployment."""
+        # A whole note fits the form whether or not an edit may leave required fields out.
+        self._save(note.id, self._for_the_form(note.content) | {"status": FINISHED})
+
+    def _for_the_form(self, content: dict[str, Any]) -> dict[str, Any]:
+        """What the form takes today. A matching setup can remove fields and solvers."""
+        fields = form_fields(self._form)
+        lists_its_fields = "match_group" in fields
+        taken = {
+            name: value
+            for name, value in content.items()
+            if (name in fields or not lists_its_fields) and not name.startswith(_NOT_COPIED)
+        }
+        # The form demands one of its own solvers, though none of them will run.
+        solvers = solver_names(self._form) or ["MinMax"]
+        if taken.get("solver") not in solvers:
+            taken["solver"] = solvers[0]
+        return taken
+
+    def _save(self, note_id: str | None, content: dict[str, Any]) -> Configuration:
+        """Post an edit, and read it back. Only if it does not show is a lost request repeated."""
+        wrapped = {name: {"value": value} for name, value in content.items()}
+        note = openreview.api.Note(id=note_id, content=wrapped)
+        for _ in range(TRIES):
+            lost = None
+            try:
+                with self._site.api.asking(f"save the configuration {self.title!r}") as client:
+                    client.post_note_edit(self._form.id, signatures=[self._site.id], note=note)
+            except UnansweredError as error:
+                lost = error
+            if saved := awaited(lambda: self._with_status(content["status"]), bool):
+                return saved
+            if not lost:
+                break
+        raise lost or OpenReviewError(
+            f"OpenReview accepted the configuration {self.title!r}, but does not show it as "
+            f"{content['status']}."
+        )
+
+    def _with_status(self, status: str) -> Configuration | None:
+        found = self.find(configurations(self._site.api, self._committee))
+        return found if found and found.status == status else None
+
+
+def checked_title(title: str) -> str:
+    """A title that OpenReview's form accepts."""
+    title = title.strip()
+    if not (_TITLE.fullmatch(title) and title.isprintable()):
+        raise InputError(
+            "OpenReview takes a title of 1 to 250 characters on one line, with no comma, colon or "
+            "semicolon. Mend --title."
+        )
+    return title
+
+
+def stated_counts(
+    plan: Plan, custom: Counts, model: Configuration, maximum: int | None
+) -> dict[str, int]:
+    """The counts of a configuration that fit an assignment. OpenReview enforces its load."""
+    panels, loads = sizes(plan.whole)
+    ordinary_panels = [size for paper, size in panels.items() if paper not in custom.demands]
+    ordinary_loads = {r: load for r, load in loads.items() if r not in custom.maximums}
+    if maximum is None:
+        stated = str(model.content.get("max_papers", "")).strip()
+        known = [int(stated)] if stated.isdecimal() else []
+        maximum = max([*known, *ordinary_loads.values()] or loads.values())
+    elif above := sorted(r for r, load in ordinary_loads.items() if load > maximum):
+        raise InputError(
+            f"The assignment gives more than {maximum} papers to {some(above)}. Raise "
+            "--max_papers_default, or leave it out."
+        )
+    return {
+        "user_demand": max(multimode(ordinary_panels or panels.values())),
+        "max_papers": maximum,
+        "alternates": max(plan.alternates.values(), default=0),
+    }
+
+
+def push(site: Site, committee: str, proposal: Proposal, request: Request) -> Pushed:
+    """Check everything, and only then write. The same call resumes a push that was cut off."""
+    site.require_api_2("push")
+    form, history = read_form(site.api, committee), configurations(site.api, committee)
+    note = ConfigurationNote(
+        site, committee, form, request.title, proposal.fingerprint, adds=request.only_added
+    )
+    begun = note.find(history)
+    standard = standard_configuration(site, committee, form)
+    model = begun or _model(history, request.like, committee) or standard
+    settings = Configuration("", standard.content | model.content)
+    venue = LiveVenue(site, settings, proposal)
+    plan = Plan(site, settings, venue, request.title, only_added=request.only_added)
+
+    if begun:
+        content = begun.content
+    else:
+        counts = stated_counts(plan, venue.custom, model, request.maximum)
+        content = note.content(settings, counts)
+        if not venue.reviewed.issuperset(venue.proposed_papers):  # the model is of one track
+            content["paper_invitation"] = standard.text("paper_invitation")
+    outcome = _carry_out(plan, note, begun, content, dry_run=request.dry_run)
+    copied_from = None if begun or model is standard else model.title
+    return Pushed(
+        outcome, plan, content, copied_from, venue.warnings + plan.warnings + note.warnings
+    )
+
+
+def _model(
+    history: Sequence[Configuration], title: str | None, committee: str
+) -> Configuration | None:
+    """The configuration with this title, or else the committee's deployed or newest one."""
+    if title is not None:
+        return choose(history, title, flag="--like")[0]
+    whole = [c for c in history if c.content.get("match_group", committee) == committee]
+    return next(reversed([c for c in whole if c.status == "Deployed"] or whole), None)
+
+
+def _carry_out(
+    plan: Plan,
+    note: ConfigurationNote,
+    begun: Configuration | None,
+    content: dict[str, Any],
+    *,
+    dry_run: bool,
+) -> Outcome:
+    if not plan.pairs:
+        return "nothing to add"
+    if begun is None:
+        plan.check_label_unused()
+    elif begun.status == FINISHED:
+        plan.check_unchanged()
+        return "already there"
+    else:
+        plan.check_resumable()
+    if dry_run:
+        return "dry run"
+    try:
+        configuration = begun or note.create(content)
+        for upload in plan.uploads:
+            upload.post()
+        for upload in plan.uploads:
+            upload.confirm()
+        note.finish(configuration)
+    except OpenReviewError as error:
+        raise OpenReviewError(
+            f"{error} The push of {note.title!r} is unfinished. Run the same command to resume it."
+        ) from None
+    return "posted"
+
+
+def advice(site: Site, committee: str, request: Request, pushed: Pushed) -> list[str]:
+    """The paragraphs to print."""
+    if pushed.outcome == "nothing to add":
+        return ["Every pair is deployed already, so nothing was posted.", *_to_remove(pushed)]
+    return [*_done(request, pushed), *_how_to_deploy(site, committee, request, pushed)]
+
+
+def _done(request: Request, pushed: Pushed) -> list[str]:
+    pairs, alternates = len(pushed.plan.pairs), pushed.plan.alternates.total()
+    what = f"{count(pairs, 'proposed pair')} and {count(alternates, 'alternate')}"
+    where = f"the configuration {request.title!r}"
+    done = {
+        "posted": f"Posted {what} as {where}, and read the count back. It is Complete.",
+        "dry run": f"Would post {what} as {where}. Every check passed, and nothing was changed.",
+        "already there": f"Nothing to do: {where} is Complete, and has these {what}.",
+    }
+    content = pushed.content
+    settings = (
+        f"Its user_demand is {content.get('user_demand')}, and its max_papers "
+        f"{content.get('max_papers')}, which limits later changes by hand."
+    )
+    if pushed.copied_from is not None:
+        settings += f" Its other settings are those of {pushed.copied_from!r}."
+    return [done[pushed.outcome], settings]
+
+
+def _how_to_deploy(site: Site, committee: str, request: Request, pushed: Pushed) -> list[str]:
+    deployed = len(pushed.plan.kept) + len(pushed.plan.dropped)
+    if not deployed:
+        if pushed.outcome == "dry run":
+            return []
+        return [
+            f"Nothing is deployed. Inspect and deploy it on the Assignments page of {committee}."
+        ]
+    present = f"{committee} has {count(deployed, 'deployed pair')}."
+    if pushed.plan.kept and not request.only_added:
+        return [
+            f"{present} {_BUTTON}, and fails once reviews are in. Deploying from Python with "
+            f"overwrite=False would double the {len(pushed.plan.kept):,} that it shares with them. "
+            "To leave them in place, push with --only_added under another title."
+        ]
+    return [
+        f"{present} {_BUTTON}. To keep them, deploy it from Python with overwrite=False:",
+        f"  venue = {_venue_in_python(site)}\n"
+        f"  venue.set_assignments({request.title!r}, {committee!r}, overwrite=False)",
+        *(_to_remove(pushed) if pushed.plan.kept else []),
+    ]
+
+
+def _venue_in_python(site: Site) -> str:
+    """Venues of the newer workflow have their request on API v2, and the others on API v1."""
+    request = site.settings.get("request_form_id")
+    if request and not site.settings.get("request_form_invitation"):
+        return f"openreview.get_conference(client_v1, {request!r})"
+    return f"openreview.venue.helpers.get_venue(client_v2, {site.id!r})"
+
+
+def _to_remove(pushed: Pushed) -> list[str]:
+    pairs = [f"{reviewer} on {paper}" for paper, reviewer in sorted(pushed.plan.dropped)]
+    if not pairs:
+        return []
+    return [
+        f"The file lacks {count(len(pairs), 'deployed pair')}: {some(pairs, 50)}. Such pairs stay "
+        "until you remove them under Edit Assignments."
+    ]

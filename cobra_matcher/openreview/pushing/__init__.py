@@ -1,1 +1,0 @@
-"""Post an assignment to OpenReview as a proposal. Start at `push`."""
