@@ -4,15 +4,7 @@ import argparse
 
 from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import say, status
-from cobra_matcher.cli.venues import (
-    add_assignment,
-    add_venue_flags,
-    given_assignment,
-    input_paths,
-    load_assignment,
-    load_venue,
-    venue_name,
-)
+from cobra_matcher.cli.venues import GivenVenue, add_assignment, add_venue_flags
 
 
 def add_parsers(commands: flags.Commands) -> None:
@@ -52,13 +44,14 @@ def _audit(args: argparse.Namespace) -> None:
     from cobra_matcher.tasks.audit import audit
     from cobra_matcher.venues import resolve_assignment
 
-    path = given_assignment(args)
-    inputs = [*input_paths(args), path]
+    given = GivenVenue(args)
+    path = given.assignment_file()
+    inputs = [*given.files, path]
     results = ResultFolder(args.output, inputs, into_another_folder(args))
     results.check(["audit.json"])
     with status() as progress:
-        assignment = load_assignment(args, path)
-        venue = load_venue(args, progress, [("assignment", path)])
+        assignment = given.read_assignment(path)
+        venue = given.read(progress, [path])
         assignment = resolve_assignment(venue, assignment)
         found = audit(
             venue,
@@ -69,11 +62,9 @@ def _audit(args: argparse.Namespace) -> None:
             progress=progress,
         )
         progress("Writing")
-        subject, invocation = (
-            Subject(venue, assignment, found),
-            typed_invocation(args, path, inputs),
-        )
-        title = f"Audit of {path.name} for {venue_name(args)}"
+        subject = Subject(venue, assignment, found)
+        invocation = typed_invocation(args, path, inputs)
+        title = f"Audit of {path.name} for {given.name}"
         report = assignment_report(subject, invocation, title=title, anonymize=args.anonymize)
         results.save({"audit.json": to_json(found.to_dict()), results.report: report})
     told = answers(subject, invocation)

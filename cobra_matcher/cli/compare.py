@@ -6,15 +6,7 @@ from pathlib import Path
 
 from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import status
-from cobra_matcher.cli.venues import (
-    ASSIGNMENT_HELP,
-    add_venue_flags,
-    folder_assignment,
-    input_paths,
-    load_assignment,
-    load_venue,
-    venue_name,
-)
+from cobra_matcher.cli.venues import ASSIGNMENT_HELP, GivenVenue, add_venue_flags
 
 
 def add_parsers(commands: flags.Commands) -> None:
@@ -59,26 +51,27 @@ def _compare(args: argparse.Namespace) -> None:
 
     solvers = distinct_solvers(args.solvers)
     named = None if args.solvers is None else solvers
-    paths = args.assignment or list(filter(None, [folder_assignment(args)]))
-    inputs = [*input_paths(args), *paths]
+    given = GivenVenue(args)
+    paths = args.assignment or list(filter(None, [given.folder_assignment()]))
+    inputs = [*given.files, *paths]
     results = ResultFolder(args.output, inputs, into_another_folder(args))
     results.check(["compare.json", *map(compared_file, solvers)])
     with status() as progress:
         read = {
-            label: load_assignment(args, path) for label, path in _labelled(paths, solvers).items()
+            label: given.read_assignment(path) for label, path in _labelled(paths, solvers).items()
         }
-        venue = load_venue(args, progress, [("assignment", path) for path in paths])
-        given = {label: resolve_assignment(venue, panels) for label, panels in read.items()}
+        venue = given.read(progress, paths)
+        assignments = {label: resolve_assignment(venue, panels) for label, panels in read.items()}
         entries = compare(
-            venue, named, given, seed=args.seed, time_limit=args.time_limit, progress=progress
+            venue, named, assignments, seed=args.seed, time_limit=args.time_limit, progress=progress
         )
         progress("Writing")
         invocation = typed_invocation(args, Path("FILE"), inputs)
-        title = f"Comparison for {venue_name(args)}"
+        title = f"Comparison for {given.name}"
         files = {
             "compare.json": to_json(comparison_dict(entries)),
             results.report: compare_report(
-                venue, entries, given, invocation, title=title, anonymize=args.anonymize
+                venue, entries, assignments, invocation, title=title, anonymize=args.anonymize
             ),
         }
         for entry in entries:
@@ -87,7 +80,7 @@ def _compare(args: argparse.Namespace) -> None:
         results.save(files, outdated=map(compared_file, SOLVERS))
     summaries.print_comparison(venue, entries)
     results.say_saved()
-    summaries.print_steps([after_comparison(compared(venue, entries, given), invocation)])
+    summaries.print_steps([after_comparison(compared(venue, entries, assignments), invocation)])
 
 
 def _labelled(paths: Sequence[Path], solvers: Sequence[str]) -> dict[str, Path]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import say, say_saved, status, table
-from cobra_matcher.cli.venues import add_venue_flags, load_venue
+from cobra_matcher.cli.venues import GivenVenue, add_venue_flags
 from cobra_matcher.model.errors import count
 from cobra_matcher.model.options import Options
 
@@ -61,7 +61,7 @@ def _experiment(args: argparse.Namespace) -> None:
             vars(args)[name] = Options.num_reviewers  # each reviews as much as she gets reviewed
     with status() as progress:
         result = experiment(
-            load_venue(args, progress),
+            GivenVenue(args).read(progress),
             solvers,
             sample=args.sample,
             runs=args.runs,

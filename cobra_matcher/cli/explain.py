@@ -4,13 +4,7 @@ import argparse
 
 from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import say, status, warn
-from cobra_matcher.cli.venues import (
-    add_assignment,
-    add_venue_flags,
-    given_assignment,
-    load_assignment,
-    load_venue,
-)
+from cobra_matcher.cli.venues import GivenVenue, add_assignment, add_venue_flags
 
 
 def add_parsers(commands: flags.Commands) -> None:
@@ -49,10 +43,11 @@ def _explain(args: argparse.Namespace) -> None:
     from cobra_matcher.tasks.explain import Explainer
     from cobra_matcher.venues import resolve_assignment
 
-    path = given_assignment(args)
+    given = GivenVenue(args)
+    path = given.assignment_file()
     with status() as progress:
-        assignment = load_assignment(args, path)
-        venue = load_venue(args, progress, [("assignment", path)])
+        assignment = given.read_assignment(path)
+        venue = given.read(progress, [path])
         explainer = Explainer(venue, resolve_assignment(venue, assignment))
         explanations = explainer.explain(args.id, args.top)
     for warning in explainer.warnings:

@@ -60,11 +60,9 @@ def real(least: float) -> Callable[[str], float]:
     """The type of a flag that measures something."""
 
     def convert(text: str) -> float:
-        try:
+        with suppress(ValueError):
             if least <= float(text) < math.inf:
                 return float(text)
-        except ValueError:
-            pass
         raise argparse.ArgumentTypeError(
             f"{text!r} does not fit; give a finite number of {least:g} or more"
         )

@@ -1,25 +1,17 @@
 """`match`."""
 
 import argparse
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import say, status
-from cobra_matcher.cli.venues import (
-    add_venue_flags,
-    input_paths,
-    load_assignment,
-    load_venue,
-    venue_name,
-)
+from cobra_matcher.cli.venues import GivenVenue, add_venue_flags
 from cobra_matcher.model.errors import InputError
 
 if TYPE_CHECKING:
     from cobra_matcher.model.results import Matching
-    from cobra_matcher.model.venue import Venue
     from cobra_matcher.platforms.uploads import Upload
 
 
@@ -80,16 +72,30 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.report.excerpts import Subject
     from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.solvers.table import check_solver
+    from cobra_matcher.tasks.match import match
 
     solver = check_solver(args.solver)
     if args.max_changes and not args.keep:
         raise InputError("--max_changes counts changes to an assignment. Name it with --keep FILE.")
-    inputs = [*input_paths(args), *filter(None, [args.keep])]
+    given, kept = GivenVenue(args), [args.keep] if args.keep else []
+    inputs = [*given.files, *kept]
     results = ResultFolder(args.output, inputs, into_another_folder(args))
     uploads = upload_names(args.venue)
     results.check(MATCH_FILES, only_over_ours=[*uploads, *[CHANGES] * bool(args.keep)])
     with status() as progress:
-        venue, matching = _matched(args, solver, progress)
+        earlier = given.read_assignment(args.keep) if args.keep else None
+        venue = given.read(progress, kept, "assignment to keep")
+        matching = match(
+            venue,
+            solver,
+            seed=args.seed,
+            time_limit=args.time_limit,
+            num_alternates=given.options.num_alternates,
+            keep=earlier,
+            max_changes=args.max_changes,
+            max_loss=args.max_loss,
+            progress=progress,
+        )
         progress("Writing")
         upload = upload_files(args.venue, matching)
         invocation = typed_invocation(args, args.output / "assignments.csv", inputs)
@@ -97,7 +103,7 @@ def _match(args: argparse.Namespace) -> None:
         if pulled := read_source(args.venue):
             invocation = replace(invocation, destination=pulled.words, deployed=pulled.deployed)
         subject = Subject(venue, matching.assignment, matching.audit, matching)
-        title = f"Reviewer assignment for {venue_name(args)}"
+        title = f"Reviewer assignment for {given.name}"
         report = assignment_report(subject, invocation, title=title, anonymize=args.anonymize)
         files = {**_files(matching, upload), results.report: report}
         results.save(files, outdated=ABOUT_AN_ASSIGNMENT)
@@ -108,27 +114,6 @@ def _match(args: argparse.Namespace) -> None:
     for note in upload.notes:
         say(note)
     summaries.print_steps(told.steps)
-
-
-def _matched(
-    args: argparse.Namespace, solver: str, progress: Callable[[str], None]
-) -> "tuple[Venue, Matching]":
-    from cobra_matcher.tasks.match import match
-    from cobra_matcher.venues import find_inputs
-
-    earlier = load_assignment(args, args.keep) if args.keep else None
-    venue = load_venue(args, progress, [("assignment to keep", args.keep)] if args.keep else [])
-    return venue, match(
-        venue,
-        solver,
-        seed=args.seed,
-        time_limit=args.time_limit,
-        num_alternates=find_inputs(args.venue, flags.given_options(args)).options.num_alternates,
-        keep=earlier,
-        max_changes=args.max_changes,
-        max_loss=args.max_loss,
-        progress=progress,
-    )
 
 
 def _files(matching: "Matching", upload: "Upload") -> dict[str, str]:

@@ -2,12 +2,11 @@
 
 import argparse
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobra_matcher.cli.console import complain, say, status, warn
-from cobra_matcher.cli.flags import Commands, add_option
+from cobra_matcher.cli.flags import Commands, Run, add_bare_command, add_option
 from cobra_matcher.model.errors import count, whole_number
 
 if TYPE_CHECKING:
@@ -52,8 +51,8 @@ def _add_pull(commands: Commands) -> None:
 
 def _add_push(commands: Commands) -> None:
     example = "--assignment result/assignments.json --title cobra-1"
-    parser = _add_command(commands, "push", _push, example=example)
-    parser.usage = "%(prog)s VENUE_ID --assignment FILE --title TEXT [flags]"
+    usage = "VENUE_ID --assignment FILE --title TEXT"
+    parser = _add_command(commands, "push", _push, example=example, usage=usage)
     add = parser.add_argument
     add("--assignment", type=Path, required=True, metavar="FILE", help="what match wrote")
     add("--title", required=True, metavar="TEXT", help="a title for the new configuration")
@@ -91,17 +90,11 @@ def _add_as_venue(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_command(
-    commands: Commands, name: str, run: Callable[[argparse.Namespace], None], *, example: str
+    commands: Commands, name: str, run: Run, *, example: str, usage: str = "VENUE_ID"
 ) -> argparse.ArgumentParser:
-    summary = (run.__doc__ or "").rstrip(".")
-    parser = commands.add_parser(
-        name,
-        usage="%(prog)s VENUE_ID [flags]",
-        help=summary[:1].lower() + summary[1:],
-        description=f"{summary}. {_LOGIN}",
-        epilog=f"Example: cobra-matcher {name} Example.org/2026/Conference {example}",
-    )
-    parser.set_defaults(run=run)
+    example = f"Example.org/2026/Conference {example}"
+    parser = add_bare_command(commands, name, run, example=example, usage=usage)
+    parser.description = f"{parser.description} {_LOGIN}"
     parser.add_argument("venue_id", metavar="VENUE_ID", help="the id of the venue's group")
     parser.add_argument(
         "--committee",

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from cobra_matcher import __version__
 from cobra_matcher.cli import (
     audit,
     compare,
@@ -16,7 +17,7 @@ from cobra_matcher.cli import (
     match,
     openreview,
 )
-from cobra_matcher.cli.console import complain, say
+from cobra_matcher.cli.console import complain
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,16 +30,6 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2)
 
 
-class _Version(argparse.Action):
-    """Looks the version up only when asked, which keeps start-up short."""
-
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from cobra_matcher import __version__
-
-        say(f"{parser.prog} {__version__}")
-        parser.exit()
-
-
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     """Parse a command line. In the result, `run` carries it out and `words` are its words."""
     parser = _Parser(
@@ -49,7 +40,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         "whatever the verdict; 1 no valid assignment exists; 2 bad input or usage; "
         "3 OpenReview refused or could not be reached; 4 the search gave up.",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument(
+        "--version",
+        action="version",
+        version=f"%(prog)s {__version__}",
+        help="show the version and exit",
+    )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
     for module in (import_, match, audit, compare, explain, experiment, demo, generate, openreview):
         module.add_parsers(commands)

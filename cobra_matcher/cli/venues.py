@@ -1,7 +1,7 @@
 """The venue and the assignment that a command is given: their flags, and reading them."""
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,7 @@ ASSIGNMENT_HELP = "the matcher's JSON, or paper,reviewer rows"
 
 
 def add_venue_flags(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `load_venue` reads."""
+    """Add the flags that `GivenVenue` reads."""
     names = options_by("flag")
     adding = " and ".join(f"--{name}" for name in names if SCHEMA[name].merge == "adds")
     group = parser.add_argument_group(
@@ -37,31 +37,73 @@ def add_venue_flags(parser: argparse.ArgumentParser) -> None:
         add_option(group, name)
 
 
-def load_venue(
-    args: argparse.Namespace, progress: Callable[[str], None], also: Iterable[tuple[str, Path]] = ()
-) -> "Venue":
-    """Read the venue, and say at once what was read: it may explain a failure to come.
+def add_assignment(parser: argparse.ArgumentParser) -> None:
+    """Add `--assignment`, for `GivenVenue.assignment_file`."""
+    text = f"{ASSIGNMENT_HELP} (required, unless the venue folder has assignment.csv)"
+    parser.add_argument("--assignment", type=Path, metavar="FILE", help=text)
 
-    `also` has the role and path of each file that the command reads itself.
-    """
-    from cobra_matcher.venues import find_inputs, read_inputs
 
-    if args.venue is None and not args.scores:
-        raise InputError("No venue was given. Use --venue DIR, or --scores FILE.")
-    others = list(also)
-    inputs = find_inputs(args.venue, given_options(args))
-    reading = read_inputs(inputs, progress, besides=[path for _, path in others])
-    say(f"Read {_counted(reading.venue)}, from:")
-    for source, roles in (*reading.roles.items(), *((path, [role]) for role, path in others)):
-        say(f"  {source}: {', '.join(roles)}")
-    if dropped := inputs.options.drop:
-        say(f"Dropped: {some(dropped)}.")
-    if reading.venue.rules:
-        say(f"Rules: {'; '.join(reading.venue.rules.names)}.")
-    for warning in reading.venue.warnings:
-        warn(warning)
-    say()
-    return reading.venue
+class GivenVenue:
+    """The venue that a command's flags describe. No table is opened until it is read."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        from cobra_matcher.venues import find_inputs, venue_files
+
+        if args.venue is None and not args.scores:
+            raise InputError("No venue was given. Use --venue DIR, or --scores FILE.")
+        self._args, self._inputs = args, find_inputs(args.venue, given_options(args))
+        self.options = self._inputs.options
+        self.name: str = (args.venue.resolve() if args.venue else args.scores[0]).name
+        # No result may replace one of these.
+        self.files = [*self._inputs.known, *(venue_files(args.venue) if args.venue else ())]
+
+    def read(
+        self, progress: Callable[[str], None], also: Sequence[Path] = (), role: str = "assignment"
+    ) -> "Venue":
+        """Read the venue, and say at once what was read: it may explain a failure to come.
+
+        `also` has the files that the command reads itself, in that `role`.
+        """
+        from cobra_matcher.venues import read_inputs
+
+        reading = read_inputs(self._inputs, progress, besides=also)
+        say(f"Read {_counted(reading.venue)}, from:")
+        for source, roles in (*reading.roles.items(), *((path, [role]) for path in also)):
+            say(f"  {source}: {', '.join(roles)}")
+        if self.options.drop:
+            say(f"Dropped: {some(self.options.drop)}.")
+        if reading.venue.rules:
+            say(f"Rules: {'; '.join(reading.venue.rules.names)}.")
+        for warning in reading.venue.warnings:
+            warn(warning)
+        say()
+        return reading.venue
+
+    def folder_assignment(self) -> Path | None:
+        """The assignment that the venue folder holds."""
+        from cobra_matcher.venues import read_settings
+
+        return read_settings(self._args.venue).assignment if self._args.venue else None
+
+    def assignment_file(self) -> Path:
+        """The file of `--assignment`, or else the venue folder's."""
+        path: Path | None = self._args.assignment or self.folder_assignment()
+        if path is None:
+            raise InputError(
+                f"There is no assignment to {self._args.command}. Give --assignment FILE, such as "
+                "the assignments.json of a match, or put assignment.csv in the venue folder."
+            )
+        return path
+
+    def read_assignment(self, path: Path) -> dict[str, list[str]]:
+        """Read an assignment of this venue, and show any warning."""
+        from cobra_matcher.platforms.uploads import read_given
+
+        warnings: list[str] = []
+        panels = read_given(path, self._args.venue, self._args.encoding, warnings)
+        for warning in warnings:
+            warn(warning)
+        return panels
 
 
 def _counted(venue: "Venue") -> str:
@@ -75,53 +117,3 @@ def _counted(venue: "Venue") -> str:
         "forced pair": venue.forced,
     }
     return f"{', '.join(count(len(items), noun) for noun, items in sizes.items())} and {authors}"
-
-
-def input_paths(args: argparse.Namespace) -> list[Path]:
-    """Every file that describes the venue, so that no result replaces one. No table is opened."""
-    from cobra_matcher.venues import find_inputs, venue_files
-
-    if args.venue is None and not args.scores:
-        return []
-    named = find_inputs(args.venue, given_options(args)).known
-    return [*named, *(venue_files(args.venue) if args.venue else ())]
-
-
-def folder_assignment(args: argparse.Namespace) -> Path | None:
-    """The assignment that the venue folder holds."""
-    from cobra_matcher.venues import read_settings
-
-    return read_settings(args.venue).assignment if args.venue else None
-
-
-def venue_name(args: argparse.Namespace) -> str:
-    """What a report calls the venue."""
-    return str(args.venue.resolve().name if args.venue else args.scores[0].name)
-
-
-def add_assignment(parser: argparse.ArgumentParser) -> None:
-    """Add `--assignment`, for `given_assignment`."""
-    text = f"{ASSIGNMENT_HELP} (required, unless the venue folder has assignment.csv)"
-    parser.add_argument("--assignment", type=Path, metavar="FILE", help=text)
-
-
-def given_assignment(args: argparse.Namespace) -> Path:
-    """The file of `--assignment`, or else the venue folder's."""
-    path: Path | None = args.assignment or folder_assignment(args)
-    if path is None:
-        raise InputError(
-            f"There is no assignment to {args.command}. Give --assignment FILE, such as the "
-            "assignments.json of a match, or put assignment.csv in the venue folder."
-        )
-    return path
-
-
-def load_assignment(args: argparse.Namespace, path: Path) -> dict[str, list[str]]:
-    """Read an assignment of the venue that the flags describe, and show any warning."""
-    from cobra_matcher.platforms.uploads import read_given
-
-    warnings: list[str] = []
-    panels = read_given(path, args.venue, args.encoding, warnings)
-    for warning in warnings:
-        warn(warning)
-    return panels

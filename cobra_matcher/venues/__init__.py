@@ -14,7 +14,7 @@ from cobra_matcher.venues.folder import SETTINGS_FILE, read_settings, venue_file
 from cobra_matcher.venues.from_files import Reading, read_inputs, read_venue
 from cobra_matcher.venues.from_python import make_venue
 from cobra_matcher.venues.identity import Directory
-from cobra_matcher.venues.inputs import Inputs, find_inputs
+from cobra_matcher.venues.inputs import find_inputs
 from cobra_matcher.venues.joining.conflicts import (
     infer_authors,
     link_authors,
@@ -38,7 +38,6 @@ __all__ = [
     "BID_SCORES",
     "SETTINGS_FILE",
     "Directory",
-    "Inputs",
     "Reading",
     "bent_rule_warnings",
     "find_inputs",
