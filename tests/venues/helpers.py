@@ -4,7 +4,9 @@ import csv
 from pathlib import Path
 
 import openpyxl
+import pytest
 
+from cobra_matcher.model.errors import InputError
 from cobra_matcher.tables import Content
 from cobra_matcher.venues.parsing.files import FileReader
 from cobra_matcher.venues.vocabulary import SCORES, Context
@@ -41,6 +43,13 @@ def rows_of(table):
     if len(table.values):
         columns.append(table.values.tolist())
     return list(zip(*columns, strict=True))
+
+
+def refusal(call, *arguments, **keywords):
+    """The message, with its code and fields, of the InputError that a call must raise."""
+    with pytest.raises(InputError) as raised:
+        call(*arguments, **keywords)
+    return raised.value.message
 
 
 def fill(folder, **texts):

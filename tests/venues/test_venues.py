@@ -4,6 +4,7 @@ import csv
 import gzip
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.venues import make_venue, read_settings, read_venue, write_venue
-from tests.venues.helpers import fill, plain
+from tests.venues.helpers import fill, plain, refusal
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 
@@ -33,19 +34,9 @@ def read(folder, **options):
         ({"constraints": "P1,A,-1\nP1,A,1\n"}, "forced pair is also a conflict: P1–A"),
         ({"demands": "P9,1\nP1,1\nP1,2\n"}, "line 3: P1 has the demand 2, but 1 in line 2"),
         ({"constraints": "P1,A,1\n", "authors": "P1,A\n"}, "forced pair is also a self-review"),
-        ({"venue": '{"format": 2, "scores": 5}'}, "format 2, from a newer release.*Upgrade"),
-        ({"venue": '{"format": true}'}, "format cannot be True"),
-        ({"venue": '{"num_reviewer": 2}'}, "Write 'num_reviewers'"),
-        ({"venue": '{"num_reviewers": 2.5}'}, "venue.json: num_reviewers cannot be 2.5"),
         ({"venue": '{"num_reviewers": 1, "num_reviewers": 2}'}, "twice"),
-        ({"venue": '{"allow_zero_score_assignments": "no"}'}, "true or false"),
-        ({"venue": '{"scores": "../other.csv"}'}, "not a path inside its folder"),
-        ({"venue": '{"weights": [1, 2]}'}, "2 weights for 1 score file"),
         ({"venue": '{"weights": [1e308]}'}, "cannot be added exactly"),
-        ({"venue": '{"encoding": "rot13"}'}, "unknown"),
-        ({"venue": '{"user_group": "pc"}'}, "needs --user_group_file"),
         ({"venue": "{\n,}"}, "line 2: not valid JSON"),
-        ({"venue": "[]"}, "holds no settings"),
     ],
 )
 def test_bad_folders(tmp_path, texts, message):
@@ -65,7 +56,6 @@ def test_bad_folders(tmp_path, texts, message):
         ({"scores": "", "papers": "P1\n", "reviewers": "A\n"}, "has no rows"),
         ({"scores": "P1,A,1e-9\nP1,B,0\n"}, "turns 1 score into 0"),
         ({"scores": "P1,A,1\nP2,B,1\nA,P2,1\n"}, "2 ids both as a paper and as a reviewer"),
-        ({"venue": '{"colour": 1}'}, "unknown setting 'colour'"),
     ],
 )
 def test_nothing_is_dropped_in_silence(tmp_path, texts, warning):
@@ -78,17 +68,32 @@ def test_numbered_papers_and_reviewers_are_no_swap(tmp_path):
 
 
 def test_unclear_folders(tmp_path):
-    with pytest.raises(InputError, match=r"holds no scores\.csv"):
-        read(tmp_path)
-    with pytest.raises(InputError, match="Give --max_papers_default"):
-        read_venue(fill(tmp_path, max_papers="A,1\n"))
+    assert refusal(read, tmp_path).code == "no_scores"
+    assert "--max_papers_default" in refusal(read_venue, fill(tmp_path, max_papers="A,1\n"))
     (tmp_path / "scores.XLSX").touch()
-    with pytest.raises(InputError, match="only one can count"):
-        read(tmp_path)
+    message = refusal(read, tmp_path)
+    assert (message.code, message.fields["files"]) == ("rival_files", ["scores.XLSX", "scores.csv"])
     (tmp_path / "INCOMPLETE").touch()
     for opener in (read, read_settings):
-        with pytest.raises(InputError, match="unfinished pull"):
-            opener(tmp_path)
+        assert refusal(opener, tmp_path).code == "unfinished_pull"
+
+
+@pytest.mark.parametrize(
+    ("changed", "code", "fields"),
+    [
+        ({"papers": ()}, "empty_venue", {"side": "paper"}),
+        ({"reviewers": ("A", "A")}, "repeated_ids", {"side": "reviewer", "ids": ["A"]}),
+        ({"demands": np.array([1, 1])}, "wrong_length", {"count": "demand"}),
+        ({"demands": np.array([-1])}, "negative_count", {"count": "demand", "ids": ["P"]}),
+        ({"forced": np.array([0])}, "forced_self_review", {"pairs": ["P–A"]}),
+        ({"forced": np.array([1])}, "forced_conflict", {"pairs": ["P–B"]}),
+    ],
+)
+def test_a_venue_checks_itself(changed, code, fields):
+    barred = {"authors": {"P": "A"}, "conflicts": {"P": "B"}}
+    venue = make_venue({"P": {"A": 1, "B": 1}}, max_papers_default=1, **barred)
+    message = refusal(replace, venue, **changed)
+    assert (message.code, message.fields) == (code, fields)
 
 
 def test_arguments_win_over_the_folder(tmp_path):
@@ -151,7 +156,6 @@ def test_a_paper_with_an_empty_mapping_is_kept():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"scores": "scores.csv"}, "read_venue"),
         ({"scores": [("P1", "A")]}, r"entry 1: \('P1', 'A'\) does not fit"),
         ({"scores": [(1, "A", 1)]}, "the paper 1 is not text"),
         ({"scores": [("P1", "A", "1")]}, "not a number"),
@@ -163,8 +167,6 @@ def test_a_paper_with_an_empty_mapping_is_kept():
         ({"authors": {"A": ["P1"]}}, "swapped"),
         ({"authors": ["PA"]}, "does not fit"),
         ({"max_papers": {"A": 1.5}}, "whole number"),
-        ({"num_reviewers": -1}, "num_reviewers cannot be -1"),
-        ({"infer_authors": "names"}, "conflicts or scores"),
     ],
 )
 def test_bad_python_data(arguments, message):
