@@ -34,9 +34,9 @@ def _audit(args: argparse.Namespace) -> None:
     Takes an assignment from any solver or past venue, and writes audit.json and report.html.
     Ctrl-C in the search writes the bounds so far.
     """
+    from cobra_matcher.cli import summaries
     from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
     from cobra_matcher.cli.output import ResultFolder
-    from cobra_matcher.cli.results import summaries
     from cobra_matcher.report.answers import answers
     from cobra_matcher.report.excerpts import Subject
     from cobra_matcher.report.pages import assignment_report

@@ -39,9 +39,9 @@ def _compare(args: argparse.Namespace) -> None:
     Prints one table, and writes compare.json, report.html and each solver's assignment. With
     --solvers and no name, only the given assignments are compared. Ctrl-C writes the rows so far.
     """
+    from cobra_matcher.cli import summaries
     from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
     from cobra_matcher.cli.output import ResultFolder, compared_file
-    from cobra_matcher.cli.results import summaries
     from cobra_matcher.report.answers import after_comparison
     from cobra_matcher.report.pages import compare_report, compared
     from cobra_matcher.solvers.table import SOLVERS

@@ -32,7 +32,7 @@ def _demo(args: argparse.Namespace) -> None:
     venue to demo-venue/, the files of the CoBRAPlus match, compare.json and report.html.
     """
     from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, MATCH_FILES
-    from cobra_matcher.cli.results.summaries import print_comparison
+    from cobra_matcher.cli.summaries import print_comparison
     from cobra_matcher.model.results import Entry
     from cobra_matcher.report.commands import PAGE_FOLDER, Invocation
     from cobra_matcher.report.pages import compare_report

@@ -41,14 +41,13 @@ def _explain(args: argparse.Namespace) -> None:
     """
     from cobra_matcher.report.reasons import explanation_lines
     from cobra_matcher.tasks.explain import Explainer
-    from cobra_matcher.venues import resolve_assignment
 
     given = GivenVenue(args)
     path = given.assignment_file()
     with status() as progress:
         assignment = given.read_assignment(path)
         venue = given.read(progress, [path])
-        explainer = Explainer(venue, resolve_assignment(venue, assignment))
+        explainer = Explainer(venue, assignment)
         explanations = explainer.explain(args.id, args.top)
     for warning in explainer.warnings:
         warn(warning)

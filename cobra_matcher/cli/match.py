@@ -63,9 +63,9 @@ def _match(args: argparse.Namespace) -> None:
     --keep also changes.csv, and for an imported venue the file to upload. Ctrl-C in the stability
     search writes the best assignment so far.
     """
+    from cobra_matcher.cli import summaries
     from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
     from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, CHANGES, MATCH_FILES, ResultFolder
-    from cobra_matcher.cli.results import summaries
     from cobra_matcher.openreview.pulled import read_source
     from cobra_matcher.platforms.uploads import upload_files, upload_names
     from cobra_matcher.report.answers import answers

@@ -72,5 +72,6 @@ def count(number: int, noun: str) -> str:
 def whole_number(name: str, value: object, least: int) -> int:
     """An argument that must be a whole number."""
     if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"The {name} is {value!r}. Give a whole number, {least} or more.")
+        text = f"The {name} is {value!r}. Give a whole number, {least} or more."
+        raise InputError(Message("not_a_whole_number", text, name=name, least=least))
     return int(value)

@@ -11,6 +11,9 @@ class Setting:
         self.names, self.dashes = names, dashes
 
 
+Naming = Callable[[Setting], str | None]
+
+
 def as_flags(setting: Setting) -> str:
     """The setting as the command line spells it."""
     return " or ".join(f"--{name}" if setting.dashes else name for name in setting.names)
@@ -36,12 +39,22 @@ class Message(str):
         return (self.code, *self.parts), dict(self.fields)
 
 
-def worded(text: str, name: Callable[[Setting], str]) -> str:
-    """The text with each of its settings as `name` spells it."""
-    return _joined(text.parts, name) if isinstance(text, Message) else text
+def worded(text: str, name: Naming) -> str:
+    """The text with each of its settings as `name` spells it.
+
+    `name` gives None for a setting that its users cannot reach. Advice about such a setting
+    belongs in a nested message of whole sentences, which is then left out.
+    """
+    return _joined(text.parts, name).rstrip() if isinstance(text, Message) else text
 
 
-def _joined(parts: Sequence[str | Setting], name: Callable[[Setting], str]) -> str:
-    return "".join(
-        name(part) if isinstance(part, Setting) else worded(part, name) for part in parts
-    )
+def _joined(parts: Sequence[str | Setting], name: Naming) -> str:
+    words = []
+    for part in parts:
+        if isinstance(part, Setting):
+            words.append(name(part) or " or ".join(part.names))
+        elif not isinstance(part, Message):
+            words.append(part)
+        elif all(name(inner) for inner in part.parts if isinstance(inner, Setting)):
+            words.append(_joined(part.parts, name))
+    return "".join(words)

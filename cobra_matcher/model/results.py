@@ -155,3 +155,68 @@ class Entry:
     seconds: float | None  # None for a given file
     error: str | None = None
     matching: Matching | None = field(default=None, repr=False)  # a solver's whole result
+
+
+ObstacleKind = Literal[
+    # The pair cannot be assigned at all.
+    "author",
+    "conflict",
+    "zero_score",
+    "zero_limit",
+    "no_capacity",
+    "no_demand",
+    # The reviewer cannot take the paper as things stand.
+    "full",
+    "mutual",
+    # The paper has no seat for her.
+    "outscored",
+    "forced_seat",
+    "minimum_load",
+    "panel_rule",
+]
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """One reason against a pair, with the papers, people and rule that show it."""
+
+    kind: ObstacleKind
+    papers: tuple[str, ...] = ()
+    people: tuple[str, ...] = ()
+    rule: str = ""
+    seat: str | None = None  # whose seat it is about, where that matters and it is not empty
+
+
+Side = Literal["paper", "reviewer"]
+
+
+@dataclass(frozen=True)
+class ExplainedPair:
+    """A pair, assigned or not. A pair that is assigned has an obstacle only if it is barred."""
+
+    paper: str
+    reviewer: str
+    score: float
+    forced: bool
+    load: int  # the reviewer's, and her maximum
+    maximum: int
+    obstacles: tuple[Obstacle, ...]
+    seat: str | None = None  # whose seat the reviewer could take, unless there is an empty one
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """One paper's or reviewer's pairs, best first.
+
+    A pair is `better` when it outscores the weakest that is assigned. While there is room for
+    more, so is every other pair that has a score or may be assigned.
+    """
+
+    side: Side
+    name: str
+    room: int  # the paper's demand, or the reviewer's maximum load
+    assigned: tuple[ExplainedPair, ...]
+    better: tuple[ExplainedPair, ...]
+    better_left_out: int
+    own: tuple[str, ...]  # the paper's authors who review, or the reviewer's own papers
+    conflicts: tuple[str, ...]

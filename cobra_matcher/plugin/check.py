@@ -12,11 +12,20 @@ import sys
 from collections import Counter
 from typing import Any
 
-from cobra_matcher.plugin import smoke
-
 COMMAND = "cobra_matcher"
 QUEUE = "matching"
 SMOKE_SECONDS = 60
+SMOKE_TASK = "cobra_matcher.smoke"
+_SMOKE_SOLVER = "CoBRAPlus"
+
+# Each reviewer wrote one paper. The best total gives A's to C and B's to D, though A and B would
+# both do better with each other. So the search for stability has work to do.
+_SCORES = {
+    "paperA": {"B": 0.6, "C": 0.5},
+    "paperB": {"A": 0.6, "D": 0.5},
+    "paperC": {"B": 0.9, "D": 0.1},
+    "paperD": {"A": 0.9, "C": 0.1},
+}
 
 # Part of an error's text → its remedy.
 _REMEDIES = {
@@ -119,7 +128,7 @@ def _judge(queues: list[tuple[str, Any]], answers: list[tuple[str, Any]], expect
 def _smoke_test(app: Any, seconds: float) -> int:
     from celery.exceptions import TimeoutError as NoAnswer
 
-    result = app.send_task(smoke.TASK, queue=QUEUE, expires=seconds)
+    result = app.send_task(SMOKE_TASK, queue=QUEUE, expires=seconds)
     try:
         outcome = result.get(timeout=seconds)
     except NoAnswer:
@@ -131,9 +140,39 @@ def _smoke_test(app: Any, seconds: float) -> int:
         print(f"Smoke test: FAILED ({error!r}). See the worker's log.")
         return 1
     result.forget()
-    passed = outcome["status"] == "Complete" and outcome["message"].startswith(smoke.SOLVER)
+    passed = outcome["status"] == "Complete" and outcome["message"].startswith(_SMOKE_SOLVER)
     print(f"Smoke test: {'passed' if passed else 'FAILED'}. {outcome['message']}")
     return 0 if passed else 1
+
+
+def smoke_matching() -> dict[str, str]:
+    """The worker's side of the smoke test: the last status and message of a made-up matching.
+
+    It runs the matcher's own `Matcher`, needs no OpenReview, and writes no file.
+    """
+    from matcher.core import KeywordDatasource, Matcher
+
+    outcome: dict[str, str] = {}
+
+    def set_status(status: Any, message: str | None, **_: Any) -> None:
+        outcome.update(status=status.value, message=message or "")
+
+    edges = [(paper, *entry) for paper, row in _SCORES.items() for entry in row.items()]
+    source = KeywordDatasource(
+        papers=list(_SCORES),
+        reviewers=list("ABCD"),
+        scores_by_type={"affinity": {"edges": edges}},
+        weight_by_type={"affinity": 1},
+        minimums=[0] * 4,
+        maximums=[1] * 4,
+        demands=[1] * 4,
+        num_alternates=1,
+    )
+    source.authors = {paper: [paper[-1]] for paper in _SCORES}
+    source.set_status = set_status
+    source.set_assignments = source.set_alternates = lambda _: None
+    Matcher(source, _SMOKE_SOLVER).run()
+    return outcome
 
 
 if __name__ == "__main__":

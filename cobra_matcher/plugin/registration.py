@@ -16,11 +16,13 @@ from cobra_matcher.model.errors import CobraError, InputError, OpenReviewError
 from cobra_matcher.model.options import Options
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.plugin.encoding import AuthorsByPaper
+from cobra_matcher.plugin.form import errors_for_the_form, note_text
 from cobra_matcher.plugin.second_matching import Task, plan, unjudged
 from cobra_matcher.plugin.solver import TIME_LIMIT, CoBRAPlusSolver, CoBRASolver
-from cobra_matcher.plugin.wording import note_text
 from cobra_matcher.venues import make_rules
 
+VERDICT_FIELD = "cobra_verdict"
+_SHARE_FIELD = "randomized_fraction_of_opt"
 _LOCK = threading.Lock()
 
 
@@ -59,10 +61,6 @@ def _handing_over_authors(stock_run: Callable[[Any], Any]) -> Callable[[Any], An
     return run
 
 
-VERDICT_FIELD = "cobra_verdict"
-_SHARE_FIELD = "randomized_fraction_of_opt"
-
-
 def environment_options() -> dict[str, Any]:
     """The seed and time limit of the runs that `Matcher` starts. The seed is None unless set."""
     seed = os.environ.get("COBRA_SEED", "").strip()
@@ -85,14 +83,15 @@ class Run:
         self._solver_class: type[CoBRASolver] = matcher.solver_class
         self._stock_set_status = matcher.set_status
         self._solver: CoBRASolver | None = None
-        self._note: _Note | None = None
+        self._note: _ConfigurationNote | None = None
 
+    @errors_for_the_form()
     def build_solver(self, *args: Any, **kwargs: Any) -> CoBRASolver:
         """Stands in for the solver's class."""
         kwargs |= environment_options()
         authors: AuthorsByPaper | None = getattr(self._source, "authors", None)
         if hasattr(self._source, "config_note") and hasattr(self._source, "client"):
-            self._note = _Note(self._source, self._logger)
+            self._note = _ConfigurationNote(self._source, self._logger)
             authors = authors or self._note.authors()
         self._solver = self._solver_class(*args, authors=authors, **kwargs)
         if self._note:
@@ -120,7 +119,7 @@ class Run:
         self._stock_set_status(status, message=message, additional_status_info=fields)
 
 
-class _Note:
+class _ConfigurationNote:
     """What OpenReview knows of a configuration note's venue, and the encoder does not."""
 
     def __init__(self, source: Any, logger: Any) -> None:
@@ -148,7 +147,7 @@ class _Note:
             deployed = self._openreview.deployed_pairs(*query)
             marked = self._openreview.marked_pairs(*query)
         except OpenReviewError:
-            return unjudged(venue, "The deployed pairs, if there are any, could not be read.")
+            return unjudged(venue, "unreadable")
         return plan(venue, deployed, marked)
 
     def _with_form_rules(self, venue: Venue) -> Venue:

@@ -10,16 +10,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union
-from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.report import notes
 
 Pair = tuple[str, str]
-
-_HOW_TO_DEPLOY = (
-    "Only the added pairs are proposed. Deploy them from Python with overwrite=False, since the "
-    "Deploy button would replace the deployed pairs."
-)
 
 
 @dataclass(frozen=True)
@@ -56,46 +51,29 @@ def plan(venue: Venue, deployed: Sequence[Pair], marked: Sequence[Pair]) -> Task
     is_marked = contains(marks, pairs)
     if not is_marked.any() or not contains(venue.conflicts, pairs[~is_marked]).all():
         # Some deployed pairs could be assigned again, so this may be a fresh start.
-        found = "deployed pairs" if deployed else "conflicts labelled Current Assignment"
-        return unjudged(venue, f"These papers already have {found}.")
+        return unjudged(venue, "deployed" if deployed else "marked")
 
     own = contains(venue.authored, pairs)
     improper = pairs[own | ~is_marked]
-    warnings = [_HOW_TO_DEPLOY]
+    warnings = [notes.HOW_TO_DEPLOY]
     if len(improper):
-        warnings.append(
-            f"The reviewer is an author or has a real conflict in "
-            f"{count(len(improper), 'deployed pair')}: {some(venue.pair_names(improper))}."
-        )
+        warnings.append(notes.improper_pairs_warning(venue.pair_names(improper)))
     task = Task(_whole(venue, pairs[~own], warnings), pairs[~own])
     obstacles = {
-        "some are with people outside the committee": len(pairs) < len(set(deployed)),
-        "some marked as current are no longer deployed": len(marks) > is_marked.sum(),
-        "some have a conflict": len(improper) > 0,
-        "some have a score of 0": not task.venue.usable(task.deployed).all(),
-        "some break a rule": _break_a_rule(task),
+        "outsiders": len(pairs) < len(set(deployed)),
+        "stale_marks": len(marks) > is_marked.sum(),
+        "conflict": len(improper) > 0,
+        "zero_score": not task.venue.usable(task.deployed).all(),
+        "rule": _break_a_rule(task),
     }
-    if reasons := [reason for reason, holds in obstacles.items() if holds]:
-        caveat = (
-            "The verdict covers only the added pairs. The deployed pairs were taken as fixed, "
-            f"since {' and '.join(reasons)}."
-        )
-        return Task(replace(task.fixed, caveats=(caveat,)), task.deployed)
-    caveat = (
-        f"The verdict covers the whole assignment: {count(len(pairs), 'deployed pair')} and the "
-        "added ones. A reviewer’s maximum is taken as her deployed papers plus the load that this "
-        "configuration gives her."
-    )
-    return Task(replace(task.venue, caveats=(caveat,)), task.deployed)
+    if causes := [cause for cause, holds in obstacles.items() if holds]:
+        return Task(replace(task.fixed, caveats=(notes.fixed_caveat(causes),)), task.deployed)
+    return Task(replace(task.venue, caveats=(notes.whole_caveat(len(pairs)),)), task.deployed)
 
 
-def unjudged(venue: Venue, reason: str) -> Task:
+def unjudged(venue: Venue, cause: str) -> Task:
     """Match the encoder's venue as it is, and say what that leaves out."""
-    caveat = (
-        f"{reason} If this run adds to an earlier assignment, then its verdict and its rules cover "
-        "only the added pairs. If it replaces that assignment, they cover the whole."
-    )
-    return Task(replace(venue, caveats=(caveat,)))
+    return Task(replace(venue, caveats=(notes.unjudged_caveat(cause),)))
 
 
 def _whole(venue: Venue, deployed: Ints, warnings: Sequence[str]) -> Venue:

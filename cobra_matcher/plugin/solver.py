@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cobra_matcher.assignment.errors import in_form_words
 from cobra_matcher.model.arrays import Ints
 from cobra_matcher.model.errors import CobraError, NoSolutionError, count, whole_number
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.results import Matching
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.plugin.encoding import AuthorsByPaper, encoded_venue
+from cobra_matcher.plugin.form import errors_for_the_form, for_the_form
 from cobra_matcher.plugin.second_matching import Task
-from cobra_matcher.plugin.wording import for_the_form, summary
+from cobra_matcher.report.wording import one_line
 from cobra_matcher.tasks.match import match, match_with_reserves
 from cobra_matcher.venues import bent_rule_warnings
 
@@ -47,8 +48,9 @@ class CoBRASolver:
         time_limit: float = TIME_LIMIT,
     ) -> None:
         allow_zeros = bool(allow_zero_score_assignments)
-        # In the service, `Run` replaces this with a task that knows more than the encoder.
-        self.task = Task(encoded_venue(minimums, maximums, demands, encoder, allow_zeros, authors))
+        with errors_for_the_form():
+            venue = encoded_venue(minimums, maximums, demands, encoder, allow_zeros, authors)
+        self.task = Task(venue)  # in the service, `Run` replaces it with one that knows more
         self._logger = logger or logging.getLogger(__name__)
         self._seed, self._time_limit = seed, time_limit
         self.solved = False
@@ -58,16 +60,16 @@ class CoBRASolver:
 
     def solve(self) -> NDArray[np.int8]:
         """A papers × reviewers matrix with 1 for each assigned pair."""
+        deployed = len(self.task.deployed)
+        context = f" This second matching builds on {count(deployed, 'deployed pair')}."
         try:
-            matching, self._reserves = self._match()
+            with errors_for_the_form(context if deployed else ""):
+                matching, self._reserves = self._match()
         except NoSolutionError as error:
-            raise _no_solution(self._explain(error)) from error
-        except CobraError as error:
-            error.args = (self._explain(error),)
-            raise
+            raise _no_solution(error.message) from error
         self._warn(matching.audit.warnings)
-        for line in (*matching.notes, summary(matching)):
-            self._logger.info(line)
+        for line in (*matching.notes, one_line(matching)):
+            self._logger.info(for_the_form(line))
         if matching.lottery:
             self._logger.info("The lottery's seed was %s.", matching.audit.settings["seed"])
         solution = np.zeros(self.task.venue.shape, dtype=np.int8)
@@ -101,17 +103,12 @@ class CoBRASolver:
         )
         if any(change.change == "removed" for change in matching.changes or ()):
             match(self.task.fixed, "TPMS", time_limit=0)  # raises, naming the bottleneck
-            raise NoSolutionError(
+            text = (
                 "No assignment was found that keeps every deployed pair. Raise the loads that are "
                 "left, add reviewers, or relax a rule or the probability limit."
             )
+            raise NoSolutionError(Message("deployed_pairs_cannot_stay", text))
         return matching, reserves
-
-    def _explain(self, error: CobraError) -> str:
-        text, deployed = in_form_words(str(error)), len(self.task.deployed)
-        if not deployed:
-            return text
-        return f"{text} This second matching builds on {count(deployed, 'deployed pair')}."
 
     def _solved(self, lack: str) -> Matching:
         if self.matching is None:

@@ -6,8 +6,7 @@ from celery import shared_task
 from celery.worker.control import inspect_command
 
 from cobra_matcher import __version__
-from cobra_matcher.plugin import smoke
-from cobra_matcher.plugin.check import COMMAND
+from cobra_matcher.plugin.check import COMMAND, SMOKE_TASK, smoke_matching
 from cobra_matcher.plugin.registration import environment_options, register
 
 
@@ -19,4 +18,4 @@ def _describe(state: Any) -> dict[str, Any]:
 environment_options()  # a bad setting stops the worker now, and not a chair's run later
 register()
 inspect_command(name=COMMAND)(_describe)
-shared_task(name=smoke.TASK, ignore_result=False)(smoke.run)
+shared_task(name=SMOKE_TASK, ignore_result=False)(smoke_matching)

@@ -1,15 +1,20 @@
-"""An explanation as lines of text. Each sentence says what an obstacle shows, and no more."""
+"""Why a pair is assigned or not: an explanation as lines of text, and the reason for a change.
 
-from collections.abc import Iterator, Sequence
+Each sentence says what the facts that `tasks/` found show, and no more.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from cobra_matcher.model.errors import count, some
+from cobra_matcher.model.messages import Message
+from cobra_matcher.model.results import ExplainedPair, Explanation, Obstacle
+from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.figures import score_text
-from cobra_matcher.tasks.explain import Explanation, Pair
-from cobra_matcher.tasks.obstacles import Obstacle
 
 _MOST_NAMED = 20
-_BARS = {
+_PROHIBITIONS = {
     "author": "An author of the paper",
     "conflict": "A conflict",
     "zero_score": "The score is 0 or missing, and such pairs are not allowed",
@@ -33,10 +38,10 @@ _LOTTERY = (
 
 def explanation_lines(venue: Venue, explanation: Explanation) -> list[str]:
     """What `explain` prints for one paper or reviewer."""
-    return list(_Lines(venue, explanation))
+    return list(_ExplanationLines(venue, explanation))
 
 
-class _Lines:
+class _ExplanationLines:
     def __init__(self, venue: Venue, explanation: Explanation) -> None:
         self.venue, self.told = venue, explanation
         self.of_paper = explanation.side == "paper"
@@ -67,7 +72,7 @@ class _Lines:
             yield f"Reviewer {self._person(told.name)} has {has}, of at most {told.room:,}."
         for pair in told.assigned:
             marks = ["Forced."] * pair.forced
-            marks += [f"Not allowed. {self._sentence(bar, pair)}" for bar in pair.obstacles]
+            marks += [f"Not allowed. {self._sentence(cause, pair)}" for cause in pair.obstacles]
             yield ": ".join([self._row(pair), *[" ".join(marks)] * bool(marks)])
         label = self._person if self.of_paper else self._paper
         own = "Authors who review" if self.of_paper else "Own papers"
@@ -92,11 +97,11 @@ class _Lines:
             return "It needs no review." if self.of_paper else "She takes no paper."
         return f"No other {self.others} scores above the weakest of these."
 
-    def _row(self, pair: Pair) -> str:
+    def _row(self, pair: ExplainedPair) -> str:
         other = self._person(pair.reviewer) if self.of_paper else self._paper(pair.paper)
         return f"  {score_text(pair.score)}  {other}"
 
-    def _reasons(self, pair: Pair) -> str:
+    def _reasons(self, pair: ExplainedPair) -> str:
         sentences = ["Forced, yet not assigned."] * pair.forced
         sentences += [self._sentence(obstacle, pair) for obstacle in pair.obstacles]
         if not pair.obstacles:
@@ -106,11 +111,11 @@ class _Lines:
             )
         return " ".join(sentences)
 
-    def _sentence(self, obstacle: Obstacle, pair: Pair) -> str:
+    def _sentence(self, obstacle: Obstacle, pair: ExplainedPair) -> str:
         kind = obstacle.kind
-        if kind in _BARS:
+        if kind in _PROHIBITIONS:
             inferred = kind == "author" and self.venue.authorship != "given"
-            return _BARS[kind] + (", as inferred." if inferred else ".")
+            return _PROHIBITIONS[kind] + (", as inferred." if inferred else ".")
         if kind == "full":
             if not self.of_paper:
                 return f"{pair.reviewer} is full, and would have to give up a paper."
@@ -118,7 +123,7 @@ class _Lines:
             return f"Full, with paper{plural} {self._papers(obstacle.papers)}."
         if kind == "mutual":
             return (
-                f"The rule “no mutual pairs”: the author {self._person(obstacle.people[0])} "
+                f"The rule “{NO_MUTUAL}”: the author {self._person(obstacle.people[0])} "
                 f"reviews paper {self._papers(obstacle.papers)}, by {pair.reviewer}."
             )
         if kind == "outscored":
@@ -144,3 +149,65 @@ class _Lines:
 
 def _seat(holder: str | None) -> str:
     return "an empty seat" if holder is None else f"the seat of {holder}"
+
+
+def change_reason(code: str, **facts: Any) -> Message:
+    """Why a pair left an earlier assignment, or joined it."""
+    words = _CHANGES[code]
+    return Message(code, words if isinstance(words, str) else words(**facts), **facts)
+
+
+def _empty_seat(had: int, needs: int, lost: Sequence[str]) -> str:
+    causes = []
+    if had < needs:
+        causes.append(f"had {count(had, 'reviewer') if had else 'no reviewer'} and needs {needs}")
+    if lost:
+        causes.append(f"lost {some(lost)}")
+    return f"The paper {', and '.join(causes)}."
+
+
+def _made_room(lottery: bool, purpose: str) -> str:
+    return f"It made room{' within the probability limits' if lottery else ''} for {purpose}."
+
+
+def _room_for_bounds(lottery: bool, minimums: bool, rules: bool) -> str:
+    bounds = ["the minimum loads"] * minimums + ["the rules"] * rules
+    return _made_room(lottery, f"an assignment that keeps {' and '.join(bounds) or 'every load'}")
+
+
+_CHANGES: dict[str, str | Callable[..., str]] = {
+    # Added.
+    "forced": "The pair is forced.",
+    "empty_seat": _empty_seat,
+    # Removed, as the venue no longer allows the pair.
+    "unknown_paper": "The paper is not in the venue: it was withdrawn, or its id is unknown.",
+    "unknown_reviewer": "The reviewer is not in the venue: she was dropped, or her id is unknown.",
+    "self_review": "The reviewer wrote the paper: it is a self-review.",
+    "conflict": "The pair is a conflict.",
+    "zero_score": "The score is 0, and zero scores are not allowed.",
+    "mutual_with_forced": f"With a forced pair it breaks the rule “{NO_MUTUAL}”.",
+    # Removed, as it broke a bound together with other earlier pairs.
+    "surplus_paper": lambda has, needs: (
+        f"The paper needs {count(needs, 'reviewer')}, and would have had {has}."
+    ),
+    "overload": lambda has, most: (
+        f"The reviewer's maximum load is {most}, and she would have had {has}."
+    ),
+    "mutual_pair": f"With another earlier pair it breaks the rule “{NO_MUTUAL}”.",
+    "above_rule": lambda rule, group: (
+        f"The panel had too many reviewers of {group} for the rule “{rule}”."
+    ),
+    "below_rule": lambda rule: f"The panel needed the place to keep the rule “{rule}”.",
+    # Removed, though it broke nothing.
+    "room_for_minimum": lambda lottery, people: _made_room(
+        lottery, f"{some(people)}, who had less than the minimum load"
+    ),
+    "room_for_paper": lambda lottery, papers: _made_room(
+        lottery, f"the reviewer to take {some(papers)}"
+    ),
+    "room_for_pair": lambda lottery: _made_room(
+        lottery, f"another pair, with which it would break the rule “{NO_MUTUAL}”"
+    ),
+    "room_for_bounds": _room_for_bounds,
+    "for_stability": "It was changed for stability, within the changes allowed (max_changes).",
+}

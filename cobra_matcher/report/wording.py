@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from typing import Literal
 
 from cobra_matcher.model.errors import count, some
-from cobra_matcher.model.results import Audit, Change, Entry, Lottery, Verdict
+from cobra_matcher.model.results import Audit, Change, Entry, Lottery, Matching, Verdict
+from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.figures import (
     exact,
     least_gain,
@@ -19,6 +20,10 @@ from cobra_matcher.report.figures import (
 )
 
 COULD_GAIN = "could all get better reviewers by leaving and reviewing each other’s papers"
+BLOCKED_OR_STABLE = (
+    "An assignment is blocked when a group of authors could all get better reviewers on their own, "
+    "by the factor α, and stable when it is proven that none could."
+)
 SOLVERS = {
     "TPMS": "assigns reviewers for the highest total score, and nothing else.",
     "PR4A": "helps the worst-served paper first.",
@@ -124,6 +129,20 @@ def shared_caveats(audits: Sequence[Audit]) -> list[str]:
     return [text for text in about_the_venue if all(text in other for other in others)]
 
 
+def comparison_notes(entries: Sequence[Entry]) -> list[str]:
+    """Whatever qualifies all rows of a comparison, and then each row."""
+    shared = shared_caveats([entry.audit for entry in entries if entry.audit])
+    notes = [*shared]
+    for entry in entries:
+        if entry.audit is None:
+            notes.append(f"{entry.name}: {entry.error}")
+            continue
+        if entry.audit.stopped != "done":
+            notes.append(f"{entry.name}: the search was cut short, so its bounds may be wide.")
+        notes += [f"{entry.name}: {text}" for text in caveats(entry.audit) if text not in shared]
+    return notes
+
+
 def named_warnings(rows: Sequence[tuple[str, Audit]]) -> list[str]:
     """The warnings of several assignments. One that is not about all says which it is about."""
     texts = (
@@ -210,9 +229,30 @@ def tested_alpha(audit: Audit) -> str:
     return f"Tested against {audit.alpha_tested}: {outcome[audit.alpha_exceeded]}."
 
 
+def early_stop(audit: Audit) -> str:
+    """Empty unless the search was cut short."""
+    causes = {
+        "time_limit": "The time limit was reached",
+        "interrupted": "The search was interrupted",
+    }
+    cause = causes.get(audit.stopped)
+    return f"{cause}. These are the bounds so far." if cause else ""
+
+
+def running_time(entry: Entry) -> str:
+    """How long a row of a comparison took to make."""
+    return "given" if entry.seconds is None else f"{entry.seconds:,.1f} s"
+
+
 def mutual_pairs(audit: Audit) -> str:
     """How many pairs review each other."""
     return "unknown" if audit.authorship == "none" else f"{len(audit.mutual_pairs):,}"
+
+
+def rule_cost(audit: Audit) -> float | None:
+    """What the rules cost, in percent of the best total without them, where that is known."""
+    free, best = audit.rule_free_total_score, audit.best_total_score
+    return None if not free or best is None else 100 * (free - best) / abs(free)
 
 
 def cost_of_rules(audit: Audit) -> str:
@@ -224,7 +264,8 @@ def cost_of_rules(audit: Audit) -> str:
         return ""
     without = f"Without the rules, the best total score is {score_text(free, 2)}."
     if audit.best_total_exact:
-        cost = f"{100 * (free - best) / abs(free):,.2f}% of it" if free else score_text(-best, 2)
+        percent = rule_cost(audit)
+        cost = score_text(-best, 2) if percent is None else f"{percent:,.2f}% of it"
         within = f"With them it is {score_text(best, 2)}, so they cost {cost}."
         return f"{without} {within if best < free else 'They cost nothing.'}"
     return (
@@ -255,3 +296,49 @@ def changes_sentence(changes: Sequence[Change]) -> str:
         f"Against the earlier assignment: {count(made['removed'], 'pair')} removed and "
         f"{made['added']:,} added, on {papers}."
     )
+
+
+def matching_sentences(venue: Venue, matching: Matching) -> list[str]:
+    """What a match did."""
+    papers, reviewers = venue.shape
+    sentences = [
+        f"{matching.solver} matched {count(papers, 'paper')} and {count(reviewers, 'reviewer')} "
+        f"in {matching.seconds:,.1f} s."
+    ]
+    if matching.changes is not None:
+        sentences += [changes_sentence(matching.changes), *_unknown_ids(venue, matching.changes)]
+    if matching.lottery is not None:
+        sentences.append(lottery_sentence(matching.lottery, kept=matching.changes is not None))
+    return [*sentences, *matching.notes]
+
+
+def _unknown_ids(venue: Venue, changes: Sequence[Change]) -> list[str]:
+    """A misspelt id loses its pairs just as a drop-out does, so the chair should see them all."""
+    gone = {
+        "paper": {change.paper for change in changes} - set(venue.papers),
+        "reviewer": {change.reviewer for change in changes} - set(venue.reviewers),
+    }
+    return [
+        f"It had {count(len(ids), noun)} that the venue does not: {some(sorted(ids))}."
+        for noun, ids in gone.items()
+        if ids
+    ]
+
+
+def one_line(matching: Matching) -> str:
+    """The verdict, α, the share of the best total, the rules and the lottery, for a status line."""
+    audit = matching.audit
+    sentences = [
+        f"{matching.solver}. {verdict_sentence(audit)} Alpha: {alpha_text(audit)}.",
+        f"Share of the best total: {share_of_best(audit)}.",
+    ]
+    if audit.rules:
+        sentences += [
+            f"Rules: {', '.join(audit.rules)}.",
+            f"Share of the best total with no rules: {share_text(audit.share_of_rule_free)}.",
+        ]
+    if matching.lottery:  # its seed stays out, since whoever has it can repeat the draw
+        least, most = matching.lottery.limits
+        limits = f"limit of {most:g}" if least == most else f"limits from {least:g} to {most:g}"
+        sentences.append(f"Drawn by lottery, with the probability {limits}.")
+    return " ".join(sentences)

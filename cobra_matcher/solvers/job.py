@@ -75,7 +75,7 @@ class Job:
             raise failed_draw(self.rankings, self.kept) from error
 
     @cached_property
-    def failed_assumptions(self) -> tuple[str, ...]:
+    def failed_assumptions(self) -> dict[str, int]:
         """Why the venue is outside the article's model, if it is."""
         return failed_assumptions(self.venue)
 

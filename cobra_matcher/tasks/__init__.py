@@ -1,1 +1,1 @@
-"""The main jobs: match, audit and compare. Start at `matching`."""
+"""The main jobs: `match`, `audit`, `compare` and `explain`. They compute, and `report/` words."""

@@ -3,30 +3,29 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cobra_matcher.model.arrays import Ints, contains, union
-from cobra_matcher.model.errors import InputError, some, whole_number
+from cobra_matcher.model.errors import GaveUpError, InputError, NoSolutionError, whole_number
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.results import Audit, Breach, Coalition, Gain, Verdict
+from cobra_matcher.model.rules import Rules
 from cobra_matcher.model.scores import SCALE
-from cobra_matcher.model.validity import breaches, known_pairs
+from cobra_matcher.model.validity import breaches
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
+from cobra_matcher.report import notes
 from cobra_matcher.solvers.job import Job
 from cobra_matcher.stability.bisection import Bounds
 from cobra_matcher.stability.certificate import Deviation, factor
 from cobra_matcher.stability.decision import FIRST_EFFORT
 from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
-from cobra_matcher.tasks.best_totals import best_totals, share
-from cobra_matcher.venues import resolve_assignment
+from cobra_matcher.tasks.given import read_given
 
-NO_AUTHORSHIP = (
-    "The venue has no authorship, so nothing can be said of who would leave. Give the authors "
-    "(--authors), or have them inferred (--infer_authors conflicts, or scores)."
-)
 _FOR_SHRINKING = 0.05  # of the time limit
 _BEFORE_THE_LARGEST = 8 * FIRST_EFFORT
 
@@ -47,22 +46,14 @@ def audit(
     """
     started, clock = time.monotonic(), Clock(time_limit, progress)
     if venue.authorship == "none":
-        raise InputError(NO_AUTHORSHIP)
+        raise InputError(notes.NO_AUTHORSHIP)
     if alpha is not None and not 1 <= alpha < math.inf:
-        raise InputError(f"The α to test is {alpha!r}. Give a finite number, 1 or more.")
-    if any(isinstance(panel, str) for panel in assignment.values()):
-        raise InputError("A paper of the assignment maps to one text. Give a list of reviewers.")
-    pairs, unknown = known_pairs(venue, resolve_assignment(venue, assignment))
-    if not len(pairs):
-        raise InputError(
-            f"No pair of the assignment is in the venue: its papers are "
-            f"{some([str(paper) for paper in assignment], 3) or 'none'}, and the venue has papers "
-            f"like {some(venue.papers, 3)} and reviewers like {some(venue.reviewers, 3)}. "
-            "Use the venue's ids, with the paper first."
-        )
+        text = f"The α to test is {alpha!r}. Give a finite number, 1 or more."
+        raise InputError(Message("bad_alpha", text))
+    given = read_given(venue, assignment)
     job = Job(venue, whole_number("seed", seed, 0), clock)
-    faults = [*unknown, *breaches(venue, pairs)]
-    return assess(job, union(pairs), started, faults=faults, alpha=alpha)
+    faults = [*given.unknown, *breaches(venue, given.pairs)]
+    return assess(job, union(given.pairs), started, faults=faults, alpha=alpha)
 
 
 def assess(
@@ -78,7 +69,7 @@ def assess(
     venue = job.venue
     scores = venue.paper_scores(pairs)
     reviewed = scores[venue.demands > 0] if venue.demands.any() else np.zeros_like(scores)
-    total, best = int(scores.sum()), best_totals(job)
+    total, best = int(scores.sum()), _best_totals(job)
     bounds = known or Bounds(job.rankings, scores)
     tested = None if alpha is None else min(Fraction(str(alpha)), UNBOUNDED - 1)
     if venue.authorship != "none":
@@ -110,9 +101,9 @@ def assess(
         mutual_pairs=_mutual_pairs(venue, pairs),
         breaches=tuple(faults),
         authorship=venue.authorship,
-        failed_assumptions=job.failed_assumptions,
+        failed_assumptions=notes.assumption_notes(job.failed_assumptions),
         settings=_settings(job),
-        warnings=(*venue.warnings, *([NO_AUTHORSHIP] if venue.authorship == "none" else [])),
+        warnings=(*venue.warnings, *([notes.NO_AUTHORSHIP] if venue.authorship == "none" else [])),
         seconds=time.monotonic() - started,
         caveats=(*venue.caveats, *_forced_caveats(venue, pairs), *best.caveats),
         rules=tuple(venue.rules.names),
@@ -122,20 +113,49 @@ def assess(
     )
 
 
+class _BestTotals(NamedTuple):
+    """In the units of scores, with the forced pairs."""
+
+    total: int | None  # None when no valid assignment is known
+    exact: bool  # else `total` is a proven upper bound, or the search gave up
+    rule_free: int | None = None
+    caveats: tuple[str, ...] = ()
+
+
+def _best_totals(job: Job) -> _BestTotals:
+    """The best total and, for a venue with rules, the best without them."""
+    if not job.venue.rules:
+        return _best_total(job)
+    # Under rules these can take long, and would leave the proofs no time.
+    with job.clock.paused():
+        best = _best_total(job)
+        if best.total is not None and job.best.rule_free is not None:
+            return best._replace(rule_free=job.best.rule_free + int(job.venue.forced_scores.sum()))
+        free = Job(replace(job.venue, rules=Rules()), job.rankings.seed, job.clock)
+        return best._replace(rule_free=_best_total(free).total)
+
+
+def _best_total(job: Job) -> _BestTotals:
+    try:
+        reached = int(job.venue.scores.of(job.best.pairs).sum())
+    except NoSolutionError:
+        return _BestTotals(None, True)
+    except GaveUpError:
+        return _BestTotals(None, False, caveats=(notes.NO_BEST_TOTAL,))
+    return _BestTotals(job.best_total, job.best.ceiling == reached)
+
+
+def share(total: int, best: int | None) -> float | None:
+    """Like α, this is measured against |best|, so that less is worse for any sign."""
+    if best is None or (best == 0 and total != 0):
+        return None
+    return 1.0 if total == best else float(1 + Fraction(total - best, abs(best)))
+
+
 def _forced_caveats(venue: Venue, pairs: Ints) -> list[str]:
     """No coalition may replace a forced pair, so a verdict says little where most are forced."""
     forced = int(contains(venue.forced, pairs).sum())
-    if forced and forced == len(pairs):
-        return [
-            "Every pair of the assignment is forced, so nothing was free to change. To judge "
-            "these pairs, audit them on the venue without its forced pairs."
-        ]
-    if 2 * forced > len(pairs):
-        return [
-            f"Of the assignment's {len(pairs):,} pairs, {forced:,} are forced. The verdict covers "
-            "only the others, as no coalition may replace a forced pair."
-        ]
-    return []
+    return [notes.forced_caveat(forced, len(pairs))] if 2 * forced > len(pairs) else []
 
 
 def _prove(bounds: Bounds, clock: Clock, alpha: Fraction | None) -> None:

@@ -6,11 +6,10 @@ from typing import Any
 from cobra_matcher.model.errors import CobraError, GaveUpError, InputError, NoSolutionError
 from cobra_matcher.model.results import FORMAT, Entry
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.report.notes import COMPARISON_INTERRUPTED
 from cobra_matcher.solvers.table import BUILT_IN, OURS, check_solver
 from cobra_matcher.tasks.audit import audit
 from cobra_matcher.tasks.match import choose_seed, match, unhonoured
-
-INTERRUPTED = "The comparison was interrupted before this row had a result."
 
 
 def compare(
@@ -55,7 +54,8 @@ def compare(
             raise failures[0]
         causes = " ".join(f"{entry.name}: {entry.error}" for entry in entries)
         raise InputError(f"Every solver failed, so try one of {', '.join(OURS)}. {causes}")
-    return entries + [Entry(name, None, None, INTERRUPTED) for name, _ in rows[len(entries) :]]
+    unreached = rows[len(entries) :]
+    return entries + [Entry(name, None, None, COMPARISON_INTERRUPTED) for name, _ in unreached]
 
 
 def distinct_solvers(names: Iterable[str] | None) -> list[str]:
@@ -93,7 +93,7 @@ def _solved(
         if isinstance(error, NoSolutionError) and solver in BUILT_IN:
             raise
         failures.append(error)
-        cause = str(error) if isinstance(error, CobraError) else repr(error)
+        cause = error.message if isinstance(error, CobraError) else repr(error)
         return Entry(solver, None, None, cause)
     return Entry(solver, matching.audit, matching.seconds, matching=matching)
 

@@ -1,73 +1,35 @@
-"""Explain an assignment for one paper or reviewer: what it has, and why nothing better."""
+"""Explain an assignment for one paper or reviewer: what it has, and why nothing better.
+
+Each obstacle is a fact of the venue and the assignment, never a guess at a solver's reasons. It
+is about one *swap*: the reviewer takes an empty seat, or the seat of someone who scores lower.
+"""
 
 import difflib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, contains, ints, union
-from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.arrays import Groups, Ints, contains, ints, union
+from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.model.messages import Message
+from cobra_matcher.model.rankings import NOBODY
+from cobra_matcher.model.results import ExplainedPair, Explanation, Obstacle, ObstacleKind, Side
 from cobra_matcher.model.scores import SCALE
-from cobra_matcher.model.validity import known_pairs
+from cobra_matcher.model.swaps import RuleCounts
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.tasks.obstacles import Obstacle, Swaps
+from cobra_matcher.report.notes import unknown_pairs_warning
+from cobra_matcher.tasks.given import read_given
 from cobra_matcher.venues import Directory
-
-Side = Literal["paper", "reviewer"]
-
-
-@dataclass(frozen=True)
-class Pair:
-    """A pair, assigned or not. A pair that is assigned has an obstacle only if it is barred."""
-
-    paper: str
-    reviewer: str
-    score: float
-    forced: bool
-    load: int  # the reviewer's, and her maximum
-    maximum: int
-    obstacles: tuple[Obstacle, ...]
-    seat: str | None = None  # whose seat the reviewer could take, unless there is an empty one
-
-
-@dataclass(frozen=True)
-class Explanation:
-    """One paper's or reviewer's pairs, best first.
-
-    A pair is `better` when it outscores the weakest that is assigned. While there is room for
-    more, so is every other pair that has a score or may be assigned.
-    """
-
-    side: Side
-    name: str
-    room: int  # the paper's demand, or the reviewer's maximum load
-    assigned: tuple[Pair, ...]
-    better: tuple[Pair, ...]
-    better_left_out: int
-    own: tuple[str, ...]  # the paper's authors who review, or the reviewer's own papers
-    conflicts: tuple[str, ...]
 
 
 class Explainer:
     """Explains one assignment (paper → reviewers), which may break any rule of the venue."""
 
     def __init__(self, venue: Venue, assignment: Mapping[str, Iterable[str]]) -> None:
-        pairs, unknown = known_pairs(venue, assignment)
-        strangers = [f"{breach.paper}–{breach.reviewer}" for breach in unknown]
-        if not len(pairs):
-            raise InputError(
-                f"No pair of the assignment is in the venue: it has {some(strangers, 3) or 'none'}"
-                f", and the venue has papers like {some(venue.papers, 3)} and reviewers like "
-                f"{some(venue.reviewers, 3)}. Use the venue's ids, with the paper first."
-            )
-        self.venue, self._pairs = venue, union(pairs)
-        self._swaps = Swaps(venue, self._pairs)
-        self.warnings = [
-            f"Left out {count(len(unknown), 'pair')} of the assignment with an id that the venue "
-            f"lacks: {some(strangers, 5)}."
-        ] * bool(unknown)
+        given = read_given(venue, assignment)
+        self.venue, self._pairs = venue, union(given.pairs)
+        self._obstacles = _Obstacles(venue, self._pairs)
+        self.warnings = [unknown_pairs_warning(given.unknown_names)] if given.unknown else []
 
     def explain(self, name: str, most: int) -> list[Explanation]:
         """For each paper or reviewer with this id, up to `most` better pairs."""
@@ -104,19 +66,114 @@ class Explainer:
             ),
         )
 
-    def _described(self, keys: Ints, *, assigned: bool) -> tuple[Pair, ...]:
-        venue, swaps = self.venue, self._swaps
+    def _described(self, keys: Ints, *, assigned: bool) -> tuple[ExplainedPair, ...]:
+        venue, finder = self.venue, self._obstacles
         columns = (*venue.split(keys), venue.scores.of(keys) / SCALE, contains(venue.forced, keys))
         pairs = []
         for paper, reviewer, score, forced in zip(*(c.tolist() for c in columns), strict=True):
             if assigned:
-                obstacles, seat = swaps.bars(paper, reviewer), None
+                obstacles, seat = finder.prohibition(paper, reviewer), None
             else:
-                obstacles, seat = swaps.judge(paper, reviewer)
+                obstacles, seat = finder.judge(paper, reviewer)
             ids = venue.papers[paper], venue.reviewers[reviewer]
-            load = int(swaps.workloads.sizes[reviewer]), int(venue.maximums[reviewer])
-            pairs.append(Pair(*ids, score, forced, *load, tuple(obstacles), seat))
+            load = int(finder.workloads.sizes[reviewer]), int(venue.maximums[reviewer])
+            pairs.append(ExplainedPair(*ids, score, forced, *load, tuple(obstacles), seat))
         return tuple(pairs)
+
+
+class _Obstacles:
+    """Tries single swaps on one assignment, given as sorted pairs."""
+
+    def __init__(self, venue: Venue, pairs: Ints) -> None:
+        self.venue, self._rules = venue, RuleCounts(venue, pairs)
+        papers, reviewers = venue.split(pairs)
+        self.panels = Groups(papers, reviewers, len(venue.papers))
+        self.workloads = Groups(reviewers, papers, len(venue.reviewers))
+
+    def judge(self, paper: int, reviewer: int) -> tuple[list[Obstacle], str | None]:
+        """The obstacles to a pair, and whose seat she could take, where it is someone's."""
+        if prohibition := self.prohibition(paper, reviewer):
+            return prohibition, None
+        obstacles = [*self._full(reviewer), *self._mutual(paper, reviewer)]
+        seats = self._seats(paper, reviewer)
+        if not seats:
+            return [
+                *obstacles,
+                Obstacle("outscored", people=self._people(self.panels[paper])),
+            ], None
+        against_each = []
+        for holder in seats:
+            against = self._against_seat(paper, reviewer, holder)
+            if not against:
+                return obstacles, self._holder(holder)
+            against_each += against
+        return obstacles + against_each, None
+
+    def prohibition(self, paper: int, reviewer: int) -> list[Obstacle]:
+        """The first reason, if any, why no assignment may have this pair."""
+        venue, pair = self.venue, self._keys(paper, [reviewer])
+        chosen = not contains(venue.forced, pair)[0]
+        causes: dict[ObstacleKind, object] = {
+            "author": contains(venue.authored, pair)[0],
+            "conflict": contains(venue.conflicts, pair)[0],
+            "zero_score": chosen and not venue.usable(pair)[0],
+            "zero_limit": chosen and venue.limits.of(pair)[0] == 0,
+            "no_capacity": venue.maximums[reviewer] == 0,
+            "no_demand": venue.demands[paper] == 0,
+        }
+        return [Obstacle(kind) for kind, holds in causes.items() if holds][:1]
+
+    def _full(self, reviewer: int) -> list[Obstacle]:
+        papers = self.workloads[reviewer]
+        is_full = len(papers) >= self.venue.maximums[reviewer]
+        return [Obstacle("full", papers=self._papers(papers))] if is_full else []
+
+    def _mutual(self, paper: int, reviewer: int) -> list[Obstacle]:
+        """The paper's authors who review a paper of hers."""
+        venue, found = self.venue, []
+        for author in self._rules.mutual_authors(paper, reviewer):
+            hers = ints(np.intersect1d(venue.papers_of[reviewer], self.workloads[author]))
+            found.append(Obstacle("mutual", self._papers(hers), (venue.reviewers[author],)))
+        return found
+
+    def _seats(self, paper: int, reviewer: int) -> list[int | None]:
+        """The holders of the seats that she would better, weakest first. None is an empty seat."""
+        panel, scores = self.panels[paper], self.venue.scores
+        held, hers = scores.of(self._keys(paper, panel)), scores.of(self._keys(paper, [reviewer]))
+        weaker = [int(panel[at]) for at in np.argsort(held, kind="stable") if held[at] < hers[0]]
+        has_empty_seat = len(panel) < self.venue.demands[paper]
+        return [None, *weaker] if has_empty_seat else [*weaker]
+
+    def _against_seat(self, paper: int, reviewer: int, holder: int | None) -> list[Obstacle]:
+        venue, seat = self.venue, self._holder(holder)
+        if holder is not None and contains(venue.forced, self._keys(paper, [holder]))[0]:
+            return [Obstacle("forced_seat", seat=seat)]
+        rules = self._rules_against(paper, reviewer, holder)
+        against = [Obstacle("panel_rule", rule=rule, seat=seat) for rule in rules]
+        if holder is not None and self.workloads.sizes[holder] <= venue.binding_minimums[holder]:
+            against.append(Obstacle("minimum_load", seat=seat))
+        return against
+
+    def _rules_against(self, paper: int, reviewer: int, holder: int | None) -> list[str]:
+        """The rules that the swap would break, or break further, or leave no seat to keep."""
+        venue = self.venue
+        groups = self._rules.groups_against(paper, NOBODY if holder is None else holder, reviewer)
+        if holder is None and len(self.panels[paper]) + 1 == venue.demands[paper]:
+            groups += self._rules.groups_left_short(paper, reviewer)
+        rules = union(venue.panel_bounds.rule_of[groups]).tolist()
+        return list(dict.fromkeys(venue.rules.panel[rule].name for rule in rules))
+
+    def _keys(self, paper: int, reviewers: Ints | list[int]) -> Ints:
+        return self.venue.keys(ints(paper), ints(reviewers))
+
+    def _holder(self, holder: int | None) -> str | None:
+        return None if holder is None else self.venue.reviewers[holder]
+
+    def _papers(self, papers: Ints) -> tuple[str, ...]:
+        return tuple(self.venue.papers[paper] for paper in papers)
+
+    def _people(self, reviewers: Ints) -> tuple[str, ...]:
+        return tuple(self.venue.reviewers[reviewer] for reviewer in reviewers)
 
 
 def _find(venue: Venue, name: str) -> list[tuple[Side, int]]:
@@ -136,16 +193,21 @@ def _find(venue: Venue, name: str) -> list[tuple[Side, int]]:
             found.append((side, ids.index(meant)))
     if found:
         return found
-    if near := _near_misses(venue, wanted):
-        raise InputError(f"The venue has no paper or reviewer {name!r}. Did you mean {near}?")
-    raise InputError(
-        f"The venue has no paper or reviewer {name!r}. Give an id: its papers are like "
-        f"{some(venue.papers, 3)}, and its reviewers like {some(venue.reviewers, 3)}."
-    )
+    near = _near_misses(venue, wanted)
+    if near:
+        named = (f"{at} ({label})" if label else at for at, label in near.items())
+        remedy = f"Did you mean {' or '.join(named)}?"
+    else:
+        remedy = (
+            f"Give an id: its papers are like {some(venue.papers, 3)}, and its reviewers like "
+            f"{some(venue.reviewers, 3)}."
+        )
+    text = f"The venue has no paper or reviewer {name!r}. {remedy}"
+    raise InputError(Message("unknown_id", text, near=list(near)))
 
 
-def _near_misses(venue: Venue, name: str) -> str:
-    """The ids whose own text, title or name equals this one but for case, holds it, or is near."""
+def _near_misses(venue: Venue, name: str) -> dict[str, str]:
+    """A few ids, with their titles or names, that equal this but for case, hold it or are near."""
 
     def folded(text: str) -> str:
         return " ".join(text.casefold().split())
@@ -159,6 +221,4 @@ def _near_misses(venue: Venue, name: str) -> str:
     if not near:
         spellings = {folded(text): row for row in labelled for text in row if text}
         near = [spellings[text] for text in difflib.get_close_matches(wanted, spellings)]
-    return " or ".join(
-        f"{at} ({label})" if label else at for at, label in [*dict(near).items()][:4]
-    )
+    return dict([*dict(near).items()][:4])

@@ -11,20 +11,22 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.errors import InputError, NoSolutionError, count, whole_number
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import Options
-from cobra_matcher.model.results import Matching
+from cobra_matcher.model.results import Lottery, Matching
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
+from cobra_matcher.report import notes
 from cobra_matcher.solvers.job import Job
 from cobra_matcher.solvers.table import BUILT_IN, OURS, SOLVERS, STOCK, check_solver
 from cobra_matcher.tasks.alternates import alternates
-from cobra_matcher.tasks.audit import assess
-from cobra_matcher.tasks.changes import Earlier
-from cobra_matcher.tasks.costs import lottery_costs, price_warnings, rule_notes
+from cobra_matcher.tasks.audit import assess, share
+from cobra_matcher.tasks.changes import EarlierAssignment
 
 _SEED_BITS = 53  # the most that every reader of JSON keeps exactly
+_HIGH_PRICE = 2  # percent of the best total
 
 
 def match(
@@ -75,7 +77,7 @@ def match_with_reserves(
     """`match`, and a function that gives any number of alternates later, from the same draw."""
     started, name = time.monotonic(), check_solver(solver)
     spares = whole_number("number of alternates", num_alternates, 0)
-    earlier = None if keep is None else Earlier.of(venue, keep)
+    earlier = None if keep is None else EarlierAssignment(venue, keep)
     budget, loss = _checked_changes(max_changes, earlier), _checked_loss(max_loss)
     _refuse_unhonoured(name, venue, earlier is not None, max_loss is not None)
     job = Job(
@@ -95,11 +97,11 @@ def match_with_reserves(
         job.clock.restart()  # a baseline's own time is no part of the search
     audit = assess(job, pairs, started, known=solution.bounds)
     if name in OURS:
-        audit = replace(audit, warnings=(*audit.warnings, *price_warnings(job, pairs)))
-    notes = (*solution.notes, *rule_notes(audit), *_keeping_notes(name, job, earlier))
+        audit = replace(audit, warnings=(*audit.warnings, *_price_warnings(job, pairs)))
+    noted = (*solution.notes, *notes.rule_notes(audit), *_keeping_notes(name, job, earlier))
     changes = earlier.changes(pairs, job.first.pairs) if earlier else None
-    lottery = lottery_costs(job)
-    return Matching(name, *panels, audit, notes, audit.seconds, changes, lottery), reserves
+    lottery = _lottery(job)
+    return Matching(name, *panels, audit, noted, audit.seconds, changes, lottery), reserves
 
 
 def choose_seed(venue: Venue, seed: int | None) -> int:
@@ -109,12 +111,13 @@ def choose_seed(venue: Venue, seed: int | None) -> int:
     return whole_number("seed", seed, 0)
 
 
-def _checked_changes(max_changes: int, earlier: Earlier | None) -> int:
+def _checked_changes(max_changes: int, earlier: EarlierAssignment | None) -> int:
     changes = whole_number("number of changes (max_changes)", max_changes, 0)
     if changes and earlier is None:
-        raise InputError(
+        text = (
             "max_changes counts changes to an earlier assignment. Give that assignment (keep) too."
         )
+        raise InputError(Message("nothing_to_change", text))
     return changes
 
 
@@ -126,29 +129,30 @@ def _checked_loss(max_loss: object) -> float | None:
         or not isinstance(max_loss, Real)
         or not 0 <= float(max_loss) <= 100
     ):
-        raise InputError(
-            f"The greatest loss (max_loss) is {max_loss!r}. Give a percentage, 0 to 100."
-        )
+        text = f"The greatest loss (max_loss) is {max_loss!r}. Give a percentage, 0 to 100."
+        raise InputError(Message("bad_max_loss", text))
     return float(max_loss)
 
 
 def unhonoured(
     name: str, venue: Venue, keeps: bool = False, bounds_loss: bool = False
-) -> list[str]:
-    """The parts of a task that this solver would ignore, as messages show them."""
+) -> dict[str, str]:
+    """The parts of a task that this solver would ignore, each as a message shows it."""
     asked = (
         ("keep", keeps, "keep an earlier assignment (keep)"),
         ("rules", venue.rules, f"keep the venue's rules ({', '.join(venue.rules.names)})"),
         ("lottery", venue.limits, "keep probability limits (probability_limits)"),
         ("max_loss", bounds_loss, "bound its loss from the best total (max_loss)"),
     )
-    return [task for word, wanted, task in asked if wanted and word not in SOLVERS[name].honours]
+    honoured = SOLVERS[name].honours
+    return {part: task for part, wanted, task in asked if wanted and part not in honoured}
 
 
 def _refuse_unhonoured(name: str, venue: Venue, keeps: bool, bounds_loss: bool) -> None:
     if unable := unhonoured(name, venue, keeps, bounds_loss):
         able = [other for other in BUILT_IN if not unhonoured(other, venue, keeps, bounds_loss)]
-        raise InputError(f"{name} cannot {' or '.join(unable)}. Use one of {', '.join(able)}.")
+        text = f"{name} cannot {' or '.join(unable.values())}. Use one of {', '.join(able)}."
+        raise InputError(Message("unhonoured", text, ignored=list(unable), able=able))
 
 
 def _check_result(name: str, job: Job, pairs: Ints) -> None:
@@ -170,15 +174,44 @@ def _check_result(name: str, job: Job, pairs: Ints) -> None:
         raise AssertionError(f"{problem} Please report this bug.")
 
 
-def _keeping_notes(name: str, job: Job, earlier: Earlier | None) -> list[str]:
+def _keeping_notes(name: str, job: Job, earlier: EarlierAssignment | None) -> list[Message]:
     if earlier is None:
         return []
-    notes = [*earlier.notes]
+    noted = [notes.repeats_note(earlier.repeats)] if earlier.repeats else []
     if not job.first.keeps_most:
-        notes.append("Under the rules, the search could not prove that no fewer removals would do.")
+        noted.append(notes.REMOVALS_UNPROVEN)
     if job.max_changes and name not in OURS:
-        notes.append(f"{name} does not seek stability, so it made no change for it (max_changes).")
-    return notes
+        noted.append(notes.unused_changes_note(name))
+    return noted
+
+
+def _price_warnings(job: Job, pairs: Ints) -> list[Message]:
+    """A warning if much was paid for stability, and no limit was set. `pairs` has forced ones.
+
+    Solvers start from `job.first`, which has already paid for rules, kept pairs and a lottery.
+    """
+    if job.max_loss is not None or not job.best_total:
+        return []
+    paid = int(job.scores(job.first.pairs).sum()) - int(job.venue.scores.of(pairs).sum())
+    percent = 100 * paid / abs(job.best_total)
+    if percent <= _HIGH_PRICE:
+        return []
+    return [notes.price_warning(percent, _HIGH_PRICE, lottery=bool(job.venue.limits))]
+
+
+def _lottery(job: Job) -> Lottery | None:
+    """The range of the limits, and the best total that can be expected within them."""
+    if job.draw is None:
+        return None
+    venue, expected = job.venue, job.draw.expected_total
+    limits = venue.limits.values.tolist()
+    if len(limits) < len(venue.papers) * len(venue.reviewers):
+        limits.append(venue.limits.default)
+    span = float(min(limits)), float(max(limits))
+    if expected is None:
+        return Lottery(span, None, None)
+    total = round(expected) + int(venue.forced_scores.sum())
+    return Lottery(span, total / SCALE, share(total, job.best_total))
 
 
 def _named(venue: Venue, pairs: Ints) -> dict[str, dict[str, float]]:

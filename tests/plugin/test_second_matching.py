@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from cobra_matcher import CoBRAPlusSolver
+from cobra_matcher.plugin.form import note_text
 from cobra_matcher.plugin.second_matching import plan
-from cobra_matcher.plugin.wording import note_text
 from tests.oracle import Case
 from tests.strategies import with_rules
 

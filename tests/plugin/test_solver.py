@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from cobra_matcher import CoBRAPlusSolver, CoBRASolver, InputError
-from cobra_matcher.plugin.wording import note_text
+from cobra_matcher.plugin.form import note_text
 from tests.openreview.fake_venue import (
     AUTHORS,
     REVIEWERS,

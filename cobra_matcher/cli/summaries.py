@@ -1,10 +1,10 @@
-"""Results as the terminal shows them."""
+"""Results as the terminal lays them out. The sentences come from `report/`."""
 
 from collections.abc import Sequence
 
 from cobra_matcher.cli.console import say, table, warn
-from cobra_matcher.model.errors import count, some
-from cobra_matcher.model.results import Audit, Change, Entry, Matching
+from cobra_matcher.model.errors import some
+from cobra_matcher.model.results import Audit, Entry, Matching
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report import wording
 from cobra_matcher.report.answers import QUESTIONS, Answers, Step
@@ -16,18 +16,8 @@ _MOST_BREACHES = 10
 
 def print_matching(venue: Venue, matching: Matching) -> None:
     """What a match did."""
-    papers, reviewers = venue.shape
-    say(
-        f"{matching.solver} matched {count(papers, 'paper')} and {count(reviewers, 'reviewer')} "
-        f"in {matching.seconds:,.1f} s."
-    )
-    if matching.changes is not None:
-        say(wording.changes_sentence(matching.changes))
-        _print_strangers(venue, matching.changes)
-    if matching.lottery is not None:
-        say(wording.lottery_sentence(matching.lottery, kept=matching.changes is not None))
-    for note in matching.notes:
-        say(note)
+    for sentence in wording.matching_sentences(venue, matching):
+        say(sentence)
     say()
 
 
@@ -40,10 +30,8 @@ def print_answers(subject: Subject, answers: Answers) -> None:
     say(f"\n{QUESTIONS[1]} {answers.size}")
     for sentence in (answers.verdict, *answers.caveats, *answers.details):
         say(f"  {sentence}")
-    if audit.stopped == "time_limit":
-        say("  The time limit was reached. These are the bounds so far.")
-    if audit.stopped == "interrupted":
-        say("  The search was interrupted. These are the bounds so far.")
+    if stop := wording.early_stop(audit):
+        say(f"  {stop}")
     say()
     loads, small = audit.loads.values(), audit.small_coalition or audit.coalition
     figures = {
@@ -74,26 +62,12 @@ def print_steps(steps: Sequence[Step]) -> None:
 
 def print_comparison(venue: Venue, entries: Sequence[Entry]) -> None:
     """One table, and below it whatever qualifies a row."""
-    audits = [entry.audit for entry in entries if entry.audit]
     _warn_of_news(venue, [(entry.name, entry.audit) for entry in entries if entry.audit])
     headers = ["", "Verdict", "α", "Largest\ngroup", "Mean\npaper", "Worst\npaper"]
     table([*headers, "Of best\ntotal", "Mutual\npairs", "Time"], [_row(entry) for entry in entries])
-    say(
-        "\nAn assignment is blocked when a group of authors could all get better reviewers on "
-        "their own, by the factor α, and stable when it is proven that none could."
-    )
-    shared = wording.shared_caveats(audits)
-    for caveat in shared:
-        say(caveat)
-    for entry in entries:
-        if entry.audit is None:
-            say(f"{entry.name}: {entry.error}")
-            continue
-        if entry.audit.stopped != "done":
-            say(f"{entry.name}: the search was cut short, so its bounds may be wide.")
-        for caveat in wording.caveats(entry.audit):
-            if caveat not in shared:
-                say(f"{entry.name}: {caveat}")
+    say(f"\n{wording.BLOCKED_OR_STABLE}")
+    for note in wording.comparison_notes(entries):
+        say(note)
 
 
 def _row(entry: Entry) -> list[str]:
@@ -109,19 +83,8 @@ def _row(entry: Entry) -> list[str]:
         score_text(audit.min_paper_score),
         wording.share_of_best(audit),
         wording.mutual_pairs(audit),
-        "given" if entry.seconds is None else f"{entry.seconds:,.1f} s",
+        wording.running_time(entry),
     ]
-
-
-def _print_strangers(venue: Venue, changes: Sequence[Change]) -> None:
-    """A misspelt id loses its pairs just as a drop-out does, so the chair should see them all."""
-    gone = {
-        "paper": {change.paper for change in changes} - set(venue.papers),
-        "reviewer": {change.reviewer for change in changes} - set(venue.reviewers),
-    }
-    for noun, ids in gone.items():
-        if ids:
-            say(f"It had {count(len(ids), noun)} that the venue does not: {some(sorted(ids))}.")
 
 
 def _print_breaches(audit: Audit) -> None:

@@ -1,1 +1,0 @@
-"""What a command leaves: files (`folder`), text (`summaries`), and the next command (`typed`)."""

@@ -1,0 +1,181 @@
+"""What a match or an audit records with its result: notes, warnings and caveats.
+
+Each is a `Message`, so a front end knows it by its code. Only a warning may name a paper or person.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from cobra_matcher.model.errors import count, some
+from cobra_matcher.model.messages import Message, Setting
+from cobra_matcher.model.results import Audit
+from cobra_matcher.report.wording import rule_cost
+
+NO_AUTHORSHIP = Message(
+    "no_authorship",
+    "The venue has no authorship, so nothing can be said of who would leave.",
+    Message(
+        "give_authors",
+        " Give the authors (",
+        Setting("authors"),
+        "), or have them inferred (",
+        Setting("infer_authors"),
+        " conflicts, or scores).",
+    ),
+)
+NO_BEST_TOTAL = Message(
+    "no_best_total",
+    "The search for the best total under the rules gave up, so the total is not compared with it. "
+    "That is no proof that the rules cannot be kept.",
+)
+REMOVALS_UNPROVEN = Message(
+    "removals_unproven",
+    "Under the rules, the search could not prove that no fewer removals would do.",
+)
+COMPARISON_INTERRUPTED = Message(
+    "comparison_interrupted", "The comparison was interrupted before this row had a result."
+)
+HOW_TO_DEPLOY = Message(
+    "how_to_deploy",
+    "Only the added pairs are proposed. Deploy them from Python with overwrite=False, since the "
+    "Deploy button would replace the deployed pairs.",
+)
+
+_ASSUMPTIONS = {
+    "coauthors": "Several reviewing authors: {papers}.",
+    "no_author": "No reviewing author: {papers}.",
+    "unequal_demands": "Papers differ in their demand.",
+    "unequal_maximums": "Reviewers differ in their maximum load.",
+    "prolific_authors": "Authors with more papers than a maximum load can repay: {number:,}.",
+    "few_reviewers": "There are no more reviewers than one paper needs.",
+    "unusable_pairs": "Conflicts or disallowed zero scores: {pairs}.",
+    "minimum_loads": "Reviewers have minimum loads.",
+    "forced_pairs": "Forced: {pairs}.",
+    "rules": "The venue has rules of its own.",
+    "limits": "Pairs have probability limits.",
+}
+_WHY_FIXED = {
+    "outsiders": "some are with people outside the committee",
+    "stale_marks": "some marked as current are no longer deployed",
+    "conflict": "some have a conflict",
+    "zero_score": "some have a score of 0",
+    "rule": "some break a rule",
+}
+_WHY_UNJUDGED = {
+    "deployed": "These papers already have deployed pairs.",
+    "marked": "These papers already have conflicts labelled Current Assignment.",
+    "unreadable": "The deployed pairs, if there are any, could not be read.",
+}
+
+
+def assumption_notes(failed: Mapping[str, int]) -> tuple[Message, ...]:
+    """One sentence for each way in which the venue is outside the article's model."""
+    notes = []
+    for code, number in failed.items():
+        counted = {"papers": count(number, "paper"), "pairs": count(number, "pair")}
+        notes.append(Message(code, _ASSUMPTIONS[code].format(number=number, **counted)))
+    return tuple(notes)
+
+
+def forced_caveat(forced: int, pairs: int) -> Message:
+    """That a verdict says little, as this many of the assignment's pairs are forced."""
+    if forced == pairs:
+        return Message(
+            "all_forced",
+            "Every pair of the assignment is forced, so nothing was free to change. To judge "
+            "these pairs, audit them on the venue without its forced pairs.",
+        )
+    return Message(
+        "most_forced",
+        f"Of the assignment's {pairs:,} pairs, {forced:,} are forced. The verdict covers only the "
+        "others, as no coalition may replace a forced pair.",
+        forced=forced,
+    )
+
+
+def price_warning(percent: float, suggested: int, *, lottery: bool) -> Message:
+    """What stability cost, and a limit that would have made it cheaper."""
+    advice = Message(
+        "limit_the_loss",
+        " To pay less, and perhaps accept a higher α, set a limit such as ",
+        Setting("max_loss"),
+        f" {suggested}.",
+        " Give the same seed, so that it is the same draw." if lottery else "",
+    )
+    cost = f"The search for stability cost {percent:.2f}% of the best total."
+    return Message("price_of_stability", cost, advice, percent=percent)
+
+
+def rule_notes(audit: Audit) -> list[Message]:
+    """A note on what the venue's rules cost, where that is known."""
+    percent = rule_cost(audit)
+    if percent is None:
+        return []
+    cost = f"{percent:.2f}%"
+    if not audit.best_total_exact:
+        cost = f"at least {math.floor(100 * percent) / 100:.2f}%"
+    text = f"The rules cost {cost} of the best total without them."
+    return [Message("cost_of_rules", text, percent=percent)]
+
+
+def repeats_note(rows: int) -> Message:
+    """That the earlier assignment listed some pairs again."""
+    text = f"The earlier assignment has {count(rows, 'repeated row')}, counted once."
+    return Message("repeated_rows", text, rows=rows)
+
+
+def unused_changes_note(solver: str) -> Message:
+    """That a baseline has no use for the changes that were allowed."""
+    text = f"{solver} does not seek stability, so it made no change for it (max_changes)."
+    return Message("unused_changes", text)
+
+
+def unknown_pairs_warning(pairs: Sequence[str]) -> Message:
+    """That an explanation leaves out these pairs."""
+    return Message(
+        "unknown_pairs",
+        f"Left out {count(len(pairs), 'pair')} of the assignment with an id that the venue lacks: "
+        f"{some(pairs, 5)}.",
+        pairs=pairs,
+    )
+
+
+def improper_pairs_warning(pairs: Sequence[str]) -> Message:
+    """That a second matching found deployed pairs which should never have been."""
+    return Message(
+        "improper_deployed_pairs",
+        "The reviewer is an author or has a real conflict in "
+        f"{count(len(pairs), 'deployed pair')}: {some(pairs)}.",
+        pairs=pairs,
+    )
+
+
+def whole_caveat(deployed: int) -> Message:
+    """That the verdict of a second matching covers the deployed pairs too."""
+    return Message(
+        "covers_whole",
+        f"The verdict covers the whole assignment: {count(deployed, 'deployed pair')} and the "
+        "added ones. A reviewer’s maximum is taken as her deployed papers plus the load that this "
+        "configuration gives her.",
+    )
+
+
+def fixed_caveat(causes: Sequence[str]) -> Message:
+    """That a second matching had to take the deployed pairs as forced."""
+    return Message(
+        "covers_added",
+        "The verdict covers only the added pairs. The deployed pairs were taken as fixed, since "
+        f"{' and '.join(_WHY_FIXED[cause] for cause in causes)}.",
+        causes=causes,
+    )
+
+
+def unjudged_caveat(cause: str) -> Message:
+    """That a run may be a second matching, whose deployed pairs it left out."""
+    return Message(
+        "may_cover_added",
+        f"{_WHY_UNJUDGED[cause]} If this run adds to an earlier assignment, then its verdict and "
+        "its rules cover only the added pairs. If it replaces that assignment, they cover the "
+        "whole.",
+        causes=[cause],
+    )
