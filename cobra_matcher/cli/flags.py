@@ -7,13 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from cobra_matcher.model.options import SCHEMA, Option, Takes
+from cobra_matcher.model.options import DEFAULT_TIME_LIMIT, SCHEMA, Option, Takes
 from cobra_matcher.solvers.table import BUILT_IN, SOLVERS, STOCK
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 Run: TypeAlias = Callable[[argparse.Namespace], None]
 
-DEFAULT_TIME_LIMIT = 60.0
 VENUE_USAGE = "(--venue DIR | --scores FILE)"
 
 SOLVERS_HELP = (

@@ -7,8 +7,7 @@ from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
-from cobra_matcher.cli.flags import DEFAULT_TIME_LIMIT
-from cobra_matcher.model.options import SCHEMA
+from cobra_matcher.model.options import DEFAULT_TIME_LIMIT, SCHEMA
 from cobra_matcher.report.commands import Invocation, Word, command_line
 
 _OF_A_VENUE = ("--venue", *(f"--{name}" for name in SCHEMA))

@@ -9,6 +9,7 @@ from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import say, status
 from cobra_matcher.cli.venues import GivenVenue, add_venue_flags
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.options import DEFAULT_SOLVER
 
 if TYPE_CHECKING:
     from cobra_matcher.model.results import Matching
@@ -27,9 +28,9 @@ def add_parsers(commands: flags.Commands) -> None:
     )
     parser.add_argument(
         "--solver",
-        default="CoBRAPlus",
+        default=DEFAULT_SOLVER,
         metavar="NAME",
-        help=f"{flags.SOLVERS_HELP} (default: CoBRAPlus)",
+        help=f"{flags.SOLVERS_HELP} (default: {DEFAULT_SOLVER})",
     )
     parser.add_argument(
         "--keep",

@@ -29,6 +29,10 @@ Takes: TypeAlias = Literal[
 Way: TypeAlias = Literal["flag", "key", "read_venue", "make_venue"]
 Paths: TypeAlias = tuple[Path, ...]
 
+# A run's defaults. They are no options of a venue, but every front end needs them as early.
+DEFAULT_SOLVER = "CoBRAPlus"
+DEFAULT_TIME_LIMIT = 60.0  # seconds
+
 _WITH_FILES: tuple[Way, ...] = ("flag", "key", "read_venue")  # means nothing for data in Python
 
 

@@ -13,12 +13,12 @@ from dataclasses import replace
 from typing import Any
 
 from cobra_matcher.model.errors import CobraError, InputError, OpenReviewError
-from cobra_matcher.model.options import Options
+from cobra_matcher.model.options import DEFAULT_TIME_LIMIT, Options
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.plugin.encoding import AuthorsByPaper
 from cobra_matcher.plugin.form import errors_for_the_form, note_text
 from cobra_matcher.plugin.second_matching import Task, plan, unjudged
-from cobra_matcher.plugin.solver import TIME_LIMIT, CoBRAPlusSolver, CoBRASolver
+from cobra_matcher.plugin.solver import CoBRAPlusSolver, CoBRASolver
 from cobra_matcher.venues import make_rules
 
 VERDICT_FIELD = "cobra_verdict"
@@ -66,7 +66,7 @@ def environment_options() -> dict[str, Any]:
     seed = os.environ.get("COBRA_SEED", "").strip()
     if seed and not (seed.isdecimal() and len(seed) < 20):
         raise InputError(f"COBRA_SEED is {seed!r}. Make it a whole number of up to 19 digits.")
-    limit = os.environ.get("COBRA_TIME_LIMIT", "").strip() or str(TIME_LIMIT)
+    limit = os.environ.get("COBRA_TIME_LIMIT", "").strip() or str(DEFAULT_TIME_LIMIT)
     try:
         if 0 <= float(limit) < math.inf:
             return {"seed": int(seed) if seed else None, "time_limit": float(limit)}

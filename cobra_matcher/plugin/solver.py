@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from cobra_matcher.model.arrays import Ints
 from cobra_matcher.model.errors import CobraError, NoSolutionError, count, whole_number
 from cobra_matcher.model.messages import Message
+from cobra_matcher.model.options import DEFAULT_TIME_LIMIT
 from cobra_matcher.model.results import Matching
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.plugin.encoding import AuthorsByPaper, encoded_venue
@@ -20,8 +21,6 @@ from cobra_matcher.plugin.second_matching import Task
 from cobra_matcher.report.wording import one_line
 from cobra_matcher.tasks.match import match, match_with_reserves
 from cobra_matcher.venues import bent_rule_warnings
-
-TIME_LIMIT = 60.0
 
 
 class CoBRASolver:
@@ -45,7 +44,7 @@ class CoBRASolver:
         *,
         authors: AuthorsByPaper | None = None,
         seed: int | None = None,
-        time_limit: float = TIME_LIMIT,
+        time_limit: float = DEFAULT_TIME_LIMIT,
     ) -> None:
         allow_zeros = bool(allow_zero_score_assignments)
         with errors_for_the_form():

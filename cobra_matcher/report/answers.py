@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cobra_matcher.model.errors import count
+from cobra_matcher.model.options import DEFAULT_SOLVER
 from cobra_matcher.model.results import Audit, Matching
 from cobra_matcher.report import wording
 from cobra_matcher.report.charts import round_step
@@ -19,7 +20,6 @@ from cobra_matcher.report.excerpts import Subject, worst_served
 from cobra_matcher.report.figures import score_text
 
 QUESTIONS = ("Can I use this assignment?", "How large is any problem?", "What do I do next?")
-DEFAULT_SOLVER = "CoBRAPlus"
 KEEP_THE_DRAW = "Keep this draw: replacing it because of how it came out would break the limits."
 
 Tone = Literal["good", "slight", "open", "moderate", "bad"]

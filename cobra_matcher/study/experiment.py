@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from cobra_matcher.model.errors import CobraError, InputError
+from cobra_matcher.model.options import DEFAULT_TIME_LIMIT
 from cobra_matcher.model.results import FORMAT, Audit
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.venue import Authorship, Venue
@@ -81,7 +82,7 @@ def experiment(
     num_reviewers: int = 3,
     max_papers: int = 3,
     seed: int = 0,
-    time_limit: float = 60.0,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     jobs: int = 1,
     progress: Callable[[str], None] | None = None,
 ) -> Experiment:

@@ -12,6 +12,7 @@ import numpy as np
 from cobra_matcher.model.arrays import Ints, contains, union
 from cobra_matcher.model.errors import GaveUpError, InputError, NoSolutionError, whole_number
 from cobra_matcher.model.messages import Message
+from cobra_matcher.model.options import DEFAULT_TIME_LIMIT
 from cobra_matcher.model.results import Audit, Breach, Coalition, Gain, Verdict
 from cobra_matcher.model.rules import Rules
 from cobra_matcher.model.scores import SCALE
@@ -35,7 +36,7 @@ def audit(
     assignment: Mapping[str, Iterable[str]],
     *,
     seed: int = 0,
-    time_limit: float = 60.0,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     alpha: float | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Audit:

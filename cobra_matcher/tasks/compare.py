@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from cobra_matcher.model.errors import CobraError, GaveUpError, InputError, NoSolutionError
+from cobra_matcher.model.options import DEFAULT_TIME_LIMIT
 from cobra_matcher.model.results import FORMAT, Entry
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.notes import COMPARISON_INTERRUPTED
@@ -18,7 +19,7 @@ def compare(
     assignments: Mapping[str, Mapping[str, Iterable[str]]] | None = None,
     *,
     seed: int | None = None,
-    time_limit: float = 60.0,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Callable[[str], None] | None = None,
 ) -> list[Entry]:
     """One entry for each named assignment, then for each solver. Each has the whole time limit.

@@ -12,7 +12,7 @@ import numpy as np
 from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.errors import InputError, NoSolutionError, count, whole_number
 from cobra_matcher.model.messages import Message
-from cobra_matcher.model.options import Options
+from cobra_matcher.model.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
 from cobra_matcher.model.results import Lottery, Matching
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches
@@ -31,10 +31,10 @@ _HIGH_PRICE = 2  # percent of the best total
 
 def match(
     venue: Venue,
-    solver: str = "CoBRAPlus",
+    solver: str = DEFAULT_SOLVER,
     *,
     seed: int | None = None,
-    time_limit: float = 60.0,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     num_alternates: int = Options.num_alternates,
     keep: Mapping[str, Iterable[str]] | None = None,
     max_changes: int = 0,
