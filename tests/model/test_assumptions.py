@@ -12,22 +12,21 @@ def test_a_reviewer_with_no_paper_and_an_authors_own_conflict_are_inside():
 
 
 @pytest.mark.parametrize(
-    ("change", "said"),
+    ("change", "code"),
     [
-        ({"authors": {"P1": ["A", "C"], "P2": ["B"]}}, "Several reviewing authors: 1 paper"),
-        ({"authors": {"P1": ["A"], "P2": ["outsider"]}}, "No reviewing author: 1 paper"),
-        ({"authors": {"P1": ["A"], "P2": ["A"]}}, "more papers than a maximum load can repay: 1"),
-        ({"demands": {"P1": 0}}, "differ in their demand"),
-        ({"max_papers": {"A": 2}}, "differ in their maximum"),
-        ({"num_reviewers": 3, "max_papers_default": 3}, "no more reviewers"),
-        ({"constraints": {("P1", "B"): -1}}, "Conflicts or disallowed zero scores: 1 pair"),
-        ({"constraints": {("P1", "B"): 1}}, "Forced: 1 pair"),
-        ({"min_papers_default": 1}, "minimum loads"),
+        ({"authors": {"P1": ["A", "C"], "P2": ["B"]}}, "coauthors"),
+        ({"authors": {"P1": ["A"], "P2": ["outsider"]}}, "no_author"),
+        ({"authors": {"P1": ["A"], "P2": ["A"]}}, "prolific_authors"),
+        ({"demands": {"P1": 0}}, "unequal_demands"),
+        ({"max_papers": {"A": 2}}, "unequal_maximums"),
+        ({"num_reviewers": 3, "max_papers_default": 3}, "few_reviewers"),
+        ({"constraints": {("P1", "B"): -1}}, "unusable_pairs"),
+        ({"constraints": {("P1", "B"): 1}}, "forced_pairs"),
+        ({"min_papers_default": 1}, "minimum_loads"),
     ],
 )
-def test_each_assumption_is_named_when_it_alone_fails(change, said):
-    (sentence,) = failed_assumptions(make_venue(SCORES, **(INSIDE | change)))
-    assert said in sentence
+def test_each_assumption_is_named_when_it_alone_fails(change, code):
+    assert failed_assumptions(make_venue(SCORES, **(INSIDE | change))) == {code: 1}
 
 
 @pytest.mark.parametrize("allowed", [False, True])

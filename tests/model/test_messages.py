@@ -16,6 +16,10 @@ def test_another_front_end_rewords_the_settings_and_nothing_else():
     )
 
 
+def test_advice_on_a_setting_that_the_front_end_lacks_is_left_out():
+    assert worded(SHORT, lambda _: None) == "Paper --max_papers lacks 2 reviews."
+
+
 def test_an_error_keeps_its_code_and_fields_between_processes():
     error = pickle.loads(pickle.dumps(NoSolutionError(SHORT)))
     assert (str(error), error.code, error.fields) == (SHORT, "too_few", {"missing": 2})

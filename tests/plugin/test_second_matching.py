@@ -15,8 +15,6 @@ from cobra_matcher.plugin.second_matching import plan
 from tests.oracle import Case
 from tests.strategies import with_rules
 
-WHOLE, ADDED = "covers the whole assignment", "only the added pairs"
-
 
 def second_solver(case, deployed, marked=None, outsiders=(), limit=1.0, seed=0):
     """The solver for what `deployed` leaves of the case. `outsiders` are further deployed pairs."""
@@ -79,7 +77,7 @@ def test_the_verdict_and_the_rules_are_about_the_whole_assignment():
         assert len(added) + len(deployed) == 8
         assert case.is_valid(whole)
         assert solver.matching.audit.verdict == ("stable" if case.alpha(whole) == 1 else "blocked")
-        assert WHOLE in note_text(solver.matching)
+        assert solver.matching.audit.caveats[0].code == "covers_whole"
         verdicts[solver.matching.audit.verdict] += 1
     assert verdicts["stable"] >= 3
     assert verdicts["blocked"] >= 3
@@ -91,25 +89,27 @@ SAME_PLACE = {"institution": {"R1": ["U"], "R2": ["U"]}}
 
 
 @pytest.mark.parametrize(
-    ("changes", "setting", "reason"),
+    ("changes", "setting", "cause"),
     [
-        ({}, {"outsiders": [("P2", "Emergency")]}, "outside the committee"),
-        ({}, {"marked": [*DEPLOYED, ("P2", "R0")]}, "no longer deployed"),
-        ({"conflicts": {DEPLOYED[0]}}, {}, "have a conflict"),
-        ({"authors": CASE.authors | {"P0": ["R0", "R1"]}}, {}, "have a conflict"),
-        ({"scores": CASE.scores | {DEPLOYED[0]: 0}, "zeros": False}, {}, "score of 0"),
-        ({"no_mutual": True}, {}, "break a rule"),
-        ({}, {"marked": DEPLOYED[:1]}, "already have deployed pairs"),
-        ({}, {"marked": []}, "already have deployed pairs"),
+        ({}, {"outsiders": [("P2", "Emergency")]}, "outsiders"),
+        ({}, {"marked": [*DEPLOYED, ("P2", "R0")]}, "stale_marks"),
+        ({"conflicts": {DEPLOYED[0]}}, {}, "conflict"),
+        ({"authors": CASE.authors | {"P0": ["R0", "R1"]}}, {}, "conflict"),
+        ({"scores": CASE.scores | {DEPLOYED[0]: 0}, "zeros": False}, {}, "zero_score"),
+        ({"no_mutual": True}, {}, "rule"),
+        ({}, {"marked": DEPLOYED[:1]}, "deployed"),
+        ({}, {"marked": []}, "deployed"),
     ],
 )
-def test_otherwise_the_verdict_says_what_it_covers(changes, setting, reason):
+def test_otherwise_the_verdict_says_what_it_covers(changes, setting, cause):
     solver = second_solver(replace(CASE, **changes), DEPLOYED, **setting)
     added = added_pairs(solver)
     assert Counter(paper for paper, _ in added) == {"P0": 1, "P1": 1, "P2": 2, "P3": 2}
     assert not added & set(setting.get("marked", DEPLOYED))
-    text = note_text(solver.matching)
-    assert (ADDED in text, reason in text, WHOLE in text) == (True, True, False)
+    [caveat] = solver.matching.audit.caveats
+    assert caveat.code == ("may_cover_added" if cause == "deployed" else "covers_added")
+    assert cause in caveat.fields["causes"]
+    assert caveat in note_text(solver.matching)
 
 
 def test_fixed_deployed_pairs_still_count_toward_a_rule():

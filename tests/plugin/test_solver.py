@@ -157,24 +157,6 @@ def test_equal_numbers_are_not_one_person(encoder):
     assert CoBRAPlusSolver(*LOADS, encoder).solve().diagonal().all()
 
 
-@pytest.mark.parametrize(
-    ("loads", "limit", "fields"),
-    [
-        (([0] * 4, [1] * 4, [2] * 4), 1, ["max_papers", "user_demand"]),
-        (([2] * 4, [2] * 4, [1] * 4), 1, ["min_papers", "user_demand"]),
-        (([0] * 4, [9] * 4, [4] * 4), 1, ["user_demand"]),
-        (LOADS, 0.1, ["randomized_probability_limits"]),
-    ],
-)
-def test_no_solution_names_the_forms_fields(encoder, loads, limit, fields):
-    encoder.prob_limit_matrix[:] = limit
-    with pytest.raises(Exception, match="No ") as failure:
-        CoBRASolver(*loads, encoder, authors=AUTHORS).solve()
-    assert failure.typename in ("SolverException", "NoSolutionError")
-    assert all(field in str(failure.value) for field in fields)
-    assert not re.search("--|_default|num_reviewers", str(failure.value))
-
-
 @pytest.mark.parametrize("maximums", [[None] * 4, [1.5] * 4, [1] * 3, [-1] * 4, ["x"] * 4])
 def test_bad_loads_are_named(encoder, maximums):
     with pytest.raises(InputError, match="maximum load"):

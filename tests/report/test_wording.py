@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from cobra_matcher.model.results import Breach
 from cobra_matcher.report.figures import gain_text, share_text
+from cobra_matcher.report.notes import assumption_notes
 from cobra_matcher.report.wording import alpha_text, extent, verdict_sentence
 from tests.report.samples import authorless, blocked, stable, unbounded, undecided
 
@@ -82,6 +83,14 @@ def test_percentages_never_flatter():
     ]
     gains = [gain_text(factor) for factor in (1.1999, 1.0002, 1 + 1e-9, None)]
     assert gains == ["+19.9%", "+0.02%", "under 0.0001%", "up from 0"]
+
+
+def test_a_failed_assumption_is_counted_in_its_own_noun():
+    assert assumption_notes({"coauthors": 1, "prolific_authors": 1200, "forced_pairs": 2}) == (
+        "Several reviewing authors: 1 paper.",
+        "Authors with more papers than a maximum load can repay: 1,200.",
+        "Forced: 2 pairs.",
+    )
 
 
 def test_importing_the_package_leaves_jinja_alone():

@@ -41,19 +41,20 @@ def test_ctrl_c_at_any_step_keeps_honest_bounds():
 
 
 @pytest.mark.parametrize(
-    ("assignment", "options", "said"),
+    ("assignment", "options", "code"),
     [
-        ({"P1": "B"}, {}, "list of reviewers"),
-        ({"B": ["P1"]}, {}, "with the paper first"),
-        ({"P1": ["B"]}, {"alpha": 0.5}, "1 or more"),
-        ({"P1": ["B"]}, {"time_limit": -1}, "0 or more seconds"),
-        ({"P1": ["B"]}, {"seed": 0.5}, "whole number"),
+        ({"P1": "B"}, {}, "not_a_panel"),
+        ({"B": ["P1"]}, {}, "no_known_pair"),
+        ({"P1": ["B"]}, {"alpha": 0.5}, "bad_alpha"),
+        ({"P1": ["B"]}, {"time_limit": -1}, "bad_input"),
+        ({"P1": ["B"]}, {"seed": 0.5}, "not_a_whole_number"),
     ],
 )
-def test_bad_arguments_get_a_remedy(assignment, options, said):
+def test_bad_arguments_get_a_remedy(assignment, options, code):
     venue = make_venue({"P1": {"A": 1, "B": 1}}, authors={"P1": ["A"]}, max_papers_default=1)
-    with pytest.raises(InputError, match=said):
+    with pytest.raises(InputError) as refusal:
         audit(venue, assignment, **options)
+    assert refusal.value.code == code
 
 
 SWAP = {"P1": {"B": 5, "C": 1}, "P2": {"A": 5, "D": 2}, "P3": {"C": 3}}
@@ -82,7 +83,7 @@ def test_a_verdict_on_forced_pairs_says_that_nothing_was_free():
     found = audit(venue, STRANGERS)
     assert found.verdict == "stable"
     assert found.caveats[0] == "Mind this."
-    assert "nothing was free to change" in found.caveats[1]
+    assert found.caveats[1].code == "all_forced"
 
 
 def test_a_lottery_binds_no_coalition():
@@ -122,4 +123,4 @@ def test_an_audit_goes_on_when_the_search_for_the_best_total_gives_up(monkeypatc
     found = audit(friends(no_mutual=True), STRANGERS)
     assert (found.verdict, found.best_total_score, found.share_of_best) == ("stable", None, None)
     assert (found.rules, found.share_of_rule_free) == (("no mutual pairs",), 0.3)
-    assert "gave up" in found.caveats[0]
+    assert found.caveats[0].code == "no_best_total"

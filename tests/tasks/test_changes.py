@@ -8,7 +8,6 @@ from dataclasses import replace
 import pytest
 
 from cobra_matcher import InputError, make_venue, match
-from cobra_matcher.tasks.reasons import FOR_STABILITY
 from cobra_matcher.venues import matching_files
 from tests.oracle import Case
 from tests.strategies import ruled_case
@@ -45,28 +44,32 @@ def check_changes(case, keep, matching):
     for change in matching.changes:
         p, r = pair = change.paper, change.reviewer
         panel, load = sum(q == p for q, _ in held), sum(s == r for _, s in held)
+        code, facts = change.reason.code, change.reason.fields
+        needs, most = case.demands.get(p, 0), case.maximums.get(r, 0)
+        taken = {q for q, s in new - old if s == r}
+        lost = sorted(s for q, s in old - new if q == p)
+        had = len(set(keep.get(p, ())))
         truths = {
-            "paper is not in": p not in case.demands,
-            "reviewer is not in": r not in case.maximums,
-            "self-review": r in case.authors.get(p, ()),
-            "a conflict": pair in case.conflicts,
-            "score is 0": not case.zeros and not case.score(*pair),
-            "is forced": pair in case.forced,
-            "maximum load": load > case.maximums.get(r, 0),
-            "The paper needs": panel > case.demands.get(p, 0),
-            "no mutual": case.no_mutual,
-            "too many": bool(case.distinct or case.at_most),
-            "needed the place": bool(case.at_least),
-            "to take": any(s == r for _, s in new - old),
-            "minimum load": bool(case.minimums),
-            "the rules": case != case.without_rules(),
-            "lost": any(q == p for q, _ in old - new),
-            "The paper had": len(set(keep.get(p, ()))) < case.demands.get(p, 0),
-            "for stability": pair in held,
+            "unknown_paper": p not in case.demands,
+            "unknown_reviewer": r not in case.maximums,
+            "self_review": r in case.authors.get(p, ()),
+            "conflict": pair in case.conflicts,
+            "zero_score": not case.zeros and not case.score(*pair),
+            "forced": pair in case.forced,
+            "overload": load > most and facts.get("most") == most,
+            "surplus_paper": panel > needs and facts.get("needs") == needs,
+            **dict.fromkeys(("mutual_with_forced", "mutual_pair", "room_for_pair"), case.no_mutual),
+            "above_rule": case.distinct or case.at_most,
+            "below_rule": case.at_least,
+            "room_for_paper": taken and taken == set(facts.get("papers", ())),
+            "room_for_minimum": case.minimums,
+            "room_for_bounds": (case.minimums or not facts.get("minimums"))
+            and facts.get("rules") == (case != case.without_rules()),
+            "empty_seat": (lost or had < needs)
+            and facts == {"had": had, "needs": needs, "lost": lost},
+            "for_stability": pair in held,
         }
-        claims = [true for words, true in truths.items() if words in change.reason]
-        assert claims, change
-        assert all(claims), change
+        assert truths[code], change
 
 
 @pytest.mark.parametrize("solver", ["TPMS", "CoBRA", "CoBRAPlus"])
@@ -81,7 +84,7 @@ def test_the_fewest_pairs_go(solver):
             return len(pairs_of(keep) & pairs_of(assignment)), total * (solver == "TPMS")
 
         assert merit(matching.assignment) == max(map(merit, valid))
-        assert all(change.reason != FOR_STABILITY for change in matching.changes)
+        assert all(change.reason.code != "for_stability" for change in matching.changes)
         check_changes(case, keep, matching)
         tried += 1
     assert tried >= 10
@@ -107,8 +110,8 @@ def test_further_pairs_go_only_within_the_budget_and_for_a_lower_alpha():
     for case, _, keep in blocked_cases(range(8)):
         matching = match(case.venue(), keep=keep, max_changes=2, time_limit=0.3)
         check_changes(case, keep, matching)
-        removals = [change.reason for change in matching.changes if change.change == "removed"]
-        assert removals in ([], [FOR_STABILITY], [FOR_STABILITY] * 2)
+        removals = [change.reason.code for change in matching.changes if change.change == "removed"]
+        assert removals in ([], ["for_stability"], ["for_stability"] * 2)
         assert not removals or case.alpha(matching.assignment) < case.alpha(keep)
         spent += len(removals)
     assert spent
@@ -138,7 +141,7 @@ def test_a_reviewer_who_has_room_is_not_said_to_make_it():
     venue = make_venue(
         scores, authors=authors, no_mutual=True, num_reviewers=1, max_papers_default=2
     )
-    assert "would break the rule “no mutual pairs”" in reasons(venue, {"P1": ["B"]})["removed P1 B"]
+    assert reasons(venue, {"P1": ["B"]})["removed P1 B"].code == "room_for_pair"
 
 
 def test_an_overload_explains_only_as_many_removals_as_it_needs():
@@ -160,7 +163,7 @@ def test_a_forced_pair_displaces_a_kept_one():
 def test_a_repeated_row_is_no_change():
     matching = match(venue_of(), keep={"P1": ["B", "B"], "P2": ["C"], "P3": ["A"]})
     assert matching.changes == ()
-    assert "1 repeated row" in matching.notes[-1]
+    assert (matching.notes[-1].code, matching.notes[-1].fields) == ("repeated_rows", {"rows": 1})
 
 
 def test_the_files_list_and_count_the_changes():
@@ -177,14 +180,15 @@ def test_the_files_list_and_count_the_changes():
 
 
 @pytest.mark.parametrize(
-    ("keep", "said"),
+    ("keep", "code"),
     [
-        ("assignments.csv", "is a str"),
-        ({"P1": "A"}, "list of reviewers"),
-        ({"P1": None}, "list of reviewers"),
-        ({"A": ["P1"]}, "with the paper first"),
+        ("assignments.csv", "not_a_mapping"),
+        ({"P1": "A"}, "not_a_panel"),
+        ({"P1": None}, "not_a_panel"),
+        ({"A": ["P1"]}, "no_known_pair"),
     ],
 )
-def test_an_unusable_assignment_is_refused(keep, said):
-    with pytest.raises(InputError, match=said):
+def test_an_unusable_assignment_is_refused(keep, code):
+    with pytest.raises(InputError) as refusal:
         match(venue_of(), keep=keep)
+    assert refusal.value.code == code

@@ -1,7 +1,8 @@
 import pytest
 
 from cobra_matcher import InputError, make_venue, match
-from cobra_matcher.tasks.compare import INTERRUPTED, compare
+from cobra_matcher.report.notes import COMPARISON_INTERRUPTED
+from cobra_matcher.tasks.compare import compare
 
 
 @pytest.fixture
@@ -40,6 +41,6 @@ def test_one_failing_solver_costs_only_its_row(venue, break_pr4a):
 def test_ctrl_c_keeps_the_rows_that_are_done(venue, break_pr4a):
     break_pr4a(KeyboardInterrupt())
     entries = compare(venue, ["TPMS", "PR4A", "CoBRA"])
-    assert [entry.error for entry in entries] == [None, INTERRUPTED, INTERRUPTED]
+    assert [entry.error for entry in entries] == [None, *[COMPARISON_INTERRUPTED] * 2]
     with pytest.raises(KeyboardInterrupt):
         compare(venue, ["PR4A", "TPMS"])

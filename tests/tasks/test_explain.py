@@ -177,21 +177,29 @@ def test_a_limit_of_0_bars_a_pair_and_the_rest_are_counted(explainer):
     [told] = explainer.explain("paper:7", 1)
     assert [obstacle.kind for obstacle in told.better[0].obstacles] == ["zero_limit"]
     assert told.better_left_out == 1
-    assert "gone–7" in explainer.warnings[0]
+    assert explainer.warnings[0].fields == {"pairs": ["gone–7"]}
 
 
 @pytest.mark.parametrize(
     ("typed", "suggested"),
     [
-        ("ann le", "Did you mean Ann@x.org (Ann Lee)?"),
-        ("barn", "Did you mean owl (On Barn Owls)?"),
-        ("owk", "Did you mean owl"),
-        ("reviewer:owl", "Did you mean owl"),
-        ("", "its papers are like 7, owl"),
-        ("zzzzzz", "its papers are like 7, owl"),
+        ("ann le", ["Ann@x.org"]),
+        ("barn", ["owl"]),
+        ("owk", ["owl"]),
+        ("reviewer:owl", ["owl"]),
+        ("", []),
+        ("zzzzzz", []),
     ],
 )
 def test_a_near_miss_is_suggested_and_never_taken(explainer, typed, suggested):
     with pytest.raises(InputError) as refusal:
         explainer.explain(typed, 1)
-    assert suggested in str(refusal.value)
+    assert (refusal.value.code, refusal.value.fields) == ("unknown_id", {"near": suggested})
+
+
+@pytest.mark.parametrize(
+    ("typed", "said"), [("barn", r"Did you mean owl \(On Barn Owls\)"), ("", "are like 7, owl")]
+)
+def test_an_unknown_id_gets_a_remedy(explainer, typed, said):
+    with pytest.raises(InputError, match=said):
+        explainer.explain(typed, 1)

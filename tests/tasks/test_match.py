@@ -26,36 +26,38 @@ def venue_of(**settings):
 
 
 def price_warnings(matching):
-    return [warning for warning in matching.audit.warnings if "max_loss" in warning]
+    return [warning for warning in matching.audit.warnings if warning.code == "price_of_stability"]
 
 
 @pytest.mark.parametrize(
-    ("options", "said"),
+    ("options", "code"),
     [
-        ({"max_changes": 1}, "earlier assignment"),
-        ({"max_changes": -1, "keep": {}}, "whole number"),
-        ({"max_changes": 1.5, "keep": {}}, "whole number"),
-        *(({"max_loss": loss}, "percentage") for loss in (-1, 101, float("nan"), "2", True)),
-        ({"seed": -1}, "whole number"),
+        ({"max_changes": 1}, "nothing_to_change"),
+        ({"max_changes": -1, "keep": {}}, "not_a_whole_number"),
+        ({"max_changes": 1.5, "keep": {}}, "not_a_whole_number"),
+        *(({"max_loss": loss}, "bad_max_loss") for loss in (-1, 101, float("nan"), "2", True)),
+        ({"seed": -1}, "not_a_whole_number"),
     ],
 )
-def test_a_bad_argument_is_refused(options, said):
-    with pytest.raises(InputError, match=said):
+def test_a_bad_argument_is_refused(options, code):
+    with pytest.raises(InputError) as refusal:
         match(venue_of(), **options)
+    assert refusal.value.code == code
 
 
 @pytest.mark.parametrize(
-    ("settings", "options", "said"),
+    ("settings", "options", "part"),
     [
-        ({}, {"keep": {}}, "earlier assignment"),
+        ({}, {"keep": {}}, "keep"),
         ({}, {"max_loss": 1}, "max_loss"),
-        ({"no_mutual": True}, {}, "no mutual pairs"),
-        ({"probability_limits": 0.9}, {}, "probability limits"),
+        ({"no_mutual": True}, {}, "rules"),
+        ({"probability_limits": 0.9}, {}, "lottery"),
     ],
 )
-def test_a_solver_refuses_what_it_would_ignore(settings, options, said):
-    with pytest.raises(InputError, match=f"PR4A cannot .*{said}.* CoBRAPlus"):
+def test_a_solver_refuses_what_it_would_ignore(settings, options, part):
+    with pytest.raises(InputError) as refusal:
         match(venue_of(**settings), "PR4A", **options)
+    assert refusal.value.fields == {"ignored": [part], "able": ["CoBRA", "CoBRAPlus", "TPMS"]}
 
 
 def test_a_result_that_removes_too_much_is_thrown_away(monkeypatch):

@@ -39,9 +39,7 @@ class SelectionParameters:
     people_per_extra: int = 20
     swaps_weighed: int = 12  # of a paper's best reviewers, in estimating its cost
     fading: float = 0.95  # of a measured cost, in each round
-    noise: float = (
-        0.3  # the spread of a perturbation's log-normal factor on each paper's cost
-    )
+    noise: float = 0.3  # the spread of a perturbation's log-normal factor on each paper's cost
     influence_power: float = 1.5
     influence_steps: int = 8  # of the power iteration
     inertia: float = 0.3  # the share of her weight that a person keeps in a step

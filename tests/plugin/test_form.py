@@ -1,0 +1,88 @@
+"""A chair on OpenReview is told of the form's fields, and never of a flag."""
+
+import random
+import re
+from collections import Counter
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from cobra_matcher import CobraError, CoBRAPlusSolver, CoBRASolver
+from cobra_matcher.plugin.form import note_text
+from cobra_matcher.plugin.second_matching import Task
+from tests.openreview.fake_venue import AUTHORS
+from tests.plugin.test_solver import LOADS
+from tests.strategies import ruled_case
+
+FLAG = re.compile(r"--|_default|num_reviewers|\bprobability_limits|infer_authors|max_loss")
+
+
+@pytest.mark.parametrize(
+    ("loads", "limit", "fields"),
+    [
+        (([0] * 4, [1] * 4, [2] * 4), 1, ["max_papers", "user_demand"]),
+        (([2] * 4, [2] * 4, [1] * 4), 1, ["min_papers", "user_demand"]),
+        (([0] * 4, [9] * 4, [4] * 4), 1, ["user_demand"]),
+        (LOADS, 0.1, ["randomized_probability_limits"]),
+    ],
+)
+def test_no_solution_names_the_forms_fields(encoder, loads, limit, fields):
+    encoder.prob_limit_matrix[:] = limit
+    with pytest.raises(Exception, match="No ") as failure:
+        CoBRASolver(*loads, encoder, authors=AUTHORS).solve()
+    assert failure.typename in ("SolverException", "NoSolutionError")
+    assert all(field in str(failure.value) for field in fields)
+    assert not FLAG.search(str(failure.value))
+
+
+def test_an_id_that_looks_like_a_flag_stays_as_it_is(encoder):
+    encoder.papers = ("--max_papers", *encoder.papers[1:])
+    encoder.constraint_matrix[0] = -1
+    with pytest.raises(Exception, match=r"--max_papers.*user_demand"):
+        CoBRASolver(*LOADS, encoder).solve()
+
+
+def untidy_solver(seed):
+    """A solver for a small venue with rules, which may lack authors, room or open pairs."""
+    chance, venue = random.Random(seed), ruled_case(seed).venue()
+    constraints = np.zeros(venue.shape, dtype=int)
+    constraints.flat[venue.conflicts], constraints.flat[venue.forced] = -1, 1
+    encoder = SimpleNamespace(
+        papers=venue.papers,
+        reviewers=venue.reviewers,
+        aggregate_score_matrix=venue.scores.of(np.arange(constraints.size)).reshape(venue.shape)
+        / 10**6,
+        constraint_matrix=constraints,
+        prob_limit_matrix=np.full(venue.shape, chance.choice([1, 1, 1, 0.9, 0.3])),
+        attribute_constraints=None,
+    )
+    minimums = np.minimum(venue.maximums, chance.choice([0, 0, 1, 2]))
+    authors = chance.choice([None, ruled_case(seed).authors])
+    loads = minimums, venue.maximums, venue.demands
+    solver = CoBRAPlusSolver(*loads, encoder, venue.allow_zeros, authors=authors, seed=seed)
+    if seed % 3:
+        solver.task = Task(replace(solver.task.venue, rules=venue.rules))
+    return solver
+
+
+def test_no_flag_reaches_the_note_or_the_log(caplog):
+    caplog.set_level("INFO")
+    seen = Counter()
+    for seed in range(300):
+        try:
+            solver = untidy_solver(seed)
+            solver.solve()
+        except Exception as error:
+            ours = error if isinstance(error, CobraError) else error.__cause__
+            shown = str(error)
+            seen[ours.code] += 1
+        else:
+            shown = note_text(solver.matching)
+            seen.update(getattr(text, "code", "plain") for text in solver.matching.audit.warnings)
+        assert not FLAG.search(shown), seed
+    assert not FLAG.search(caplog.text)
+    print(seen)
+    assert {"no_authorship", "price_of_stability"} <= set(seen)
+    assert len(seen) >= 10
