@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cobra_matcher.assignment.errors import (
+from cobra_matcher.assignment.infeasibility import (
     DEMAND,
     MAXIMUM,
     MINIMUM,
     ZEROS,
+    these_papers,
+    these_reviewers,
 )
-from cobra_matcher.assignment.infeasibility import these_papers, these_reviewers
 from cobra_matcher.assignment.side_constraints.pricing import Prices
 from cobra_matcher.assignment.side_constraints.puzzle import Puzzle
 from cobra_matcher.assignment.side_constraints.rows import NO_CELL, Rows
