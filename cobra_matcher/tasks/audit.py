@@ -25,7 +25,7 @@ from cobra_matcher.stability.bisection import Bounds
 from cobra_matcher.stability.certificate import Deviation, factor
 from cobra_matcher.stability.decision import FIRST_EFFORT
 from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
-from cobra_matcher.tasks.given import read_given
+from cobra_matcher.tasks.given import given_assignment
 
 _FOR_SHRINKING = 0.05  # of the time limit
 _BEFORE_THE_LARGEST = 8 * FIRST_EFFORT
@@ -51,7 +51,7 @@ def audit(
     if alpha is not None and not 1 <= alpha < math.inf:
         text = f"The α to test is {alpha!r}. Give a finite number, 1 or more."
         raise InputError(Message("bad_alpha", text))
-    given = read_given(venue, assignment)
+    given = given_assignment(venue, assignment)
     job = Job(venue, whole_number("seed", seed, 0), clock)
     faults = [*given.unknown, *breaches(venue, given.pairs)]
     return assess(job, union(given.pairs), started, faults=faults, alpha=alpha)

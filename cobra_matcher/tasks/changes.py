@@ -16,14 +16,14 @@ from cobra_matcher.model.results import Change
 from cobra_matcher.model.rules import occurrences
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.reasons import change_reason
-from cobra_matcher.tasks.given import read_given
+from cobra_matcher.tasks.given import given_assignment
 
 
 class EarlierAssignment:
     """The assignment that a match starts from. Raises InputError if it is another venue's."""
 
     def __init__(self, venue: Venue, assignment: Mapping[str, Iterable[str]]) -> None:
-        given = read_given(venue, assignment, to_keep=True)
+        given = given_assignment(venue, assignment, to_keep=True)
         self.venue, self.pairs = venue, union(given.pairs)
         self.unknown = tuple(dict.fromkeys(given.unknown))
         self.repeats = len(given.pairs) - len(self.pairs)  # no change, as their pairs may stay

@@ -18,7 +18,7 @@ from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.swaps import RuleCounts
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.notes import unknown_pairs_warning
-from cobra_matcher.tasks.given import read_given
+from cobra_matcher.tasks.given import given_assignment
 from cobra_matcher.venues import Directory
 
 
@@ -26,7 +26,7 @@ class Explainer:
     """Explains one assignment (paper → reviewers), which may break any rule of the venue."""
 
     def __init__(self, venue: Venue, assignment: Mapping[str, Iterable[str]]) -> None:
-        given = read_given(venue, assignment)
+        given = given_assignment(venue, assignment)
         self.venue, self._pairs = venue, union(given.pairs)
         self._obstacles = _Obstacles(venue, self._pairs)
         self.warnings = [unknown_pairs_warning(given.unknown_names)] if given.unknown else []
@@ -160,7 +160,12 @@ class _Obstacles:
         groups = self._rules.groups_against(paper, NOBODY if holder is None else holder, reviewer)
         if holder is None and len(self.panels[paper]) + 1 == venue.demands[paper]:
             groups += self._rules.groups_left_short(paper, reviewer)
-        rules = union(venue.panel_bounds.rule_of[groups]).tolist()
+        if not groups:
+            return []
+        # An overfull panel can lose a member at a bound, and still keep the bound as it bends.
+        bounds, staying = venue.panel_bounds, [r for r in self.panels[paper] if r != holder]
+        broken, _ = bounds.broken(union(self._keys(paper, [reviewer, *staying])), ints([paper]))
+        rules = union(bounds.rule_of[np.intersect1d(groups, broken % bounds.size)]).tolist()
         return list(dict.fromkeys(venue.rules.panel[rule].name for rule in rules))
 
     def _keys(self, paper: int, reviewers: Ints | list[int]) -> Ints:

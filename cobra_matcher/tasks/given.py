@@ -27,7 +27,7 @@ class GivenAssignment:
         return [f"{breach.paper}–{breach.reviewer}" for breach in self.unknown]
 
 
-def read_given(venue: Venue, assignment: object, *, to_keep: bool = False) -> GivenAssignment:
+def given_assignment(venue: Venue, assignment: object, *, to_keep: bool = False) -> GivenAssignment:
     """Read a mapping from papers to reviewers. Only one `to_keep` may be empty."""
     what = "assignment to keep" if to_keep else "assignment"
     panels = resolve_assignment(venue, _panels(assignment, what))
