@@ -18,22 +18,15 @@ from cobra_matcher.platforms.conference import (
     marked_conflicts,
     number_in,
 )
-from cobra_matcher.platforms.downloads import (
-    CONFLICT,
-    UNUSED,
-    Download,
-    Downloads,
-    Record,
-    Remarks,
-    word,
-)
+from cobra_matcher.platforms.downloads import UNUSED, Download, Downloads, Record, Remarks
 from cobra_matcher.platforms.papers import Papers
 from cobra_matcher.tables import limits, shown
 from cobra_matcher.venues import is_blank, says_conflict, says_no
+from cobra_matcher.venues.vocabulary import CONFLICT_WORD, squeezed
 
 # Each role's files look like the others', so a kind starts with its role, as in "reviewer bids".
 _ROLES = ("reviewer", "meta-reviewer", "senior meta-reviewer")
-_EMAILS = ("email", *(f"{word(role)}email" for role in _ROLES))
+_EMAILS = ("email", *(f"{squeezed(role)}email" for role in _ROLES))
 _BESIDE_CONFLICTS = {"paperid", "papertitle", "first", "last", "organization", "reviewername"}
 _DOMAINS = ("domains", "conflictdomains", "domainconflicts")
 _HARMLESS = ("domainconflictsentered", "conflictsentered", "hasconflictdomains", *_DOMAINS)
@@ -60,7 +53,7 @@ def _kind_of_pairs(others: set[str], label: str, role: str) -> str | None:
         return f"{role} scores"
     if others & {"bid", "xmlbids"}:
         return f"{role} bids"
-    if CONFLICT.search(" ".join([label, *others - {"conflicts"}])) and len(others) < 8:
+    if CONFLICT_WORD.search(" ".join([label, *others - {"conflicts"}])) and len(others) < 8:
         return f"{role} conflicts"
     if "xmlassignments" in others:
         return f"{role} assignment"
@@ -123,7 +116,7 @@ def _person(record: Record) -> Person:
 
 
 def _quota(record: Record) -> int | None:
-    if is_blank(record["quota"]) or word(record["quota"]) == "none":
+    if is_blank(record["quota"]) or squeezed(record["quota"]) == "none":
         return None
     quota = number_in(record, record["quota"], "quota", whole=True)
     if not quota.is_integer() or not 0 <= quota <= limits.COUNT:
@@ -233,7 +226,7 @@ def _read_assignment(downloads: Downloads, conference: Conference) -> None:
                 for pair in conference.in_pool(paper, [member]):
                     conference.conflicts.setdefault(pair, f"is its {role}")
     for role in conference.committee.roles:
-        listed = any(f"{word(role)}emails" in each.columns for each in downloads.of("papers"))
+        listed = any(f"{squeezed(role)}emails" in each.columns for each in downloads.of("papers"))
         if listed or downloads.of(f"{role} assignment"):
             conference.knows.add("assignment")
 
@@ -245,7 +238,7 @@ def _assigned(downloads: Downloads, role: str) -> Iterator[tuple[Record, str]]:
         _check_is_assignment(download)
         yield from ((record, _person(record).email) for record in download)
     for record in () if exports else downloads.records("papers"):
-        yield from ((record, email) for email in _addresses(record, f"{word(role)}emails"))
+        yield from ((record, email) for email in _addresses(record, f"{squeezed(role)}emails"))
 
 
 def _check_is_assignment(download: Download) -> None:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher, get_close_matches
 
 from cobra_matcher.model.errors import InputError, count, some
-from cobra_matcher.platforms.downloads import Record, Remarks, word
+from cobra_matcher.platforms.downloads import Record, Remarks
 from cobra_matcher.tables import limits, shown
+from cobra_matcher.venues.vocabulary import squeezed
 
 _ADDRESS = re.compile(r"[^\s@<>,;:*]+@[^\s@<>,;*]+")
 _NEARLY = 0.9  # how alike two spellings must be to be taken for a slip
@@ -145,16 +146,16 @@ class Committee:
         held = Counter(role for member in self.members for role in member.roles)
         if not held:
             raise InputError("The downloads name no committee member. Add the committee's list.")
-        known = {word(name): name for m in self.members for name in (*m.tags, *m.roles)}
-        if unknown := [role for role in roles if word(role) not in known]:
+        known = {squeezed(name): name for m in self.members for name in (*m.tags, *m.roles)}
+        if unknown := [role for role in roles if squeezed(role) not in known]:
             raise InputError(
                 f"Nobody has the role {shown(unknown[0])}. Give --role one of: "
                 f"{some([shown(name) for name in known.values()], 20)}."
             )
-        default = next((role for role in held if word(role) in usual), held.most_common()[0][0])
-        self.roles = tuple(known[word(role)] for role in roles) or (default,)
-        wanted = set(map(word, self.roles))
-        chosen = [m for m in self.members if wanted & set(map(word, (*m.roles, *m.tags)))]
+        default = next((role for role in held if squeezed(role) in usual), held.most_common()[0][0])
+        self.roles = tuple(known[squeezed(role)] for role in roles) or (default,)
+        wanted = set(map(squeezed, self.roles))
+        chosen = [m for m in self.members if wanted & set(map(squeezed, (*m.roles, *m.tags)))]
         self.pool = {member.id: member for member in chosen if not member.disabled}
         if not self.pool:
             raise InputError(f"Every account of the role {some(self.roles)} is disabled.")
@@ -172,8 +173,8 @@ class Committee:
 
     def numbers(self, member: Member) -> list[str]:
         """Her member numbers in the chosen roles. She has one for each track that she serves."""
-        wanted = set(map(word, self.roles))
-        return [n for role, own in member.roles.items() if word(role) in wanted for n in own]
+        wanted = set(map(squeezed, self.roles))
+        return [n for role, own in member.roles.items() if squeezed(role) in wanted for n in own]
 
     def find(self, person: Person) -> Member | None:
         """The member that a bid, a conflict or an assignment is about."""

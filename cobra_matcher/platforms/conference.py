@@ -16,10 +16,11 @@ import numpy as np
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.scores import MAX_SCORE
 from cobra_matcher.platforms.committee import Committee, Member, Person
-from cobra_matcher.platforms.downloads import Download, Downloads, Record, Remarks, word
+from cobra_matcher.platforms.downloads import Download, Downloads, Record, Remarks
 from cobra_matcher.platforms.papers import Papers, plain_number
 from cobra_matcher.tables import CellError, as_number, csv_cell, parse_number, shown
 from cobra_matcher.venues import is_mark, is_set, says_no, topic
+from cobra_matcher.venues.vocabulary import squeezed
 
 # Topics say less than a bid does, so by default they cannot outweigh a step between two bids.
 TOPIC_WEIGHT = 0.2
@@ -185,8 +186,10 @@ class Conference:
             else:
                 self.conflicts.setdefault(pair, "contact for the paper")
         for member in self.committee.namesakes(author.name):
-            place = word(author.affiliation)
-            likely = not author.email or (place != "" and place == word(member.person.affiliation))
+            place = squeezed(author.affiliation)
+            likely = not author.email or (
+                place != "" and place == squeezed(member.person.affiliation)
+            )
             self.guess(paper, [member], f"has the name of {role}", wrote and likely and not sure)
         if author.email:
             alike = self.committee.similar_addresses(author.email)
@@ -197,7 +200,7 @@ class Conference:
         bid = " ".join(re.sub(r"^\d+\s*-\s*(?=\D)", "", bid).casefold().split())
         if _means_conflict(bid):
             self.add_conflict(record, text, person)
-        elif word(bid) not in _NO_BID and (pair := self.pair(record, text, person)):
+        elif squeezed(bid) not in _NO_BID and (pair := self.pair(record, text, person)):
             before = self._bids_by_number.setdefault((*pair, person.member_number), bid)
             if before != bid:
                 raise record.error(
@@ -300,7 +303,7 @@ def check_no_conflicts(
     topics = ("conflict",) if about_authors else ("conflict", "allowed", "author")
     for name, heading in _barring(download, known, topics).items():
         for record in download:
-            is_answer = _QUESTION.match(name) and _ANSWER.fullmatch(word(record[name]))
+            is_answer = _QUESTION.match(name) and _ANSWER.fullmatch(squeezed(record[name]))
             is_count = name in counts and as_number(record[name]) is not None
             if _bars(heading, record[name]) and not is_answer and not is_count:
                 raise record.error(

@@ -5,16 +5,16 @@ import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import dropwhile, islice
 from pathlib import Path
 from typing import Protocol
 
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import (
     CellError,
     ListedSheet,
     Mangled,
-    Row,
     Sheet,
     clean_id,
     clean_text,
@@ -23,16 +23,15 @@ from cobra_matcher.tables import (
     shown,
 )
 from cobra_matcher.tables.markup import XML_START, read_xml
-from cobra_matcher.venues import SETTINGS_FILE, topic
+from cobra_matcher.venues import SETTINGS_FILE
+from cobra_matcher.venues.columns import SEARCHED, find_header_row, is_lone_title, usual_names
+from cobra_matcher.venues.unread import EMAIL, check_download
 
-_SAME_COLUMN = {
-    "givenname": "first",
-    "firstname": "first",
-    "familyname": "last",
-    "lastname": "last",
-    "emailaddress": "email",
-    "organisation": "organization",
-}
+UNUSED = "unused"  # the kind of a known download that says nothing about who may review what
+_TABLE_ENDINGS = {".csv", ".tsv", ".tab", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".xml", ".gz"}
+# What `match` writes. An upload has the header of a download, but is none.
+_RESULTS = ("assignments", "alternates", "summary", "changes", "upload", "removals")
+_REPORTS = ("audit.json", "compare.json", "report.html")
 
 
 @dataclass
@@ -41,17 +40,6 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-
-def word(text: str) -> str:
-    """Text without case, spaces and punctuation. EasyChair's `#` stays."""
-    return re.sub(r"[^\w#]|_", "", text.casefold())
-
-
-def column_names(cells: Sequence[str]) -> tuple[str, ...]:
-    """A header's cells as the platforms' modules name them. CMT may start one with `# `."""
-    words = (re.sub(r"^#(?=\w)", "", word(cell)) for cell in cells)
-    return tuple(_SAME_COLUMN.get(name, name) for name in words)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +77,7 @@ class Download:
                     "cells may have shifted. Download the file again, or put each cell that "
                     "holds a separator in quotes.",
                 )
-            is_comment = len(cells) == 1 and cells[0].startswith("# ")
-            if cells != header and not is_comment:
+            if cells != header and not _is_comment(cells):
                 yield Record(self, line, cells)
 
 
@@ -145,7 +132,7 @@ class Downloads:
         return (record for download in self.of(*kinds) for record in download)
 
 
-UNUSED = "unused"  # the kind of a known download that says nothing about who may review what
+# Telling each table's platform and kind
 
 
 class Recogniser(Protocol):
@@ -173,14 +160,14 @@ def sort_downloads(
     """The downloads among these files and folders, and what was skipped and why."""
     skipped: list[str] = []
     found: dict[str, list[Download]] = {}
-    files = find_files(paths, output, skipped)
+    files = _find_files(paths, output, skipped)
     for path in files:
         for sheet in _sheets(path, files, encoding, skipped):
             platform, download = _recognise(path, sheet, platforms)
             if download is None and next(iter(sheet.rows()), None) is None:
                 skipped.append(f"{path}: empty")
             elif download is None:
-                check_table(path, sheet)
+                check_download(path, sheet)
                 skipped.append(f"{sheet.source}: not a download that import knows")
             elif download.kind == UNUSED:
                 skipped.append(f"{sheet.source}: not needed for matching")
@@ -189,25 +176,32 @@ def sort_downloads(
                 remarks.warnings += sheet.warnings
     if not found:
         raise InputError(
-            f"Found no download of {', '.join(platform.name for platform in platforms)} in "
-            f"{some([str(path) for path in paths], 4)}. Give the files as the platform wrote them, "
-            "with their headers. Tables of your own go straight to match, as --scores and so on."
+            Message(
+                "no_downloads",
+                f"Found no download of {', '.join(platform.name for platform in platforms)} in "
+                f"{some([str(path) for path in paths], 4)}. Give the files as the platform wrote "
+                "them, with their headers. Tables of your own go straight to match, as --scores "
+                "and so on.",
+            )
         )
     if len(found) > 1:
         each = [f"{name} ({some([d.source for d in own], 3)})" for name, own in found.items()]
         raise InputError(
-            f"The downloads are of several platforms: {'; '.join(each)}. Import one venue's "
-            "downloads at a time. Conflicts from elsewhere go to match, as --conflicts."
+            Message(
+                "several_platforms",
+                f"The downloads are of several platforms: {'; '.join(each)}. Import one venue's "
+                "downloads at a time. Conflicts from elsewhere go to match, as --conflicts.",
+            )
         )
     ((name, downloads),) = found.items()
     subjects = next(platform.subjects for platform in platforms if platform.name == name)
-    return Downloads(name, without_repeats(downloads, subjects, skipped)), skipped
+    return Downloads(name, _without_repeats(downloads, subjects, skipped)), skipped
 
 
 def recognised(path: Path, platform: Recogniser, encoding: str | None) -> list[Download]:
     """The tables of one file that are this platform's. A file that holds no table has none."""
     try:
-        sheets = read_sheets(path, encoding)
+        sheets = _read_sheets(path, encoding)
     except InputError:
         return []
     return list(filter(None, (_recognise(path, sheet, [platform])[1] for sheet in sheets)))
@@ -217,15 +211,15 @@ def _sheets(
     path: Path, files: Sequence[Path], encoding: str | None, skipped: list[str]
 ) -> Sequence[Sheet]:
     if path.suffix.lower() == ".zip":
-        check_unpacked(path, files)
+        _check_unpacked(path, files)
         skipped.append(f"{path}: an archive")
         return []
     try:
-        sheets = read_sheets(path, encoding)
+        sheets = _read_sheets(path, encoding)
     except InputError:
-        if is_named_as_table(path):
+        if _is_named_as_table(path):
             raise
-        check_other_file(path)
+        check_download(path, None)
         skipped.append(f"{path}: not a table")
         return []
     # An empty list of conflicts still shows that there are none.
@@ -242,53 +236,53 @@ def _label(path: Path, sheet: Sheet) -> str:
 def _recognise(
     path: Path, sheet: Sheet, platforms: Sequence[Recogniser]
 ) -> tuple[str, Download | None]:
-    label, top = _label(path, sheet), list(islice(sheet.rows(), HEADER_WITHIN))
-    for position, (_, cells) in enumerate(top):
-        # CMT's template for quotas has its whole header in one comment.
-        is_comment = len(cells) == 1 and cells[0].startswith("# ")
-        headings = cells[0].split()[1:] if is_comment else cells
-        columns = column_names(headings)
+    label, top = _label(path, sheet), sheet.body(0)[:SEARCHED]
+
+    def recognise(row: int) -> tuple[str, Download] | None:
+        headings = _headings(top[row])
+        columns = usual_names(headings)
         for platform in platforms:
             if kind := platform.kind_of(set(columns), label):
-                _check_titles(sheet, top[:position], len(columns))
-                return platform.name, Download(kind, path, sheet, columns, position + 1, headings)
-    titles = next((i for i, (_, cells) in enumerate(top) if not is_title(cells)), len(top))
-    rows = [[cell.strip() for cell in cells] for _, cells in top[titles:]]
+                return platform.name, Download(kind, path, sheet, columns, row + 1, headings)
+        return None
+
+    def is_data(row: int, header: int) -> bool:
+        cells = top[row]
+        has_email = any(EMAIL.search(cell) and " " not in cell.strip() for cell in cells)
+        is_wide = len(cells) > len(_headings(top[header])) / 2
+        return len(cells) > 1 and (cells[0].strip().isdecimal() or (has_email and is_wide))
+
+    if found := find_header_row(sheet, recognise, is_data):
+        return found
+    rows = [[cell.strip() for cell in cells] for cells in dropwhile(is_lone_title, top)]
     for platform in platforms:
         if (rows or not top) and (known := platform.headerless(rows, label)):
-            kind, columns = known
-            return platform.name, Download(
-                kind, path, sheet, columns, titles, columns, headed=False
-            )
+            (kind, columns), titles = known, len(top) - len(rows)
+            download = Download(kind, path, sheet, columns, titles, columns, headed=False)
+            return platform.name, download
     return "", None
 
 
-def _check_titles(sheet: Sheet, above: Sequence[Row], width: int) -> None:
-    """Sorting a sheet can move its header down among the data."""
-    for line, cells in above:
-        has_email = any(EMAIL.search(cell) and " " not in cell.strip() for cell in cells)
-        if len(cells) > 1 and (
-            cells[0].strip().isdecimal() or (has_email and len(cells) > width / 2)
-        ):
-            raise sheet.error(
-                line,
-                f"{shown(','.join(cells))} looks like data, but stands above the header. Move the "
-                "header to the top.",
-            )
+def _headings(cells: list[str]) -> list[str]:
+    """CMT's template for quotas has its whole header in one comment."""
+    return cells[0].split()[1:] if _is_comment(cells) else cells
 
 
-_TABLE_ENDINGS = {".csv", ".tsv", ".tab", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".xml", ".gz"}
-# What `match` writes. An upload has the header of a download, but is none.
-_RESULTS = ("assignments", "alternates", "summary", "changes", "upload", "removals")
-_REPORTS = ("audit.json", "compare.json", "report.html")
+def _is_comment(cells: list[str]) -> bool:
+    return len(cells) == 1 and cells[0].startswith("# ")
 
 
-def find_files(paths: Sequence[Path], output: Path, skipped: list[str]) -> list[Path]:
+# Which files to look at
+
+
+def _find_files(paths: Sequence[Path], output: Path, skipped: list[str]) -> list[Path]:
     """The named files, and those in and below the named folders, each once."""
     found: dict[Path, Path] = {}
     for path in paths:
         if not path.exists():
-            raise InputError(f"There is no file or folder {path}. Check the path.")
+            raise InputError(
+                Message("unreadable", f"There is no file or folder {path}. Check the path.")
+            )
         for file in _below(path, output, skipped) if path.is_dir() else [path]:
             found.setdefault(file.resolve(), file)
     return list(found.values())
@@ -316,19 +310,19 @@ def _holds(outer: Path, inner: Path) -> bool:
     return outer == inner or outer in inner.parents
 
 
-def is_named_as_table(path: Path) -> bool:
+def _is_named_as_table(path: Path) -> bool:
     """Whether a file that cannot be read is a fault, rather than a paper or a picture."""
     return path.suffix.lower() in _TABLE_ENDINGS
 
 
-def read_sheets(path: Path, encoding: str | None) -> Sequence[Sheet]:
+def _read_sheets(path: Path, encoding: str | None) -> Sequence[Sheet]:
     """The tables of a file. Raises InputError if it holds none that can be read."""
     content = open_file(path, encoding)
     is_xml = content.form == "XML" or (content.form == "text" and XML_START.match(content.data))
     return read_xml(content.data, path) if is_xml else content.sheets()
 
 
-def check_unpacked(path: Path, files: Sequence[Path]) -> None:
+def _check_unpacked(path: Path, files: Sequence[Path]) -> None:
     """Refuse an archive with tables that are not among the files."""
     try:
         with zipfile.ZipFile(path) as archive:
@@ -336,15 +330,21 @@ def check_unpacked(path: Path, files: Sequence[Path]) -> None:
     except (OSError, zipfile.BadZipFile):
         raise InputError(f"{path} is a damaged archive. Download it again.") from None
     names = {file.name for file in files}
-    tables = [p.name for p in inside if is_named_as_table(p) and not p.name.startswith(".")]
+    tables = [p.name for p in inside if _is_named_as_table(p) and not p.name.startswith(".")]
     if packed := [name for name in tables if name not in names]:
         raise InputError(
-            f"{path} is an archive that holds {some(packed, 4)}. Unpack it among the downloads, "
-            "and import the folder."
+            Message(
+                "packed_downloads",
+                f"{path} is an archive that holds {some(packed, 4)}. Unpack it among the "
+                "downloads, and import the folder.",
+            )
         )
 
 
-def without_repeats(
+# Several downloads of one kind: copies, parts of one whole, or an older and a newer one
+
+
+def _without_repeats(
     downloads: Sequence[Download], subjects: Mapping[str, Sequence[str]], skipped: list[str]
 ) -> tuple[Download, ...]:
     """Leave out copies, and refuse two versions of the same thing.
@@ -382,75 +382,14 @@ def _check_parts(first: Download, second: Download, columns: Sequence[str]) -> N
     shared = [_values(first, column) & _values(second, column) for column in columns]
     if all(shared):
         raise InputError(
-            f"{first.source} and {second.source} both hold the {first.kind}, both cover "
-            f"{shown(min(shared[0]))}, and they differ. Keep the newer one, and move the other "
-            "away. If they are of different tracks, import one track at a time."
+            Message(
+                "two_versions",
+                f"{first.source} and {second.source} both hold the {first.kind}, both cover "
+                f"{shown(min(shared[0]))}, and they differ. Keep the newer one, and move the other "
+                "away. If they are of different tracks, import one track at a time.",
+            )
         )
 
 
 def _values(download: Download, column: str) -> set[str]:
     return {record[column].casefold() for record in download} - {""}
-
-
-CONFLICT = re.compile(r"conflict|(?<![a-z])cois?(?![a-z])", re.IGNORECASE)
-EMAIL = re.compile(r"\S@\S")
-HEADER_WITHIN = 30  # rows
-
-_PAPER_COLUMN = re.compile(r"(paper|submission)s?(id|#|number|no)?")
-_PERSON_COLUMN = re.compile(r"(reviewer|member|person|user|pc|email|name)s?(id|#|email|name)?")
-
-
-def is_title(cells: list[str]) -> bool:
-    """Whether a row above a table with no header is a title, rather than data."""
-    return len(cells) == 1 and not cells[0].strip().isdecimal()
-
-
-def check_other_file(path: Path) -> None:
-    """Look at a file that is no table."""
-    if topic(path.name):
-        raise _may_matter(str(path), "its name")
-    if path.suffix.lower() == ".json" and re.search(rb'conflicts?"\s*:', path.read_bytes()):
-        raise _may_matter(str(path), "one of its keys")
-
-
-def check_table(path: Path, sheet: Sheet) -> None:
-    """Look at a table of no known kind."""
-    if topic(path.name) or topic(sheet.title):
-        raise _may_matter(sheet.source, "its name")
-    for line, cells in sheet.rows():
-        for cell in filter(CONFLICT.search, cells):
-            # Prose, such as an abstract, counts only where it names somebody.
-            is_mark = len(cells) > 1 and len(cell) < 40 and len(cell.split()) <= 4
-            if is_mark or EMAIL.search(cell):
-                raise _may_matter(sheet.source, f"{shown(cell)} in row {line}")
-    top = [cells for _, cells in islice(sheet.rows(), HEADER_WITHIN)]
-    has_emails = any(EMAIL.search(cell) for cells in top for cell in cells)
-    first = next((cells for cells in top if not is_title(cells)), [])
-    for heading in first:
-        if len(heading.split()) <= 4 and topic(heading) in ("conflict", "allowed"):
-            raise _may_matter(sheet.source, f"its column {shown(heading)}")
-    for cells in top:
-        if _heads_pairs(column_names(cells), has_emails):
-            raise _may_matter(sheet.source, f"its header {shown(','.join(cells))}")
-    numbers = sum(cell.strip().isdecimal() for cell in first)
-    emails = sum(bool(EMAIL.search(cell)) for cell in first)
-    if (numbers and numbers + emails > 1) or emails > 1:
-        raise _may_matter(sheet.source, f"the row {shown(','.join(first))}, under no known header,")
-
-
-def _heads_pairs(columns: tuple[str, ...], has_emails: bool) -> bool:
-    """Whether a header links papers to authors, or to people with little else to say."""
-    if not any(map(_PAPER_COLUMN.fullmatch, columns)):
-        return False
-    people = list(filter(_PERSON_COLUMN.fullmatch, columns))
-    if any(name.startswith(("author", "coauthor")) for name in columns):
-        return has_emails or bool(people) or len(columns) <= 3
-    return bool(people) and len(columns) - len(people) <= 2
-
-
-def _may_matter(source: str, sign: str) -> InputError:
-    return InputError(
-        f"{source} is not a download that import knows, and {sign} suggests conflicts or authors. "
-        "If it is an edited download, download it again. Otherwise move it out of the downloads, "
-        "and if it bars any pairs, give those to match as --conflicts FILE, in paper,email rows."
-    )

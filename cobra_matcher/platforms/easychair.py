@@ -17,18 +17,11 @@ from cobra_matcher.platforms.conference import (
     check_no_conflicts,
     marked_conflicts,
 )
-from cobra_matcher.platforms.downloads import (
-    CONFLICT,
-    UNUSED,
-    Download,
-    Downloads,
-    Record,
-    Remarks,
-    word,
-)
+from cobra_matcher.platforms.downloads import UNUSED, Download, Downloads, Record, Remarks
 from cobra_matcher.platforms.papers import Papers, plain_number
 from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.venues import is_set, says_no
+from cobra_matcher.venues.vocabulary import CONFLICT_WORD, squeezed
 
 _PAIR = ("member#", "submission#")
 UNNAMED = "pairs"  # conflicts and assignments look alike, and only a name tells them apart
@@ -63,15 +56,15 @@ def _kind_of(columns: set[str], label: str) -> str | None:
     if set(_PAIR) <= columns:
         if "bid" in columns:
             return "bids"
-        if CONFLICT.search(" ".join(columns)) and "assign" not in label:
+        if CONFLICT_WORD.search(" ".join(columns)) and "assign" not in label:
             return "conflicts"
         is_prose = columns & {"text", "comment", "score", "totalscore", "recommendation"}
-        return UNUSED if is_prose and not CONFLICT.search(label) else _kind_of_pairs(label)
+        return UNUSED if is_prose and not CONFLICT_WORD.search(label) else _kind_of_pairs(label)
     return None
 
 
 def _kind_of_pairs(label: str) -> str:
-    if CONFLICT.search(label):
+    if CONFLICT_WORD.search(label):
         return "conflicts"
     if re.search("assign|upload", label):
         return "assignment"
@@ -87,7 +80,7 @@ def _headerless(rows: list[list[str]], label: str) -> tuple[str, tuple[str, ...]
         return _kind_of_pairs(label), _PAIR
     if first == [True, True, False] and any(row[-1].lower() in _BIDS for row in rows):
         # In a file named for conflicts, a yes marks one.
-        if CONFLICT.search(label) and "bid" not in label:
+        if CONFLICT_WORD.search(label) and "bid" not in label:
             return "conflicts", (*_PAIR, "conflict")
         return "bids", (*_PAIR, "bid")
     if first == [True, False, False, False] and "@" in rows[0][2]:
@@ -171,7 +164,10 @@ def _members(downloads: Downloads, choice: Choice) -> Iterator[Member]:
     for record in (record for download in lists for record in download):
         number, role = _number(record, "#"), record.text("role")
         role = _ROLES.get(role.lower(), role)
-        if choice.track is not None and word(_track(record)) not in ("", word(choice.track)):
+        if choice.track is not None and squeezed(_track(record)) not in (
+            "",
+            squeezed(choice.track),
+        ):
             role = f"{role} of another track"
         yield Member(_person(record, number), {role: [number]}, country=record.text("country"))
     if not lists:
@@ -261,7 +257,7 @@ def _unnamed_kind(download: Download, downloads: Downloads, conference: Conferen
             "is that, name it assignment.csv and import again."
         )
         return "conflicts"
-    bids = {_numbers(record): word(record["bid"]) for record in downloads.records("bids")}
+    bids = {_numbers(record): squeezed(record["bid"]) for record in downloads.records("bids")}
     own_bids = {bids.get(_numbers(record)) for record in download}
     wanted = own_bids & {"yes", "maybe"}
     # With the conflicts elsewhere, this is the one download left.

@@ -19,11 +19,12 @@ from cobra_matcher.platforms.conference import (
     marked_conflicts,
     number_in,
 )
-from cobra_matcher.platforms.downloads import UNUSED, Downloads, Record, Remarks, word
+from cobra_matcher.platforms.downloads import UNUSED, Downloads, Record, Remarks
 from cobra_matcher.platforms.papers import Papers
 from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.venues import is_set, says_conflict, says_no
 from cobra_matcher.venues.hotcrp_actions import Action, action_of
+from cobra_matcher.venues.vocabulary import squeezed
 
 _CONFLICTING_PREFERENCE = -100  # or less, by HotCRP's convention
 _WHERE = {
@@ -150,14 +151,15 @@ def _read_authors(downloads: Downloads, conference: Conference) -> None:
     contacts = set()
     collaborators = _collaborators(downloads, conference)
     for record in downloads.records("authors"):
-        author, wrote = _person(record, needed=False), word(record["iscontact"]) != "nonauthor"
+        author, wrote = _person(record, needed=False), squeezed(record["iscontact"]) != "nonauthor"
         conference.add_author(record, record["paper"], author, wrote=wrote)
         paper = conference.paper(record, record["paper"])
         if not wrote:
             contacts.add((paper, conference.committee.find(author)))
         elif paper is not None:
             naming = (
-                collaborators[word(author.name)] + collaborators[f"all {word(author.affiliation)}"]
+                collaborators[squeezed(author.name)]
+                + collaborators[f"all {squeezed(author.affiliation)}"]
             )
             conference.guess(paper, naming, "lists an author among her collaborators")
     for record in downloads.records("conflicts"):
@@ -167,7 +169,7 @@ def _read_authors(downloads: Downloads, conference: Conference) -> None:
         conference.add_conflict(record, text, person, kind.lower() or "declared")
         # An author who is also a contact has the type Contact.
         is_contact = (conference.paper(record, text), conference.committee.find(person)) in contacts
-        if word(kind) == "author" or (word(kind).startswith("contact") and not is_contact):
+        if squeezed(kind) == "author" or (squeezed(kind).startswith("contact") and not is_contact):
             conference.add_author(record, text, person)
 
 
@@ -177,7 +179,7 @@ def _collaborators(downloads: Downloads, conference: Conference) -> defaultdict[
     for record in downloads.records("committee"):
         member = conference.committee.find(_person(record))
         for line in record["collaborators"].splitlines():
-            name, _, place = map(word, line.partition("("))
+            name, _, place = map(squeezed, line.partition("("))
             if member and name not in ("", "none") and (name != "all" or place):
                 listing[f"all {place}" if name == "all" else name].append(member)
     return listing

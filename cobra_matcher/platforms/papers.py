@@ -5,8 +5,9 @@ import unicodedata
 from collections import Counter
 
 from cobra_matcher.model.errors import InputError, count, some
-from cobra_matcher.platforms.downloads import Record, Remarks, word
+from cobra_matcher.platforms.downloads import Record, Remarks
 from cobra_matcher.tables import limits, shown
+from cobra_matcher.venues.vocabulary import squeezed
 
 _GONE = re.compile("withdr[ae]w|desk.?rej|deleted|summar(il)?yrej")
 _DECIDED = re.compile("accept|reject")
@@ -40,11 +41,11 @@ class Papers:
         if paper is None or (other_title and text.isdecimal() and text not in self._ids):
             paper = self._list(record, text, title)
             self._tracks[track] += 1
-        if status and _GONE.search(word(status)):
+        if status and _GONE.search(squeezed(status)):
             self.leave_out(paper, status.lower())
-        elif self._track is not None and track and word(track) != word(self._track):
+        elif self._track is not None and track and squeezed(track) != squeezed(self._track):
             self.leave_out(paper, "of other tracks")
-        elif status and _DECIDED.search(word(status)):
+        elif status and _DECIDED.search(squeezed(status)):
             self._decided.add(paper)
         if paper in self.titles:
             self.titles[paper] = self.titles[paper] or title
@@ -91,7 +92,7 @@ class Papers:
     def report(self, remarks: Remarks) -> None:
         """Say what was left out. Raises InputError if nothing is left."""
         tracks = sorted(filter(None, self._tracks))
-        if self._track is not None and word(self._track) not in map(word, tracks):
+        if self._track is not None and squeezed(self._track) not in map(squeezed, tracks):
             known = f"Choose from {some(tracks)}." if tracks else "The downloads name no tracks."
             raise InputError(f"No paper is of the track {shown(self._track)}. {known}")
         if not self.titles:

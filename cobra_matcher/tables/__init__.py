@@ -1,8 +1,8 @@
 """Bytes to rows and back. Nothing here knows what the rows mean.
 
-Start at `opening`: a file is unpacked (`unpacking`), decoded (`decoding`) and offered as sheets
-(`sheet`), which come from text (`delimited`, with `vectorised` as its fast path) or from a
-`workbook`. `values` reads one cell, `limits` bounds every size, and `output` writes.
+Start at `opening`, which offers a file as sheets (`sheet`). They come from text (`delimited`, with
+`vectorised` as its fast path), from a `workbook` or from XML (`markup`). `values` reads one cell,
+`limits` bounds every size, `output` writes, and `guard` keeps users' files from being overwritten.
 """
 
 from cobra_matcher.tables import limits
@@ -25,6 +25,7 @@ from cobra_matcher.tables.sheet import (
     Row,
     Sheet,
     Wanted,
+    error_at,
 )
 from cobra_matcher.tables.values import (
     DELIMITERS,
@@ -61,6 +62,7 @@ __all__ = [
     "clean_text",
     "csv_cell",
     "decimal_mark",
+    "error_at",
     "limits",
     "open_file",
     "parse_number",

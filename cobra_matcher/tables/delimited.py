@@ -8,6 +8,7 @@ import csv
 import re
 from collections.abc import Iterator
 
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import limits
 from cobra_matcher.tables.sheet import Block, Row, Sheet, Wanted, block_of, trimmed
 from cobra_matcher.tables.values import DELIMITERS
@@ -69,8 +70,12 @@ class TextSheet(Sheet):
                 if end < len(text):
                     raise self.error(
                         line + ends,
-                        f"the line is past the limit of {limits.LINE_BYTES // limits.MIB} MiB. "
-                        "Check that this is a text file with one row in each line.",
+                        Message(
+                            "past_limit",
+                            f"the line is past the limit of {limits.LINE_BYTES // limits.MIB} MiB. "
+                            "Check that this is a text file with one row in each line.",
+                            limit=limits.LINE_BYTES,
+                        ),
                     )
                 block, ends = block + b"\n", ends + 1
             if not block.isspace():
@@ -94,8 +99,11 @@ class TextSheet(Sheet):
         except csv.Error as error:
             raise self.error(
                 first + done,
-                f"the row cannot be split into cells ({error}). Close its quotes, and check that "
-                "this is a text file.",
+                Message(
+                    "open_quote",
+                    f"the row cannot be split into cells ({error}). Close its quotes, and check "
+                    "that this is a text file.",
+                ),
             ) from None
 
 

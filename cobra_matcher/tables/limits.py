@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 
 MIB = 1 << 20
 
@@ -29,8 +30,12 @@ def check_size(path: Path, size: int, limit: int) -> None:
     """Refuse content that is past its limit."""
     if size > limit:
         raise InputError(
-            f"{path} holds more than the limit of {limit // MIB:,} MiB. Check that it is "
-            "the right file, and keep only the rows that matter."
+            Message(
+                "past_limit",
+                f"{path} holds more than the limit of {limit // MIB:,} MiB. Check that it is "
+                "the right file, and keep only the rows that matter.",
+                limit=limit,
+            )
         )
 
 
@@ -38,6 +43,10 @@ def check_packing(path: Path, unpacked: int, packed: int) -> None:
     """Refuse a small file that unpacks hugely."""
     if unpacked > max(PACKING_FREE_BYTES, PACKING_RATIO * packed):
         raise InputError(
-            f"{path} unpacks to more than {PACKING_RATIO} times its size, which is the "
-            "limit. If you trust it, give its content as a plain text file."
+            Message(
+                "past_limit",
+                f"{path} unpacks to more than {PACKING_RATIO} times its size, which is the "
+                "limit. If you trust it, give its content as a plain text file.",
+                limit=PACKING_RATIO,
+            )
         )

@@ -21,6 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import limits
 from cobra_matcher.tables.delimited import TextSheet
 from cobra_matcher.tables.limits import check_packing, check_size
@@ -58,7 +59,13 @@ class Content:
             return book_sheets(self.data, self.path)
         if self.form != "text":
             held = "a matrix" if self.form == "matrix" else self.form
-            raise InputError(f"{self.path} holds {held}. Give a table, as CSV or .xlsx.")
+            raise InputError(
+                Message(
+                    "wrong_format",
+                    f"{self.path} holds {held}. Give a table, as CSV or .xlsx.",
+                    form=self.form,
+                )
+            )
         sheet = TextSheet(self.data, str(self.path), columns, self.warnings)
         return [sheet] if next(sheet.rows(), None) else []
 
@@ -104,20 +111,32 @@ def read_bytes(path: Path) -> bytes:
             check_size(path, os.fstat(file.fileno()).st_size, limits.FILE_BYTES)
             data = file.read() if path.is_file() else _drain(path, file)
     except IsADirectoryError:
-        raise InputError(f"{path} is a folder. Name a file in it.") from None
+        raise InputError(Message("is_folder", f"{path} is a folder. Name a file in it.")) from None
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+        raise InputError(
+            Message("unreadable", f"Cannot read {path}: {error.strerror}. Check the path.")
+        ) from error
     if data.startswith(_GZIP):
         packed = io.BytesIO(data)
         try:
             data = _drain(path, gzip.GzipFile(fileobj=packed), packed)
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(
-                f"{path} is a damaged or incomplete gzip file ({error}). Copy or pack it again."
+                Message(
+                    "damaged",
+                    f"{path} is a damaged or incomplete gzip file ({error}). Copy or pack it "
+                    "again.",
+                )
             ) from error
     for start, kind in _FOREIGN.items():
         if data.startswith(start):
-            raise InputError(f"{path} is {kind}. Save it as CSV, gzipped CSV or .xlsx.")
+            raise InputError(
+                Message(
+                    "wrong_format",
+                    f"{path} is {kind}. Save it as CSV, gzipped CSV or .xlsx.",
+                    form=kind,
+                )
+            )
     return data
 
 
@@ -213,8 +232,13 @@ def _recoded(data: bytes, source: str, encoding: str) -> bytes:
     except UnicodeError as error:
         line, text = _line_at(data, getattr(error, "start", 0), encoding)
         raise InputError(
-            f"{source}, line {line}: {shown(text)} is not in the encoding {encoding}. Save the "
-            "file as UTF-8, or name its code page with --encoding, such as cp1252, cp1251 or gbk."
+            Message(
+                "wrong_encoding",
+                f"{source}, line {line}: {shown(text)} is not in the encoding {encoding}. Save the "
+                "file as UTF-8, or name its code page with --encoding, such as cp1252, cp1251 or "
+                "gbk.",
+                line=line,
+            )
         ) from None
 
 
@@ -234,8 +258,12 @@ def parse_json(text: bytes, path: Path) -> Any:
     check_size(path, len(text), limits.JSON_BYTES)
     if _too_deep(text):
         raise InputError(
-            f"{path} is nested past the limit of {limits.JSON_DEPTH} levels. Check that it is the "
-            "right file."
+            Message(
+                "past_limit",
+                f"{path} is nested past the limit of {limits.JSON_DEPTH} levels. Check that it is "
+                "the right file.",
+                limit=limits.JSON_DEPTH,
+            )
         )
 
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -292,7 +320,10 @@ def parse_matrix(data: bytes, source: str) -> NDArray[Any]:
         cells = np.frombuffer(data, dtype, math.prod(shape), file.tell())
     except (ValueError, SyntaxError, TokenError) as error:
         raise InputError(
-            f"{source} cannot be read as a matrix: {error}. Save a two-dimensional array of "
-            "numbers with numpy.save."
+            Message(
+                "bad_matrix",
+                f"{source} cannot be read as a matrix: {error}. Save a two-dimensional array of "
+                "numbers with numpy.save.",
+            )
         ) from None
     return cells.reshape(shape, order="F" if by_column else "C")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from cobra_matcher.model.arrays import Bools, Floats, Ints
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import limits
 from cobra_matcher.tables.values import CellError
 
@@ -112,9 +113,17 @@ class Sheet(ABC):
     def rows(self) -> Iterator[Row]:
         """Every row."""
 
+    def body(self, skip: int) -> list[list[str]]:
+        """The cells of the first rows, after `skip` of them."""
+        return [cells for _, cells in self.top[skip:]]
+
+    def sample(self, skip: int, at: int | None) -> list[str]:
+        """What those rows have in one column."""
+        return [cells[at] for cells in self.body(skip) if at is not None and at < len(cells)]
+
     def error(self, line: int, problem: object) -> InputError:
         """An error that names the source and the line."""
-        return InputError(f"{self.source}, {self.unit} {line}: {problem}")
+        return error_at(self.source, f"{self.unit} {line}", problem)
 
     def blocks(self, skip: int, wanted: Wanted) -> Iterator[Block]:
         """The wanted cells of all but the first `skip` rows, which are among `top`."""
@@ -155,13 +164,21 @@ class Sheet(ABC):
     def _check_size(self, rows: int, distinct: int) -> None:
         if rows > limits.ROWS:
             raise InputError(
-                f"{self.source} is past the limit of {limits.ROWS:,} rows. Keep only the rows "
-                "that matter."
+                Message(
+                    "past_limit",
+                    f"{self.source} is past the limit of {limits.ROWS:,} rows. Keep only the rows "
+                    "that matter.",
+                    limit=limits.ROWS,
+                )
             )
         if distinct > limits.IDS:
             raise InputError(
-                f"{self.source} is past the limit of {limits.IDS:,} different texts in a column. "
-                "Check the order of its columns, and remove those that are not needed."
+                Message(
+                    "past_limit",
+                    f"{self.source} is past the limit of {limits.IDS:,} different texts in a "
+                    "column. Check the order of its columns, and remove those that are not needed.",
+                    limit=limits.IDS,
+                )
             )
 
 
@@ -173,6 +190,13 @@ class ListedSheet(Sheet):
 
     def rows(self) -> Iterator[Row]:
         return iter(self.top)
+
+
+def error_at(source: str, place: str, problem: object) -> InputError:
+    """An error at a place such as "line 7". It keeps the problem's code and fields."""
+    inner = (problem if isinstance(problem, InputError) else InputError(problem)).message
+    fields = {**inner.fields, "source": source, "place": place}
+    return InputError(Message(inner.code, f"{source}, {place}: ", inner, **fields))
 
 
 def trimmed(cells: list[str]) -> list[str]:

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import limits
 
 DELIMITERS = "\t;,|"
@@ -16,7 +18,7 @@ _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0e,", "---..")
 
 
-class CellError(ValueError):
+class CellError(InputError):
     """A cell cannot be used. Whoever knows the file and the line adds them."""
 
 
@@ -41,25 +43,36 @@ def clean_id(text: str, kind: str, *, escapes: bool = False) -> str:
     """An id as typed, trimmed and with its accents composed. `escapes` undoes `escaped`."""
     if isinstance(text, Mangled):
         raise CellError(
-            f"the {kind} is a date or an error, {shown(text)}. Type it again, in a cell formatted "
-            "as text."
+            Message(
+                "mangled_id",
+                f"the {kind} is a date or an error, {shown(text)}. Type it again, in a cell "
+                "formatted as text.",
+                column=kind,
+            )
         )
     if _PLAIN.fullmatch(text):
         return text
     name = unescaped(text) if escapes else text.strip()
     if len(name) > limits.ID_LENGTH:
         raise CellError(
-            f"the {kind} {shown(name)} is past the limit of {limits.ID_LENGTH:,} characters. "
-            "Use a shorter id."
+            Message(
+                "past_limit",
+                f"the {kind} {shown(name)} is past the limit of {limits.ID_LENGTH:,} characters. "
+                "Use a shorter id.",
+                limit=limits.ID_LENGTH,
+            )
         )
     if not name.isascii():
         name = unicodedata.normalize("NFC", _trimmed(name))
     if not name:
-        raise CellError(f"the {kind} is missing. Fill it in.")
+        raise CellError(Message("missing_cell", f"the {kind} is missing. Fill it in.", column=kind))
     if _CONTROL.search(name):
         raise CellError(
-            f"the {kind} {shown(name)} holds a line break, tab or other control character. "
-            "Remove it, and check the quotes and separators."
+            Message(
+                "control_character",
+                f"the {kind} {shown(name)} holds a line break, tab or other control character. "
+                "Remove it, and check the quotes and separators.",
+            )
         )
     return name
 
@@ -96,8 +109,11 @@ def parse_number(text: str, kind: str, decimal: str | None) -> float | None:
     if (not decimal or ("," if decimal == "." else ".") in text) and _THOUSANDS.fullmatch(text):
         remedy = "a decimal point throughout the file" if decimal else "digits alone"
         raise CellError(
-            f"the {kind} {shown(text)} could have decimals or thousands. Use {remedy}, "
-            "with no thousands separator."
+            Message(
+                "ambiguous_number",
+                f"the {kind} {shown(text)} could have decimals or thousands. Use {remedy}, "
+                "with no thousands separator.",
+            )
         )
     if (
         decimal

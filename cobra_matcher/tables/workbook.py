@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import limits
 from cobra_matcher.tables.limits import check_packing, check_size
 from cobra_matcher.tables.sheet import Row, Sheet, trimmed
@@ -68,8 +69,11 @@ def _explained(path: Path) -> Iterator[None]:
         raise
     except Exception as error:  # openpyxl lets the errors of zip, XML and its own parts through
         raise InputError(
-            f"{path} is damaged, or is not an .xlsx workbook ({shown(str(error))}). Save it "
-            "again as .xlsx or CSV; if it is a zip archive, unpack it."
+            Message(
+                "damaged",
+                f"{path} is damaged, or is not an .xlsx workbook ({shown(str(error))}). Save it "
+                "again as .xlsx or CSV; if it is a zip archive, unpack it.",
+            )
         ) from error
 
 
@@ -86,8 +90,12 @@ def _check_archive(data: bytes, path: Path) -> None:
             # Such a cell reads as blank, so a row of them would vanish.
             if b"</f>" in content and (found := _UNCOMPUTED.search(content)):
                 raise InputError(
-                    f"{path}, cell {found[1].decode()}: the formula has no stored result. Open "
-                    "the workbook in a spreadsheet and save it again."
+                    Message(
+                        "uncomputed_formula",
+                        f"{path}, cell {found[1].decode()}: the formula has no stored result. Open "
+                        "the workbook in a spreadsheet and save it again.",
+                        cell=found[1].decode(),
+                    )
                 )
 
 
@@ -97,8 +105,11 @@ def _rows(sheet: Any, path: Path) -> Iterator[Row]:
         seen += len(row)
         if line > limits.SHEET_ROWS or len(row) > limits.COLUMNS or seen > limits.SHEET_CELLS:
             raise InputError(
-                f"{path}, row {line}: the limits of a sheet are {limits.SHEET_ROWS:,} rows, "
-                f"{limits.COLUMNS:,} columns and {limits.SHEET_CELLS:,} cells. Save it as CSV."
+                Message(
+                    "sheet_too_large",
+                    f"{path}, row {line}: the limits of a sheet are {limits.SHEET_ROWS:,} rows, "
+                    f"{limits.COLUMNS:,} columns and {limits.SHEET_CELLS:,} cells. Save it as CSV.",
+                )
             )
         if cells := trimmed(["" if cell.value is None else _text(cell) for cell in row]):
             yield line, cells

@@ -1,4 +1,7 @@
-"""The kinds of table that describe a venue, and the words that people use in them."""
+"""The kinds of table that describe a venue, and what the words in their names and cells mean.
+
+What a header calls each column is in `columns`.
+"""
 
 import difflib
 import re
@@ -6,8 +9,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cobra_matcher.model.errors import InputError
-from cobra_matcher.tables import Sheet, as_number
+from cobra_matcher.tables import as_number
 
 PAPER, REVIEWER = 0, 1  # the two sides of a venue
 _SIDES = {"paper": PAPER, "reviewer": REVIEWER, "author": REVIEWER}
@@ -66,73 +68,21 @@ FOLDER_KINDS = (
 BARRING = (CONFLICTS, AUTHORS)
 COUNTS = (DEMANDS, MIN_PAPERS, MAX_PAPERS)
 
-_PERSON = "user profile member person tail"
-_CONTACT = "id username,email mail emailaddress,name fullname"
-_NUMBER = "value number count n"
-
-# For each column: its own names, and then ever vaguer ones, which count where those are absent.
-_NAMES = {
-    "paper": (
-        "paper submission forum manuscript article",
-        "note head entityb pid,id number,title papertitle",
-    ),
-    "reviewer": (f"reviewer referee pcmember assignedreviewer {_PERSON}", f"entitya pc,{_CONTACT}"),
-    "author": ("author coauthor", f"reviewer {_PERSON},{_CONTACT}"),
-    "group": ("group usergroup committee", "role track"),
-    "score": (
-        "score affinity affinityscore similarity aggregatescore",
-        "value weight bid tpms similarityscore,tpmsscore preference pref",
-    ),
-    "constraint": ("constraint", "value weight,forced force"),
-    "demand": ("demand review numreviewer numreview", f"reviewer {_NUMBER}"),
-    "load": (
-        "load maxpaper maxload max maximum maximumload quota capacity limit",
-        f"paper {_NUMBER}",
-    ),
-    "minimum": ("minimum min minpaper minload minimumload", f"load paper {_NUMBER}"),
-    "limit": ("limit probability probabilitylimit maxprobability", "value q"),
-    "attribute": ("attribute", "key field property"),
-    "value": ("value attributevalue", "label"),
-    "title": ("title papertitle submissiontitle", "name"),
-    "action": ("action", "assignmenttype reviewtype"),
-}
+IMPORT = (
+    "For the downloads of HotCRP, EasyChair or CMT, run: cobra-matcher import DOWNLOADS --output "
+    "VENUE, and then use --venue VENUE."
+)
 
 
-def _tier(names: str, endings: Sequence[str]) -> set[str]:
-    return {f"{name}{end}{s}" for name in names.split() for end in endings for s in ("", "s")}
+def kind_named(name: str) -> Kind | None:
+    """The kind of table that a file's stem or a sheet's title plainly names."""
+    kinds = {squeezed(kind.name).removesuffix("s"): kind for kind in FOLDER_KINDS}
+    kinds |= dict.fromkeys(("coi", "conflictofinterest", "conflictsofinterest"), CONFLICTS)
+    kinds["authorship"] = AUTHORS
+    return kinds.get(squeezed(name).strip("#").removesuffix("s"))
 
 
-# In order of preference: "Paper ID" beats "Paper", which beats "Paper number" and then "ID".
-_TIERS = {
-    column: [
-        *(_tier(own, ends) for ends in (["id"], [""], ["number", "no"], ["email"], ["name"])),
-        *(_tier(names, ["", "id"]) for names in vague.split(",")),
-    ]
-    for column, (own, vague) in _NAMES.items()
-}
-
-
-def squeezed(name: str) -> str:
-    """A header without its letter case, spaces and punctuation."""
-    return "number" if name.strip() == "#" else re.sub(r"[\W_]+", "", name.casefold())
-
-
-def candidates(cells: Sequence[str], column: str) -> list[list[int]]:
-    """The positions of the cells that could name this column, in groups, best first."""
-    words = list(map(squeezed, cells))
-    groups = ([i for i, word in enumerate(words) if word in names] for names in _TIERS[column])
-    return [group for group in groups if group]
-
-
-def named(cells: Sequence[str], column: str) -> list[int]:
-    """The positions of the cells that best name this column."""
-    return next(iter(candidates(cells, column)), [])
-
-
-def numbered(cells: Sequence[str], column: str) -> list[int]:
-    """The positions of columns such as `reviewer 1` and `reviewer 2`."""
-    stems = [re.sub(r"\d+", "", cell) if re.search(r"\d", cell) else "" for cell in cells]
-    return named(stems, column)
+# What the words in a name or a cell mean
 
 
 # "allowed" is the reverse of "conflict": under it, a no keeps the reviewer off the paper.
@@ -148,6 +98,8 @@ BID_SCORES = {
     **dict.fromkeys(("very low", "no", "not willing"), -1.0),
 }
 
+# The word itself. `topic` also knows the other ways to say it.
+CONFLICT_WORD = re.compile(r"conflict|(?<![a-z])cois?(?![a-z])", re.IGNORECASE)
 _CONFLICT = re.compile(
     r"conflic?t|konflikt|conflitt|befangen|冲突|\b(cois?|c o i|competing interests?|blocked"
     r"|^blocks?$|(block|black|deny|ban) ?list\w*|exclu(de|ded|des|sions?)|bans?|banned"
@@ -165,11 +117,6 @@ _AUTHOR = re.compile(
     r"\b(co)?(author(s|ed|ship|ids?|names?|emails?|list)?|auteurs?|autor(en|es|e|i)?|verfasser"
     r"|submitters?|(submitted|written) by|writers?|wrote|owners?|presenters?|creators?"
     r"|own (paper|submission)s?|self review)\b|作者"
-)
-_HINT = re.compile(
-    r"\b(constraints?|flag(ged)?|skip|(un)?available|advis(or|er|ee)|collaborat\w+|relation(ship)?"
-    r"|^self$|^ok$"
-    r"|same (institution|affiliation|organi[sz]ation|lab|domain|employer))\b"
 )
 _COUNT = re.compile(r"\b(num|number of|no of|count|total)\b|^(n|of) ")
 _ABOUT_AUTHORS = re.compile(
@@ -195,6 +142,11 @@ _YES = {"yes", "y", "true", "t", "x", "✓", "✔", "ja", "oui", "wahr"}
 _BLANK = {"", "-", "–", "—", "n/a", "na", "nan", "null", "[]"}
 
 
+def squeezed(text: str) -> str:
+    """Text without case, spaces and punctuation. A `#` stays, as it stands for a word."""
+    return re.sub(r"[^\w#]|_", "", text.casefold())
+
+
 def spaced(text: str) -> str:
     """Lower-case words with single spaces, so that `isAuthor_2` is `is author 2`."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", re.sub("['’]", "", text))
@@ -218,11 +170,6 @@ def _has_misspelt(words: str, word: str) -> bool:
     return bool(
         difflib.get_close_matches(word, [w.removesuffix("s") for w in words.split()], 1, 0.83)
     )
-
-
-def may_hint_at_conflict(name: str) -> bool:
-    """Whether a tick under this name could mean a conflict, or could as well not."""
-    return bool(_HINT.search(spaced(name)))
 
 
 def lower_is_better(name: str) -> bool:
@@ -271,6 +218,44 @@ def is_mark(cell: str) -> bool:
     return not is_set(cell) or says_yes(cell) or says_conflict(cell) or says_author(cell)
 
 
+def is_handle(cell: str) -> bool:
+    """Whether an id is an email address or an OpenReview profile, and so surely a person's."""
+    return bool(re.search(r"\w@\w[\w-]*\.\w|^\s*~\w", cell))
+
+
+# What a score cell that says "conflict" or "author" is parsed to. No score comes near them.
+CONFLICT_SCORE, AUTHOR_SCORE = -(2.0**1000), -(2.0**1001)
+
+
+@dataclass(frozen=True)
+class Context:
+    """One venue's own words: those of its bids, and its scored ids in lower case."""
+
+    bids: Mapping[str, float] = field(default_factory=lambda: BID_SCORES)
+    known: Sequence[Collection[str]] = ((), ())  # of papers, then of reviewers
+
+    def knows(self, side: int, cell: str) -> bool:
+        """Whether the scores have this id on this side."""
+        return cell.strip().casefold() in self.known[side]
+
+    def word_value(self, cell: str, kind: Kind) -> float | None:
+        """The number that a word or a blank stands for in this kind of table, if any."""
+        if kind is CONSTRAINTS:
+            return -1 if says_conflict(cell) else {"forced": 1, "none": 0}.get(spaced(cell))
+        if kind is not SCORES:
+            return None
+        if says_conflict(cell) or says_author(cell):
+            return AUTHOR_SCORE if says_author(cell) else CONFLICT_SCORE
+        return self.bids.get(spaced(cell)) if cell.strip() else 0
+
+    def is_value(self, cell: str, kind: Kind) -> bool:
+        """Whether a cell could stand in the column of numbers."""
+        number = as_number(cell.strip().removesuffix("%"))
+        return number is not None or self.word_value(cell, kind) is not None
+
+
+# Several ids in one cell
+
 _BRACKETED = r"(?![^(<]*[)>])"  # an affiliation in brackets may hold any separator
 _STRONG = re.compile(rf"[;|\uff1b]{_BRACKETED}")
 _WEAK = re.compile(rf"(?:[,/\uff0c\u3001]\s*|\s(?:and|&|\+)\s){_BRACKETED}")
@@ -304,53 +289,3 @@ def _are_ids(words: list[str], is_id: Callable[[str], object]) -> bool:
         return True
     has_word = any(word.isalpha() and len(word) > 1 for word in words)  # as in "Author 7"
     return any(known) and not has_word
-
-
-IMPORT = (
-    "For the downloads of HotCRP, EasyChair or CMT, run: cobra-matcher import DOWNLOADS --output "
-    "VENUE, and then use --venue VENUE."
-)
-
-# Headers that a download has together, and why it cannot be taken at face value.
-_NUMBERS = "knows a person by two different numbers"
-_TELLTALES = [
-    ("EasyChair", _NUMBERS, {"member#"}),
-    ("EasyChair", _NUMBERS, {"person#"}),
-    ("EasyChair", "also lists withdrawn papers", {"number", "title", "authors", "deleted"}),
-    ("HotCRP", "leaves out pairs with no preference", {"paper", "title", "email", "preference"}),
-    ("HotCRP", "mixes authors with contacts", {"paper", "email", "iscontact"}),
-    ("CMT", "also lists withdrawn papers", {"paperid", "papertitle", "authoremails", "status"}),
-    ("CMT", "counts conflicts and bids", {"paperid", "authoremails", "conflicts", "bids"}),
-]
-
-
-def refuse_export(sheet: Sheet, cells: Sequence[str]) -> None:
-    """Stop at a platform's header."""
-    names = {squeezed(cell) + "#" * cell.strip()[1:].endswith("#") for cell in cells}
-    for platform, why, telltale in _TELLTALES:
-        if telltale <= names:
-            raise InputError(f"{sheet.source} is a download from {platform}, which {why}. {IMPORT}")
-
-
-@dataclass(frozen=True)
-class Context:
-    """What helps to read a table: the words of bids, and the scored ids in lower case."""
-
-    bids: Mapping[str, float] = field(default_factory=lambda: BID_SCORES)
-    known: Sequence[Collection[str]] = ((), ())  # of papers, then of reviewers
-
-    def knows(self, side: int, cell: str) -> bool:
-        """Whether the scores have this id on this side."""
-        return cell.strip().casefold() in self.known[side]
-
-
-_OTHER_NAMES = {
-    **dict.fromkeys(("coi", "conflictofinterest", "conflictsofinterest"), CONFLICTS),
-    "authorship": AUTHORS,
-}
-
-
-def kind_named(name: str) -> Kind | None:
-    """The kind of table that a file's stem or a sheet's title plainly names."""
-    kinds = {squeezed(kind.name).removesuffix("s"): kind for kind in FOLDER_KINDS} | _OTHER_NAMES
-    return kinds.get(squeezed(name).removesuffix("s"))

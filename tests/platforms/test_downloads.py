@@ -9,8 +9,11 @@ from xml.sax.saxutils import escape
 import openpyxl
 import pytest
 
+from cobra_matcher.platforms import PLATFORMS
+from cobra_matcher.platforms.downloads import Remarks, sort_downloads
 from cobra_matcher.tables import limits
 from tests.platforms.desk import CONFLICTS, FIXTURES, FLO, barred, snapshot
+from tests.venues.helpers import refused
 
 
 def tables():
@@ -57,6 +60,11 @@ def as_xml_spreadsheets():
             f'<Worksheet ss:Name="Main"><Table>{body}</Table></Worksheet></Workbook>',
             encoding="utf-8",
         )
+
+
+def refuses(code, folder="in"):
+    with refused(code):
+        sort_downloads([Path(folder)], list(PLATFORMS.values()), Path("venue"), None, Remarks())
 
 
 def twice():
@@ -117,7 +125,7 @@ def test_harmless_files_are_named_and_skipped(cmt):
 )
 def test_an_unknown_file_that_could_bar_a_pair_stops_the_import(hotcrp, name, lines):
     hotcrp.write(name, *lines)
-    hotcrp.refuses("suggests conflicts or authors")
+    refuses("unread_may_bar")
 
 
 def test_following_that_advice_bars_the_pair(easychair):
@@ -132,14 +140,14 @@ def test_following_that_advice_bars_the_pair(easychair):
 def test_an_archive_must_be_unpacked(easychair):
     with zipfile.ZipFile("in/more.zip", "w") as archive:
         archive.writestr("conflicts2.csv", "6,2\n")
-    easychair.refuses("Unpack it")
+    refuses("packed_downloads")
     shutil.unpack_archive("in/more.zip", "in/more")
     assert ("2", FLO) in barred(easychair.imports())
 
 
 def test_platforms_do_not_mix(cmt):
     shutil.copy(FIXTURES / "hotcrp/demo-pcconflicts.csv", "in")
-    cmt.refuses("several platforms")
+    refuses("several_platforms")
 
 
 def test_two_versions_are_refused_but_conflicts_add_up(cmt):
@@ -147,12 +155,12 @@ def test_two_versions_are_refused_but_conflicts_add_up(cmt):
     assert barred(cmt.imports()) == CONFLICTS | {("2", FLO)}
     newer = cmt.file("Papers").read_text().replace("Withdrawn", "Awaiting Decision")
     cmt.write("Papers (1).txt", newer)
-    cmt.refuses("Keep the newer one")
+    refuses("two_versions")
 
 
 def test_data_above_the_header_is_not_a_title(cmt):
     cmt.write("ReviewerConflicts.txt", f"2\t{FLO}", "Paper ID\tReviewer Email")
-    cmt.refuses("stands above the header")
+    refuses("data_above_header")
 
 
 @pytest.mark.parametrize(
@@ -176,8 +184,6 @@ def test_the_limits_on_size_hold(cmt, monkeypatch, limit):
 
 
 def test_nothing_to_import(hotcrp):
-    hotcrp.run("import nowhere --output venue", 2)
-    assert "no file or folder" in hotcrp.err
+    refuses("unreadable", "nowhere")
     Path("empty").mkdir()
-    hotcrp.run("import empty --output venue", 2)
-    assert "Found no download" in hotcrp.err
+    refuses("no_downloads", "empty")

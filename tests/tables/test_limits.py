@@ -11,7 +11,7 @@ import pytest
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.tables import limits
 from cobra_matcher.venues import read_assignment, read_settings, read_venue
-from tests.venues.helpers import SCORE_TEXT, book_of, fill, parse
+from tests.venues.helpers import SCORE_TEXT, book_of, fill, parse, refused
 
 
 def test_gzip_that_unpacks_to_gigabytes_is_dropped_early(tmp_path):
@@ -19,7 +19,7 @@ def test_gzip_that_unpacks_to_gigabytes_is_dropped_early(tmp_path):
     path.write_bytes(gzip.compress(b"P1,A,1\n" * 1_000_000) * 500)
     tracemalloc.start()
     try:
-        with pytest.raises(InputError, match="unpacks to more than 200 times"):
+        with refused("past_limit", limit=limits.PACKING_RATIO):
             read_venue(tmp_path)
         assert tracemalloc.get_traced_memory()[1] < 64 * limits.MIB
     finally:
@@ -27,22 +27,22 @@ def test_gzip_that_unpacks_to_gigabytes_is_dropped_early(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "code"),
     [
-        (b"<sheetData>", b"<sheetData>" + b" " * 9 * limits.MIB, "unpacks to more than"),
-        (b"<worksheet", b'<!DOCTYPE x [<!ENTITY a "b">]><worksheet', "XML entities"),
-        (b'<row r="1"', b'<row r="999999999"', "limits of a sheet"),
-        (b'r="C1"', b'r="XFD1"', "limits of a sheet"),
+        (b"<sheetData>", b"<sheetData>" + b" " * 9 * limits.MIB, "past_limit"),
+        (b"<worksheet", b'<!DOCTYPE x [<!ENTITY a "b">]><worksheet', "damaged"),
+        (b'<row r="1"', b'<row r="999999999"', "sheet_too_large"),
+        (b'r="C1"', b'r="XFD1"', "sheet_too_large"),
     ],
     ids=["packing", "entities", "rows", "columns"],
 )
-def test_a_small_workbook_cannot_grow_hugely(old, new, message):
+def test_a_small_workbook_cannot_grow_hugely(old, new, code):
     original, changed = io.BytesIO(), io.BytesIO()
     book_of(any=[["P1", "A", 1]]).save(original)
     with zipfile.ZipFile(original) as source, zipfile.ZipFile(changed, "w") as target:
         for name in source.namelist():
             target.writestr(name, source.read(name).replace(old, new), zipfile.ZIP_DEFLATED)
-    with pytest.raises(InputError, match=message):
+    with refused(code):
         parse(changed.getvalue())
 
 
@@ -50,7 +50,7 @@ def test_nesting_is_limited_outside_strings_only(tmp_path):
     path = tmp_path / "venue.json"
     path.write_text('{"a":' + "[" * 500_000)
     for read, target in ((read_settings, tmp_path), (read_assignment, path)):
-        with pytest.raises(InputError, match="limit of 32 levels"):
+        with refused("past_limit", limit=limits.JSON_DEPTH):
             read(target)
     path.write_text('{"P\\\\": ["\\"' + "[" * 99 + '"]}')
     assert read_assignment(path) == {"P\\": ['"' + "[" * 99]}
@@ -65,16 +65,16 @@ def test_a_matrix_header_cannot_reserve_memory(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "limit"),
     [
-        ("x" * 2 * limits.MIB, "line 1: the line is past the limit"),
-        ("x," * 2000, "1,000 columns"),
-        ("x" * 1001 + ",A,1", "limit of 1,000 characters"),
+        ("x" * 2 * limits.MIB, limits.LINE_BYTES),
+        ("x," * 2000, limits.COLUMNS),
+        ("x" * 1001 + ",A,1", limits.ID_LENGTH),
     ],
     ids=["line", "columns", "id"],
 )
-def test_long_lines(text, message):
-    with pytest.raises(InputError, match=message):
+def test_long_lines(text, limit):
+    with refused("past_limit", limit=limit):
         parse(text)
 
 
@@ -85,5 +85,5 @@ def test_a_limit_admits_its_own_size_and_no_more(tmp_path, monkeypatch, limit, s
     monkeypatch.setattr(limits, limit, size)
     assert read_venue(fill(tmp_path), max_papers_default=1).shape == (2, 3)
     monkeypatch.setattr(limits, limit, size - 1)
-    with pytest.raises(InputError, match="the limit of"):
+    with refused("past_limit", limit=size - 1):
         read_venue(tmp_path, max_papers_default=1)

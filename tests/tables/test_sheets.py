@@ -4,9 +4,8 @@ import gzip
 
 import pytest
 
-from cobra_matcher.model.errors import InputError
 from cobra_matcher.tables import read_sheets
-from tests.venues.helpers import book_of
+from tests.venues.helpers import book_of, refused
 
 
 def rows_of(path):
@@ -38,5 +37,5 @@ def test_a_workbook_gives_each_sheet_that_holds_anything(tmp_path):
 def test_other_content_is_named(tmp_path):
     for text, form in (('{"a": 1}', "JSON"), ("<a><b/></a>", "XML")):
         (tmp_path / "t").write_text(text)
-        with pytest.raises(InputError, match=f"holds {form}"):
+        with refused("wrong_format", form=form):
             read_sheets(tmp_path / "t")

@@ -1,6 +1,7 @@
 """Plain views of venues and tables, for comparing with what a test wrote."""
 
 import csv
+from contextlib import contextmanager
 from pathlib import Path
 
 import openpyxl
@@ -79,3 +80,12 @@ def book_of(**sheets):
         for row in rows:
             sheet.append(row)
     return book
+
+
+@contextmanager
+def refused(code, **fields):
+    """Expect an InputError with this code, and these among its fields."""
+    with pytest.raises(InputError) as caught:
+        yield caught
+    found = {name: caught.value.fields.get(name) for name in fields}
+    assert (caught.value.code, found) == (code, fields), caught.value

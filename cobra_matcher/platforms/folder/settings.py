@@ -7,13 +7,13 @@ from typing import Any
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.results import FORMAT
 from cobra_matcher.platforms.conference import Conference
-from cobra_matcher.platforms.downloads import word
 from cobra_matcher.platforms.folder.earlier import Earlier
 from cobra_matcher.platforms.folder.loads import default_load
 from cobra_matcher.platforms.folder.origin import Origin
 from cobra_matcher.platforms.folder.tables import AFFINITY, BIDS
 from cobra_matcher.tables import shown
 from cobra_matcher.venues import BID_SCORES
+from cobra_matcher.venues.vocabulary import squeezed
 
 
 @dataclass(frozen=True)
@@ -33,20 +33,22 @@ class Wishes:
 
 def bid_scores(conference: Conference, wishes: Wishes, earlier: Earlier) -> dict[str, float]:
     """The score of each word that a bid uses, best first."""
-    used = {word(bid): bid for bid in conference.bids.values()}
-    known = {word(bid): score for bid, score in BID_SCORES.items()}
-    known |= {word(bid): score for bid, score in earlier.settings.get("bid_scores", {}).items()}
-    if idle := [bid for bid in wishes.bid_scores if word(bid) not in used.keys() | known.keys()]:
+    used = {squeezed(bid): bid for bid in conference.bids.values()}
+    known = {squeezed(bid): score for bid, score in BID_SCORES.items()}
+    known |= {squeezed(bid): score for bid, score in earlier.settings.get("bid_scores", {}).items()}
+    if idle := [
+        bid for bid in wishes.bid_scores if squeezed(bid) not in used.keys() | known.keys()
+    ]:
         theirs = f"The bids here are {some(sorted(used.values()))}." if used else "None has words."
         raise InputError(f"--bid_scores names {shown(idle[0])}, which no bid uses. {theirs}")
-    known |= {word(bid): score for bid, score in wishes.bid_scores.items()}
+    known |= {squeezed(bid): score for bid, score in wishes.bid_scores.items()}
     if unknown := sorted(bid for key, bid in used.items() if key not in known):
         raise InputError(
             f"No score is set for the bids {some([shown(bid) for bid in unknown])}. Give each one, "
             f'as in --bid_scores "{unknown[0]}=0.5". If a word means a conflict, replace it with '
             "conflict in the download instead."
         )
-    scores = {bid: known[word(bid)] for bid in sorted(set(conference.bids.values()))}
+    scores = {bid: known[squeezed(bid)] for bid in sorted(set(conference.bids.values()))}
     return dict(sorted(scores.items(), key=lambda item: -item[1]))
 
 
@@ -69,7 +71,9 @@ def venue_settings(
     settings["scores"], settings["weights"] = list(weights), list(weights.values())
     if words or wishes.bid_scores:
         stated = {**earlier.settings.get("bid_scores", {}), **wishes.bid_scores, **words}
-        settings["bid_scores"] = dict({word(bid): (bid, stated[bid]) for bid in stated}.values())
+        settings["bid_scores"] = dict(
+            {squeezed(bid): (bid, stated[bid]) for bid in stated}.values()
+        )
     settings.pop("no_reviewing_authors", None)
     if "authors" in conference.knows and not conference.authors:
         settings["no_reviewing_authors"] = True

@@ -15,24 +15,25 @@ from cobra_matcher.tables import (
     parse_number,
     shown,
 )
-from cobra_matcher.venues.hotcrp_actions import Action, action_of
-from cobra_matcher.venues.parsing.files import choice_error
-from cobra_matcher.venues.parsing.further_columns import ignored_columns
-from cobra_matcher.venues.parsing.grids import find_grid, read_grid, unknown_way
-from cobra_matcher.venues.parsing.header import (
+from cobra_matcher.venues.columns import (
     Header,
+    Positions,
     assume_header,
     check_width,
+    column_name,
     find_header,
-    is_handle,
     misfit,
+    named,
 )
-from cobra_matcher.venues.parsing.positions import Positions
+from cobra_matcher.venues.hotcrp_actions import Action, action_of
+from cobra_matcher.venues.parsing.files import choice_error
+from cobra_matcher.venues.parsing.grids import find_grid, read_grid, unknown_way
+from cobra_matcher.venues.unread import unread_parts, unread_sheet
 from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
     Context,
+    is_handle,
     is_set,
-    named,
     split_list,
     squeezed,
     topic,
@@ -56,7 +57,7 @@ def read_assigned(content: Content, warnings: list[str]) -> Panels:
     if len(sheets) > 1 and len(chosen) != 1:
         raise choice_error(sheets, content.path, ASSIGNMENT, several=bool(chosen))
     chosen = chosen or sheets
-    warnings += [f"Did not read {sheet.source}." for sheet in sheets if sheet not in chosen]
+    warnings += [unread_sheet(sheet) for sheet in sheets if sheet not in chosen]
     return _panels(chosen[0], warnings) if chosen else {}
 
 
@@ -73,7 +74,7 @@ def _panels(sheet: Sheet, warnings: list[str]) -> Panels:
             rows.add(cells)
         except CellError as problem:
             raise sheet.error(line, problem) from None
-    warnings += [*header.warnings, *rows.warnings()]
+    warnings += rows.warnings()
     return {paper: panel for paper, panel in rows.panels.items() if panel}
 
 
@@ -88,12 +89,12 @@ def _from_grid(sheet: Sheet, row: int, context: Context) -> Panels:
 
 
 def _unstated_header(sheet: Sheet, context: Context) -> Header:
-    body = [cells for _, cells in sheet.top]
+    body = sheet.body(0)
     if all(
         len(cells) > 1 and action_of(cells[1]) in (*_ADDS, *_ASIDE, "clear") for cells in body
     ) and any(len(cells) > 2 for cells in body):
         names = ["paper", "action", "reviewer", "round"]
-        return Header(0, names, Positions(ASSIGNMENT, ((0,), (2,))), "assumed", ())
+        return Header(0, names, Positions(ASSIGNMENT, ((0,), (2,))), "assumed")
     header = assume_header(sheet, ASSIGNMENT, context)
     body = body[header.skipped :]
     if all(len(cells) > 1 and is_handle(cells[0]) and not is_handle(cells[1]) for cells in body):
@@ -108,20 +109,19 @@ class _Rows:
         self._sheet, self._header, names = sheet, header, header.names
         self.panels: Panels = {}
         self._hidden: list[str] = []
-        body, value = [cells for _, cells in sheet.top[header.skipped :]], header.positions.value
-        if "change" in map(squeezed, names):
+        body, value = sheet.body(header.skipped), header.positions.value
+        if "change" in map(column_name, names):
             raise InputError(f"{sheet.source} lists changes. Give the assignments.csv beside it.")
-        roles = [at for at, name in enumerate(names) if squeezed(name) in ("role", "type")]
+        roles = [at for at, name in enumerate(names) if column_name(name) in ("role", "type")]
         roles = [
             at
             for at in roles
             if all(action_of("".join(cells[at : at + 1])) in _ADDS + _ASIDE for cells in body)
         ]
         self._action = next(iter(named(names, "action") or roles), None)
-        self._ticks = [at for at, name in enumerate(names) if squeezed(name) == "assigned"]
+        self._ticks = [at for at, name in enumerate(names) if column_name(name) == "assigned"]
         self._conflicts = [at for at, name in enumerate(names) if topic(name) == "conflict"]
-        numbers = [cells[value] for cells in body if value is not None and value < len(cells)]
-        self._decimal = decimal_mark(numbers, sheet.delimiter)
+        self._decimal = decimal_mark(sheet.sample(header.skipped, value), sheet.delimiter)
 
     def add(self, cells: list[str]) -> None:
         """Apply one row. Raises CellError."""
@@ -180,11 +180,8 @@ class _Rows:
 
     def warnings(self) -> list[str]:
         """What the rows left out."""
-        source, names = self._sheet.source, self._header.names
-        used = {*self._header.positions.taken, self._action, *self._ticks, *self._conflicts}
-        warnings = ignored_columns(
-            source, [name for at, name in enumerate(names) if at not in used]
-        )
+        source, used = self._sheet.source, {self._action, *self._ticks, *self._conflicts}
+        warnings = unread_parts(self._sheet, self._header, used)
         if self._hidden:
             warnings.append(
                 f"{source} hides the reviewers of {count(len(self._hidden), 'paper')}: "

@@ -1,16 +1,16 @@
-"""Turn files into tables, and account for every sheet that is left unread."""
+"""Turn files into tables: choose the sheets of a workbook, and the reader for each sheet."""
 
 from contextlib import suppress
 from pathlib import Path
 
 from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Column, Content, Sheet, open_file, shown
-from cobra_matcher.venues.parsing.attributes import read_attributes
+from cobra_matcher.venues.columns import assume_header, check_width, find_header
 from cobra_matcher.venues.parsing.grids import find_grid, matrix_table, read_grid
-from cobra_matcher.venues.parsing.header import assume_header, check_width, find_header
-from cobra_matcher.venues.parsing.rows import read_rows
+from cobra_matcher.venues.parsing.rows import read_attributes, read_rows
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.unread import may_bar
+from cobra_matcher.venues.unread import check_sheet, unread_sheet
 from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
     BARRING,
@@ -69,8 +69,12 @@ class FileReader:
             return [matrix_table(content.matrix(), str(path), kind)]
         if content.form in ("JSON", "XML"):
             raise InputError(
-                f"{path} holds {content.form}. Give a table of {kind} rows, as CSV or .xlsx. "
-                + IMPORT
+                Message(
+                    "wrong_format",
+                    f"{path} holds {content.form}. Give a table of {kind} rows, as CSV or .xlsx. "
+                    + IMPORT,
+                    form=content.form,
+                )
             )
         if kind is SCORES and kind_named(path.name.partition(".")[0]) is CONFLICTS:
             raise InputError(f"{path} is named as conflicts, but given as scores. Use --conflicts.")
@@ -95,22 +99,10 @@ class FileReader:
             for sheet in (sheet for sheet in sheets if sheet not in self._done):
                 if (kind := kind_named(sheet.title)) in (*BARRING, CONSTRAINTS) and kind:
                     tables += read_sheet(sheet, kind, self.context)
-                    continue
-                reason = may_bar(sheet.title, [sheet])
-                if bars_only and any(self._names_an_id(cells) for _, cells in sheet.top):
-                    reason = reason or "names the venue's papers or reviewers"
-                if reason:
-                    raise InputError(
-                        f"{sheet.source} {reason}, but would not be read. Save it as a file of "
-                        "its own, and take it out of the workbook. Then give any conflicts in it "
-                        "with --conflicts, and any authors with --authors."
-                    )
-                warnings.append(f"Did not read {sheet.source}.")
+                else:
+                    check_sheet(sheet, self.context if bars_only else Context())
+                    warnings.append(unread_sheet(sheet))
         return tables
-
-    def _names_an_id(self, cells: list[str]) -> bool:
-        ids = [cell for cell in cells if self.context.knows(0, cell) or self.context.knows(1, cell)]
-        return len(cells) > 1 and bool(ids)
 
     def _from_book(self, sheets: list[Sheet], path: Path, kind: Kind) -> list[Table]:
         """The sheets that are named for the kind, or the only one that can be read as it."""
@@ -129,9 +121,13 @@ class FileReader:
 def choice_error(sheets: list[Sheet], path: Path, kind: Kind, *, several: bool) -> InputError:
     """The error for a workbook in which no one sheet is plainly the table."""
     return InputError(
-        f"{path} has the sheets {some([shown(sheet.title) for sheet in sheets])}, and "
-        f"{'several' if several else 'none'} of them read as {kind} rows. Name the right one "
-        f"{kind.name!r}, with all the {kind.name.replace('_', ' ')} on it."
+        Message(
+            "unknown_sheet",
+            f"{path} has the sheets {some([shown(sheet.title) for sheet in sheets])}, and "
+            f"{'several' if several else 'none'} of them read as {kind} rows. Name the right one "
+            f"{kind.name!r}, with all the {kind.name.replace('_', ' ')} on it.",
+            several=several,
+        )
     )
 
 

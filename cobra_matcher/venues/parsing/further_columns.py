@@ -1,44 +1,38 @@
-"""The columns beside a table's own. Any that could mean a conflict or an author is honoured."""
+"""Read the columns beside a table's own, each as its role says.
 
-import re
-from collections.abc import Callable
+Any that could mean a conflict or an author is honoured. The readers of labels and of marked rows
+take the columns that they use out of the list, and `further_tables` gets the rest.
+"""
+
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from cobra_matcher.model.arrays import Bools
-from cobra_matcher.model.errors import count, some
-from cobra_matcher.tables import Column, Sheet, as_number, clean_text, shown
-from cobra_matcher.venues.parsing.header import Header
+from cobra_matcher.model.errors import count
+from cobra_matcher.tables import Column, as_number, clean_text, shown
+from cobra_matcher.venues.columns import Role
 from cobra_matcher.venues.parsing.table import Standing, Table
+from cobra_matcher.venues.unread import UNKNOWN_ROLES, check_column
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
-    BARRING,
     CONFLICTS,
+    CONTACTS,
+    NAMES,
     PAPER,
     PAPERS,
     REVIEWER,
-    REVIEWERS,
+    TITLES,
     Kind,
-    Topic,
     is_blank,
-    is_harmless,
     is_mark,
     is_set,
-    may_hint_at_conflict,
-    named,
     says_author,
     says_conflict,
     says_no,
     says_yes,
-    spaced,
     split_list,
-    squeezed,
-    topic,
 )
-
-_CONTACT = re.compile(r"\bcontacts?\b|corresponding")
-_YES_IS_FREE = ("available", "ok")
-_BARS = re.compile(r"\bown (paper|submission)|\b(not|never) (paper|submission) #?\d", re.IGNORECASE)
-_SPEAKS_OF_CONFLICT = re.compile(r"\b(conflict|coi\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +42,8 @@ class Further:
     own: Table
     at: int
     name: str
+    role: Role
     cells: Column
-
-    @property
-    def topic(self) -> Topic | None:
-        return _topic(self.name, self.own.kind)
-
-    @property
-    def is_harmless(self) -> bool:
-        """Whether the name shows that the column has no bearing on who may review."""
-        return is_harmless(self.name) and not _is_telling(self.name, self.own.kind)
 
     def marked(self, kind: Kind, rows: Bools) -> list[Table]:
         """The own pairs of these rows, as conflicts or authors."""
@@ -80,89 +66,34 @@ class Further:
             replace(table, order="stated" if side == PAPER else "reversed").only(rows).checked()
         ]
 
-    def refuse(self, test: Callable[[str], object], problem: str) -> None:
-        """Stop at the first cell that passes the test."""
-        if (rows := self.cells.where(test)).any():
-            row = int(rows.argmax())
-            raise self.own.error(
-                row,
-                f"{shown(self.cells[row])} in the column {shown(self.name)} {problem}. Give each "
-                "conflict that the column holds as a paper,reviewer row with --conflicts, and "
-                "then remove the column.",
-            )
 
-
-def worth_reading(sheet: Sheet, header: Header) -> list[int]:
-    """The further columns to read. Large tables skip those that plainly hold other things."""
-    kind, body = header.positions.kind, [cells for _, cells in sheet.top[header.skipped :]]
-
-    def matters(at: int, name: str) -> bool:
-        if _is_telling(name, kind) or kind in (PAPERS, REVIEWERS, *BARRING):
-            return True
-        numbers = (at < len(cells) and as_number(cells[at]) is not None for cells in body)
-        return not (is_harmless(name) or all(numbers))
-
-    taken = header.positions.taken
-    return [at for at, name in enumerate(header.names) if at not in taken and matters(at, name)]
-
-
-def further_tables(columns: list[Further], header: Header) -> tuple[list[Table], list[Further]]:
-    """The conflicts and authors in these columns, and the columns that were of no use."""
-    kind, _, _, lists = header.positions
-    sides = [side for side in kind.sides if side is not None and side != lists]
-    tables, idle = [], []
+def further_tables(columns: list[Further], sides: list[int]) -> tuple[list[Table], list[int]]:
+    """The conflicts and authors in columns beside ids of these sides, and the columns of use."""
+    tables, used = [], []
     for column in columns:
-        found: list[Table] = []
-        if not column.is_harmless:
-            found = _beside_pair(column) if len(sides) == 2 else _beside_one(column, sides[0])
+        check_column(column.own, column.name, column.role, column.cells, len(sides) == 2)
+        found = _beside_pair(column) if len(sides) == 2 else _beside_one(column, sides[0])
         tables += found
-        if not column.topic and all(table.standing != "firm" for table in found):
-            idle.append(column)
-    return tables, idle
-
-
-def ignored_columns(source: str, names: list[str]) -> list[str]:
-    """Warn of the unused columns whose meaning is not known."""
-    unknown = [shown(name) for name in names if name.strip() and not is_harmless(name)]
-    ignored = f"Ignored {count(len(unknown), 'column')} of {source}: {some(unknown)}."
-    return [ignored] if unknown else []
-
-
-def _topic(name: str, kind: Kind) -> Topic | None:
-    if kind in (PAPERS, AUTHORS) and _CONTACT.search(spaced(name)):
-        return topic(name) or "author"
-    is_her_own_id = PAPER not in kind.sides and squeezed(name) in ("authorid", "authorname")
-    return None if is_her_own_id else topic(name)
-
-
-def _is_telling(name: str, kind: Kind) -> bool:
-    """Whether a column must be looked into: bids may say conflict, and an email is a person."""
-    is_contact = kind is PAPERS and re.fullmatch("(e?mail(address)?|user|person)s?", squeezed(name))
-    hints = kind.sides == (PAPER, REVIEWER) and kind not in BARRING and may_hint_at_conflict(name)
-    return bool(_topic(name, kind) or named([name], "score") or is_contact or hints)
+        if column.role not in UNKNOWN_ROLES or any(table.standing == "firm" for table in found):
+            used.append(column.at)
+    return tables, used
 
 
 def _beside_pair(column: Further) -> list[Table]:
     """A column beside a paper and a reviewer marks that pair, or lists people."""
     where = column.cells.where
-    if column.topic is None:
-        column.refuse(lambda c: _is_remark(c) and not is_mark(c), "speaks of a conflict")
-        if may_hint_at_conflict(column.name) and column.own.kind not in BARRING:
-            is_idle = says_yes if spaced(column.name) in _YES_IS_FREE else says_no
-            column.refuse(lambda c: not (is_idle(c) or is_blank(c)), "may mean a conflict")
+    if column.role in UNKNOWN_ROLES:
         barring = where(says_conflict) | where(says_author)
         naming = ~where(lambda cell: is_mark(cell) or as_number(cell) is not None)
-        return column.marked(CONFLICTS, barring) + column.listed(
-            CONFLICTS, PAPER, naming, "suspect"
-        )
-    if column.topic == "allowed":
-        column.refuse(lambda cell: not is_mark(cell), "is neither yes nor no")
+        suspects = column.listed(CONFLICTS, PAPER, naming, "suspect")
+        return column.marked(CONFLICTS, barring) + suspects
+    if column.role == "allowed":
         unticked = ~where(says_yes)
         # Among ticks and blanks alone, a blank is the no.
         barring = unticked & ~where(is_blank) if where(says_no).any() else unticked
         return column.marked(CONFLICTS, barring)
     filled, only_marks = where(is_set), all(map(is_mark, column.cells.texts))
-    if column.topic == "author":
+    if column.role != "conflicts":
         ticked = where(lambda cell: only_marks or (is_mark(cell) and as_number(cell) is None))
         listing = ~ticked & ~where(is_blank)
         return column.marked(AUTHORS, filled & ticked) + column.listed(AUTHORS, PAPER, listing)
@@ -178,23 +109,97 @@ def _beside_pair(column: Further) -> list[Table]:
 
 def _beside_one(column: Further, side: int) -> list[Table]:
     """A column beside one paper lists reviewers, and beside one reviewer, papers."""
-    if column.topic == "allowed":
-        problem = "may limit who reviews, but names no conflict"
-        column.refuse(lambda cell: not (says_yes(cell) or is_blank(cell)), problem)
+    is_answer = column.role == "about authors" and all(map(is_mark, column.cells.texts))
+    if is_answer or column.role == "allowed":
         return []
     filled = ~column.cells.where(is_blank)
-    if column.topic is None:
-        column.refuse(_is_remark, "speaks of a conflict")
-        # A lone number proves nothing, unless the header says that it is of the other side.
-        if not named([column.name], ("reviewer", "paper")[side]):
-            filled &= column.cells.where(lambda cell: as_number(cell) is None)
+    if column.role == "unknown":  # a lone number proves nothing
+        filled &= column.cells.where(lambda cell: as_number(cell) is None)
+    if column.role in UNKNOWN_ROLES:
         return column.listed(CONFLICTS, side, filled, "suspect")
-    is_question = column.topic == "author" and re.search("student|first time", column.name.lower())
-    if is_question and all(map(is_mark, column.cells.texts)):
-        return []
-    return column.listed(AUTHORS if column.topic == "author" else CONFLICTS, side, filled)
+    return column.listed(CONFLICTS if column.role == "conflicts" else AUTHORS, side, filled)
 
 
-def _is_remark(cell: str) -> bool:
-    speaks = _SPEAKS_OF_CONFLICT.search(cell) and topic(cell) == "conflict"
-    return bool(speaks or _BARS.search(cell))
+def label_tables(own: Table, columns: list[Further]) -> list[Table]:
+    """The titles in a list of papers, or the names and other ids in a list of reviewers."""
+    found: list[tuple[Kind, Column | None]]
+    if own.order == "assumed":  # with no header, the column stays, as it may list people
+        found = [(TITLES if own.kind is PAPERS else NAMES, column.cells) for column in columns]
+    else:
+        found = [(TITLES, column.cells) for column in _take(columns, "title")]
+        found.append((NAMES, _take_names(columns)))
+        found += [(CONTACTS, column.cells) for column in _take(columns, "email")]
+    tables = [
+        replace(own, kind=kind, texts=(own.texts[0], cells)) for kind, cells in found if cells
+    ]
+    return [table.only(table.texts[1].where(str.strip)).checked() for table in tables]
+
+
+def author_rows(own: Table, columns: list[Further]) -> list[Table]:
+    """All rows of a table of authors, or those ticked in a column such as `is author`."""
+    ticks = [column for column in columns if column.role == "is author"]
+    counted = _marks(own, ticks)[0] if ticks else np.ones(len(own), dtype=bool)
+    return _under_each_spelling(own, counted, columns)
+
+
+def conflict_rows(own: Table, columns: list[Further], *, unless_denied: bool) -> list[Table]:
+    """The marked rows, and with `unless_denied` all that do not plainly say no."""
+    topical, details = _take(columns, "conflicts", "allowed"), _take(columns, "verdict", "reason")
+    verdicts = [column for column in details if column.role == "verdict"]
+    third = verdicts[:1] if len(verdicts) == 1 or own.order == "assumed" else []
+    marked, denied = _marks(own, topical or third)
+    counted = marked | (~denied & unless_denied)
+    has_ticks = any(column.cells.where(says_yes).any() for column in topical)
+    if has_ticks and (blank := int((counted & ~marked).sum())):
+        warning = (
+            f"Counted as conflicts: {count(blank, 'row')} of {own.source} with a blank mark. "
+            "Write no in those that are none."
+        )
+        own = replace(own, warnings=(warning,))
+    tables = []
+    for column in (*topical, *details):
+        where = column.cells.where
+        tables += column.marked(AUTHORS, where(says_author))
+        tables += column.marked(CONFLICTS, where(says_conflict) & ~counted)
+        tables += column.listed(CONFLICTS, PAPER, ~where(is_mark), "tentative")
+    return [*_under_each_spelling(own, counted, columns), *tables]
+
+
+def _marks(own: Table, columns: list[Further]) -> tuple[Bools, Bools]:
+    """The rows that some column marks, and those that some column plainly denies."""
+    marked, denied = np.zeros(len(own), dtype=bool), np.zeros(len(own), dtype=bool)
+    for column in columns:
+        is_reverse = column.role == "allowed"
+        no = column.cells.where(says_yes if is_reverse else says_no)
+        marked |= ~no if is_reverse else column.cells.where(is_set)
+        denied |= no
+    return marked, denied
+
+
+def _under_each_spelling(own: Table, rows: Bools, columns: list[Further]) -> list[Table]:
+    """These rows, also under the email or name that stands beside an id, or in its place."""
+    tables = []
+    blank = ~own.texts[REVIEWER].where(str.strip)
+    emails = [column.cells for column in _take(columns, "email")]
+    for cells in filter(None, [*emails, _take_names(columns)]):
+        filled = rows & ~cells.where(is_blank)
+        table = replace(own.with_column(REVIEWER, cells), warnings=())
+        # A mere name may be a namesake's, so it bars her but does not make her an author.
+        is_firm = blank | (own.kind is AUTHORS and any("@" in text for text in cells.texts))
+        doubtful = replace(table, kind=CONFLICTS, standing="tentative")
+        tables += [table.only(filled & is_firm), doubtful.only(filled & ~is_firm)]
+        rows, blank = rows & ~(blank & filled), blank & ~filled
+    return [own.only(rows).checked(), *(table.checked() for table in tables if len(table))]
+
+
+def _take(columns: list[Further], *roles: Role) -> list[Further]:
+    """Take the columns with these roles out of the list."""
+    taken = [column for column in columns if column.role in roles]
+    columns[:] = [column for column in columns if column.role not in roles]
+    return taken
+
+
+def _take_names(columns: list[Further]) -> Column | None:
+    """People's names, from one column or from a first and a last name."""
+    parts = [column.cells for column in _take(columns, "name", "first") + _take(columns, "last")]
+    return Column.of(map(" ".join, zip(*parts, strict=True))) if parts else None

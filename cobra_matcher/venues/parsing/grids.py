@@ -10,10 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Block, Column, Row, Sheet, decimal_mark, limits
-from cobra_matcher.venues.parsing.header import SEARCHED, is_handle, title_warnings
-from cobra_matcher.venues.parsing.numbers import doubt_forced, is_value, parse_value, split_scores
-from cobra_matcher.venues.parsing.table import CELL, Table, valid_values
+from cobra_matcher.venues.columns import first_wide_row, named
+from cobra_matcher.venues.parsing.table import (
+    CELL,
+    Table,
+    doubt_forced,
+    parse_value,
+    split_scores,
+    valid_values,
+)
+from cobra_matcher.venues.unread import unread_titles
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     CONFLICTS,
@@ -24,10 +32,10 @@ from cobra_matcher.venues.vocabulary import (
     SCORES,
     Context,
     Kind,
+    is_handle,
     is_mark,
     is_set,
     lower_is_better,
-    named,
     spaced,
     topic,
 )
@@ -39,7 +47,7 @@ _COLUMN_WORDS = ("paper", "reviewer", "author", "score", "constraint", "limit", 
 
 def find_grid(sheet: Sheet, kind: Kind, context: Context) -> int | None:
     """The row that has the ids across the top, if the sheet is a grid."""
-    row = next((i for i, (_, cells) in enumerate(sheet.top[:SEARCHED]) if len(cells) > 1), None)
+    row = first_wide_row(sheet)
     if kind.sides != (PAPER, REVIEWER) or row is None:
         return None
     top, body = sheet.top[row][1], [cells for _, cells in sheet.top[row + 1 : row + 200]]
@@ -51,7 +59,7 @@ def find_grid(sheet: Sheet, kind: Kind, context: Context) -> int | None:
         return None  # an id repeats down the side, as in rows of pairs
 
     def fits(cell: str) -> bool:
-        return is_mark(cell) or (kind in _NUMBERED and is_value(cell, kind, context))
+        return is_mark(cell) or (kind in _NUMBERED and context.is_value(cell, kind))
 
     filled = [cells[at] for cells in body for at in kept if at < len(cells) and cells[at].strip()]
     mostly_fit = sum(map(fits, filled)) > 0.6 * len(filled)
@@ -103,7 +111,7 @@ def read_grid(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[Tabl
     texts = (across, down) if side == REVIEWER else (down, across)
     table = Table(kind, sheet.source, texts, columns.numbers, sheet.unit, columns.lines)
     table = replace(
-        table, order="unknown" if side is None else "stated", warnings=title_warnings(sheet, row)
+        table, order="unknown" if side is None else "stated", warnings=unread_titles(sheet, row)
     )
     if kind is SCORES:
         return split_scores(table)
@@ -176,7 +184,13 @@ def matrix_table(matrix: NDArray[Any], source: str, kind: Kind) -> Table:
             if kind is SCORES
             else "Mark pairs with 1 or -1, and the rest with 0."
         )
-        raise InputError(f"{source}, cell [{reviewers[at]}, {papers[at]}] is {values[at]}. {rule}")
+        raise InputError(
+            Message(
+                "out_of_range",
+                f"{source}, cell [{reviewers[at]}, {papers[at]}] is {values[at]}. {rule}",
+                cell=(int(reviewers[at]), int(papers[at])),
+            )
+        )
     if kind is not SCORES:
         if len(values) and values.min() < values.max():
             raise InputError(f"{source} holds both 1 and -1. Mark conflicts with just one of them.")

@@ -1,22 +1,31 @@
-"""Read a sheet that has one row for each pair, paper or reviewer."""
+"""Read a sheet that has a row for each pair, paper or reviewer, or holds attributes."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from cobra_matcher.tables import Columns, MisfitError, Sheet, Wanted, as_number, decimal_mark, shown
+from cobra_matcher.tables import (
+    Column,
+    Columns,
+    MisfitError,
+    Sheet,
+    Wanted,
+    as_number,
+    decimal_mark,
+    shown,
+)
+from cobra_matcher.venues.columns import Header, attributes_header, further_roles, misfit, named
 from cobra_matcher.venues.parsing.further_columns import (
     Further,
+    author_rows,
+    conflict_rows,
     further_tables,
-    ignored_columns,
-    worth_reading,
+    label_tables,
 )
-from cobra_matcher.venues.parsing.header import Header, misfit
-from cobra_matcher.venues.parsing.labels import label_tables
-from cobra_matcher.venues.parsing.marked_rows import author_rows, conflict_rows
-from cobra_matcher.venues.parsing.numbers import doubt_forced, parse_value, split_scores
-from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.parsing.table import Table, doubt_forced, parse_value, split_scores
+from cobra_matcher.venues.unread import unread_parts, unread_titles
 from cobra_matcher.venues.vocabulary import (
+    ATTRIBUTES,
     AUTHORS,
     CONFLICTS,
     CONSTRAINTS,
@@ -27,25 +36,28 @@ from cobra_matcher.venues.vocabulary import (
     Context,
     Kind,
     is_set,
-    named,
     says_yes,
     spaced,
+    topic,
 )
 
+_SKIPPED = ("ignore", "numbers")
 _FORCED = ("forced", "force")
 
 
 def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> list[Table]:
     """The sheet's own table, and then those that its further columns hold."""
     kind, texts, value, lists = header.positions
-    further = worth_reading(sheet, header)
-    columns = _columns(sheet, header, further, context)
+    roles = {at: role for at, role in further_roles(sheet, header).items() if role not in _SKIPPED}
+    columns = _columns(sheet, header, list(roles), context)
     first = tuple(columns.texts[group[0]] for group in texts)
     table = Table(
         kind, sheet.source, first, columns.numbers, sheet.unit, columns.lines, header.order
     )
     bare = replace(table, values=np.zeros(0))
-    left = [Further(bare, at, header.names[at].strip(), columns.texts[at]) for at in further]
+    left = [
+        Further(bare, at, header.names[at].strip(), roles[at], columns.texts[at]) for at in roles
+    ]
     value_name = "" if value is None else header.names[value]
     if lists is not None:
         parts = [table.with_column(lists, columns.texts[at]) for at in texts[lists]]
@@ -62,10 +74,9 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
         tables = [table.checked()]
     if kind in (PAPERS, REVIEWERS):
         tables += label_tables(bare, left)
-    found, idle = further_tables(left, header)
-    used = header.positions.taken | ({*further} - {column.at for column in idle})
-    unused = [name for at, name in enumerate(header.names) if at not in used]
-    warnings = [*header.warnings, *ignored_columns(sheet.source, unused), *tables[0].warnings]
+    taken = roles.keys() - {column.at for column in left}
+    found, used = further_tables(left, header.positions.single_sides)
+    warnings = [*unread_parts(sheet, header, {*taken, *used}), *tables[0].warnings]
     if kind is SCORES and value_name and not named([value_name], "score"):
         warnings.append(f"Took the column {shown(value_name)} of {sheet.source} for scores.")
     return [replace(tables[0], warnings=tuple(warnings)), *tables[1:], *found]
@@ -75,8 +86,7 @@ def _columns(sheet: Sheet, header: Header, further: list[int], context: Context)
     kind, texts, value, lists = header.positions
     needed = [at for side, group in enumerate(texts) if side != lists for at in group]
     listing = () if lists is None else texts[lists]
-    body = [cells for _, cells in sheet.top[header.skipped :]]
-    numbers = [cells[value] for cells in body if value is not None and value < len(cells)]
+    numbers = sheet.sample(header.skipped, value)
     decimal = None if kind in COUNTS else decimal_mark(numbers, sheet.delimiter)
     is_forced = value is not None and spaced(header.names[value]) in _FORCED
 
@@ -91,3 +101,45 @@ def _columns(sheet: Sheet, header: Header, further: list[int], context: Context)
         return sheet.join(sheet.blocks(header.skipped, wanted), wanted.texts, parse)
     except MisfitError as row:
         raise sheet.error(row.line, misfit(row.cells, header)) from None
+
+
+def read_attributes(sheet: Sheet, context: Context) -> list[Table]:
+    """The attributes, and the conflicts or authorships that one of them lists."""
+    titles, person = attributes_header(sheet, context)
+    head = sheet.top[titles][1]
+    long = [named(head, "attribute"), named(head, "value")]
+    width = 3 if person is None else len(head)
+    lines, rows = [], []
+    for line, cells in list(sheet.rows())[titles + (person is not None) :]:
+        if len(cells) > width:
+            raise sheet.error(
+                line,
+                f"{shown(','.join(cells))} has more than {width} cells. Put a value that holds a "
+                "separator in quotes. Several values go in one cell, joined by a semicolon.",
+            )
+        cells = cells + [""] * (width - len(cells))
+        if person is None:
+            found = [(cells[1], cells[2])]
+        elif all(long):
+            found = [(cells[long[0][0]], cells[long[1][0]])]
+        else:
+            found = [(name, cells[at]) for at, name in enumerate(head) if at != person]
+        for attribute, value in found:
+            if attribute.strip() and value.strip():
+                lines.append(line)
+                rows.append((cells[person or 0], attribute, value))
+    texts = tuple(Column.of(row[at] for row in rows) for at in range(3))
+    table = Table(ATTRIBUTES, sheet.source, texts, unit=sheet.unit, lines=[lines]).checked()
+    return [replace(table, warnings=unread_titles(sheet, titles)), *_barred(table)]
+
+
+def _barred(table: Table) -> list[Table]:
+    """An attribute such as `conflicts` may list papers, though it may as well list employers."""
+    found = []
+    topics = table.texts[1].renamed(str(topic(name)) for name in table.texts[1].texts)
+    for subject, kind in (("conflict", CONFLICTS), ("author", AUTHORS)):
+        rows = table.only(topics.where(subject.__eq__))
+        if len(rows):
+            texts = (rows.texts[2], rows.texts[0])
+            found.append(replace(rows, kind=kind, texts=texts, standing="tentative"))
+    return found

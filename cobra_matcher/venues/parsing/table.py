@@ -1,35 +1,52 @@
-"""A table of one kind whose ids and numbers are each valid."""
+"""A table of one kind whose ids and numbers are each valid, and how its numbers are read."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 from typing import Literal
 
 import numpy as np
 
 from cobra_matcher.model.arrays import Bools, Floats, Ints, ints, where
-from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.errors import InputError, count
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.scores import MAX_SCORE
 from cobra_matcher.tables import (
     CellError,
     Column,
     Lines,
+    Sheet,
     are_clean,
     clean_id,
     clean_text,
+    error_at,
     limits,
+    parse_number,
+    shown,
     unescaped,
 )
-from cobra_matcher.venues.vocabulary import BARRING, Kind
+from cobra_matcher.venues.columns import Order
+from cobra_matcher.venues.vocabulary import (
+    AUTHOR_SCORE,
+    AUTHORS,
+    BARRING,
+    CONFLICT_SCORE,
+    CONFLICTS,
+    CONSTRAINTS,
+    SCORES,
+    Context,
+    Kind,
+    spaced,
+    topic,
+)
 
-# How we know which column has the papers: a header says so, having them first or not; rows with
-# no header should have them first; and a grid may not show it at all.
-Order = Literal["stated", "reversed", "assumed", "unknown"]
 # How much a row of conflicts or authors weighs. A tentative one counts only if its ids are the
 # venue's. A suspect one comes from a column of unknown meaning, and stops the run if they are.
 Standing = Literal["firm", "tentative", "suspect"]
 
 CELL = "matrix cell"
+_HOTCRP_CONFLICT = -100  # a preference this low is a conflict
 
 
 @dataclass(frozen=True)
@@ -68,7 +85,7 @@ class Table:
 
     def error(self, row: int, problem: object) -> InputError:
         """An error that names the source and the row's place."""
-        return InputError(f"{self.source}, {self.place(row)}: {problem}")
+        return error_at(self.source, self.place(row), problem)
 
     def take(self, rows: Ints) -> "Table":
         """These rows only, which may repeat."""
@@ -99,7 +116,14 @@ class Table:
                 row = int(valid.argmin())
                 whose = "–".join(column[row] for column in table.texts)
                 value = f"{self.values[row]:.15g}"
-                raise self.error(row, f"the {self.kind.value} of {whose} is {value}. {rule}")
+                raise self.error(
+                    row,
+                    Message(
+                        "out_of_range",
+                        f"the {self.kind.value} of {whose} is {value}. {rule}",
+                        whose=whose,
+                    ),
+                )
         return table
 
     def _cleaned(self, at: int, escapes: bool) -> Column:
@@ -140,3 +164,56 @@ def valid_values(kind: str, values: Floats) -> tuple[Bools, str]:
         return whole & (np.abs(values) <= 1), rule
     rule = f"Give a whole number from 0 to {limits.COUNT:,}."
     return whole & (values >= 0) & (values <= limits.COUNT), rule
+
+
+def parse_value(text: str, kind: Kind, decimal: str | None, context: Context) -> float:
+    """The number that a cell stands for. Raises CellError."""
+    name = str(kind.value)
+    number = parse_number(text, name, decimal)
+    number = context.word_value(text, kind) if number is None else number
+    if number is not None:
+        return number
+    problem = f"{shown(text.strip())} is not a number" if text.strip() else "is missing"
+    if kind is SCORES:
+        remedy = (
+            "If the pair is a conflict, write the word conflict. Otherwise write a plain number, "
+            "leave the cell blank, or give the word a score with --bid_scores WORD=SCORE."
+        )
+    elif kind is CONSTRAINTS:
+        remedy = "If the pair is a conflict, write -1. Otherwise write 0."
+    else:
+        remedy = "Write a plain number, or remove the row."
+    code = "not_a_number" if text.strip() else "missing_cell"
+    raise CellError(Message(code, f"the {name} {problem}. {remedy}", column=name))
+
+
+def split_scores(table: Table, header: str = "") -> list[Table]:
+    """The scores, and then the conflicts and authors that stood among them."""
+    values = table.values
+    if spaced(header) in ("preference", "pref"):
+        values = np.where(
+            (values <= _HOTCRP_CONFLICT) & (values != AUTHOR_SCORE), CONFLICT_SCORE, values
+        )
+    if not values.min(initial=0) <= CONFLICT_SCORE:
+        return [table.checked()]
+    marked = {CONFLICTS: values == CONFLICT_SCORE, AUTHORS: values == AUTHOR_SCORE}
+    scores = replace(table, values=np.where(marked[CONFLICTS] | marked[AUTHORS], 0, values))
+    scores = scores.checked()
+    pairs = replace(scores, values=np.zeros(0), warnings=())
+    return [scores, *(replace(pairs.only(r), kind=kind) for kind, r in marked.items() if r.any())]
+
+
+def doubt_forced(table: Table, sheet: Sheet, *, grid: bool = False) -> Table:
+    """Constraints that force pairs and bar none may be conflicts marked with 1."""
+    if not (forced := int((table.values == 1).sum())) or (table.values == -1).any():
+        return table
+    pairs = count(forced, "pair")
+    remedy = (
+        "If these are conflicts, give the file with --conflicts and not as constraints; in a "
+        "folder, name it conflicts.csv. Only if they must be assigned, give them as rows under the "
+        "header paper,reviewer,forced."
+    )
+    if grid or "conflict" in map(topic, (sheet.title, PurePath(sheet.source).name)):
+        raise InputError(f"{table.source} marks {pairs} with 1, which would force them. {remedy}")
+    warning = f"{table.source} forces {pairs} and has no conflict, as 1 means forced. {remedy}"
+    return replace(table, warnings=(*table.warnings, warning))

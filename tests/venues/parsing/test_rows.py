@@ -9,7 +9,7 @@ from cobra_matcher.model.errors import InputError
 from cobra_matcher.venues import vocabulary
 from cobra_matcher.venues.parsing.files import FileReader
 from cobra_matcher.venues.vocabulary import Context
-from tests.venues.helpers import parse, rows_of
+from tests.venues.helpers import parse, refused, rows_of
 
 read_table = FileReader(None, Context()).read
 
@@ -65,40 +65,56 @@ def test_whatever_is_skipped_or_guessed_is_told(content, warning):
 
 
 @pytest.mark.parametrize(
-    ("layout", "content", "message"),
+    ("layout", "content", "line", "code", "fields"),
     [
-        ("SCORES", "P1,A\n", "line 1: 'P1,A' has no score. Write it as paper,reviewer,score"),
-        ("SCORES", "P1,A\nP2,B,1\n", "line 1: 'P1,A' has no score"),
-        ("SCORES", "P1\nP2,B,1\n", "line 1: 'P1' has no reviewer"),
-        ("SCORES", "P1 A 0.5\nP2,B,1\n", "line 1: 'P1 A 0.5' has no reviewer"),
-        ("SCORES", "P1,A,good\nP2,B,1\n", "line 1: 'P1,A,good' is neither a known header"),
-        ("SCORES", "P1,A,1\n\nP2,B,good\n", "line 3: the score 'good' is not a number"),
-        ("SCORES", "P1,A,1\nP2,B,1_0\n", "line 2: the score '1_0' is not a number"),
-        ("SCORES", "P1,A,1\nP2,B,NaN\n", "line 2: the score of P2–B is nan"),
-        ("SCORES", "P1,A,-inf\n", "line 1: the score of P1–A is -inf"),
-        ("SCORES", "P1,A,1000001\n", "line 1: .* is 1000001. .* add up exactly"),
-        ("SCORES", "P1,A,0,9\n", "line 1: 'P1,A,0,9' has 4 cells, not 3.*decimal comma"),
-        ("SCORES", "P1;A;0,5\nP1;B;1.234\n", "line 2: the score '1.234' could have .* thousands"),
-        ("SCORES", "P1\tA\t1,234\n", "line 1: the score '1,234' could have .* thousands"),
-        ("SCORES", "P1,A,1\nTotal,,1\n", "line 2: the reviewer is missing"),
-        ("SCORES", "P1,A,1\npaper,reviewer,score\nP2,B,1\n", "line 1: .* looks like data"),
-        ("SCORES", "paper,reviewer,score,score\n", "line 1: .* could each be the score"),
-        ("SCORES", "paper,score\nP1,1\n", "line 1: .* name the columns paper,reviewer,score"),
-        ("SCORES", 'paper,user,score,x\nP1,A,1,"open\nP2,B,1,\n', "line 2: .* Close its quotes"),
-        ("SCORES", 'P1,"A\nB",1\n', r"line 1: the reviewer 'A\\nB' holds a line break"),
-        ("SCORES", '{"P1": {"A": 1}}', "holds JSON"),
-        ("CONSTRAINTS", "P1,A,2\n", "line 1: .* is 2. Use -1 for a conflict"),
-        ("CONSTRAINTS", "paper,reviewer,flag\nP1,A,1\n", "line 1: .* known header"),
-        ("MAX_PAPERS", "A,2.5\n", "line 1: the load of A is 2.5. Give a whole number"),
-        ("MAX_PAPERS", "A,-1\n", "line 1: the load of A is -1"),
-        ("MAX_PAPERS", "A,1.000\n", "line 1: .* thousands"),
-        ("MAX_PAPERS", "A,\nB,2\n", "line 1: the load is missing"),
-        ("AUTHORS", "paper,Urheber\nP1,A\n", "line 1: .* neither a known header"),
-        ("AUTHORS", "P1,A\nP2,B,C\n", "line 2: 'P2,B,C' has 3 cells, not 2"),
+        ("SCORES", "P1,A\n", 1, "missing_cell", {"column": "score"}),
+        ("SCORES", "P1,A\nP2,B,1\n", 1, "missing_cell", {"column": "score"}),
+        ("SCORES", "P1\nP2,B,1\n", 1, "missing_cell", {"column": "reviewer"}),
+        ("SCORES", "P1 A 0.5\nP2,B,1\n", 1, "missing_cell", {"column": "reviewer"}),
+        ("SCORES", "P1,A,good\nP2,B,1\n", 1, "unknown_header", {}),
+        ("SCORES", "P1,A,1\n\nP2,B,good\n", 3, "not_a_number", {}),
+        ("SCORES", "P1,A,1\nP2,B,1_0\n", 2, "not_a_number", {}),
+        ("SCORES", "P1,A,1\nP2,B,NaN\n", 2, "out_of_range", {"whose": "P2–B"}),
+        ("SCORES", "P1,A,-inf\n", 1, "out_of_range", {"whose": "P1–A"}),
+        ("SCORES", "P1,A,1000001\n", 1, "out_of_range", {}),
+        ("SCORES", "P1,A,0,9\n", 1, "extra_cells", {}),
+        ("SCORES", "P1;A;0,5\nP1;B;1.234\n", 2, "ambiguous_number", {}),
+        ("SCORES", "P1\tA\t1,234\n", 1, "ambiguous_number", {}),
+        ("SCORES", "P1,A,1\nTotal,,1\n", 2, "missing_cell", {"column": "reviewer"}),
+        ("SCORES", "P1,A,1\npaper,reviewer,score\nP2,B,1\n", 1, "data_above_header", {}),
+        ("SCORES", "paper,reviewer,score,score\n", 1, "rival_columns", {"column": "score"}),
+        ("SCORES", "paper,score\nP1,1\n", 1, "unknown_header", {}),
+        ("SCORES", 'paper,user,score,x\nP1,A,1,"open\nP2,B,1,\n', 2, "open_quote", {}),
+        ("SCORES", 'P1,"A\nB",1\n', 1, "control_character", {}),
+        ("CONSTRAINTS", "P1,A,2\n", 1, "out_of_range", {}),
+        ("CONSTRAINTS", "paper,reviewer,flag\nP1,A,1\n", 1, "unknown_header", {}),
+        ("MAX_PAPERS", "A,2.5\n", 1, "out_of_range", {"whose": "A"}),
+        ("MAX_PAPERS", "A,-1\n", 1, "out_of_range", {"whose": "A"}),
+        ("MAX_PAPERS", "A,1.000\n", 1, "ambiguous_number", {}),
+        ("MAX_PAPERS", "A,\nB,2\n", 1, "missing_cell", {"column": "load"}),
+        ("AUTHORS", "paper,Urheber\nP1,A\n", 1, "unknown_header", {}),
+        ("AUTHORS", "P1,A\nP2,B,C\n", 2, "extra_cells", {}),
     ],
 )
-def test_a_fault_is_named_with_its_file_and_line(layout, content, message):
-    with pytest.raises(InputError, match=f"^t.csv,? {message}"):
+def test_a_fault_is_named_with_its_file_and_line(layout, content, line, code, fields):
+    with refused(code, source="t.csv", place=f"line {line}", **fields):
+        parse(content, getattr(vocabulary, layout))
+
+
+@pytest.mark.parametrize(
+    ("layout", "content", "wording"),
+    [
+        ("SCORES", "P1,A\n", "'P1,A' has no score. Write it as paper,reviewer,score"),
+        ("SCORES", "P1,A,1000001\n", "the score of P1–A is 1000001. .* add up exactly"),
+        ("SCORES", "P1,A,0,9\n", "'P1,A,0,9' has 4 cells, not 3.*decimal comma"),
+        ("SCORES", "paper,score\nP1,1\n", ".* name the columns paper,reviewer,score"),
+        ("SCORES", 'P1,"A\nB",1\n', r"the reviewer 'A\\nB' holds a line break"),
+        ("CONSTRAINTS", "P1,A,2\n", ".* is 2. Use -1 for a conflict"),
+        ("MAX_PAPERS", "A,2.5\n", "the load of A is 2.5. Give a whole number"),
+    ],
+)
+def test_a_message_quotes_the_fault_and_gives_the_remedy(layout, content, wording):
+    with pytest.raises(InputError, match=f"^t.csv, line 1: {wording}"):
         parse(content, getattr(vocabulary, layout))
 
 
@@ -107,14 +123,14 @@ def test_a_fault_is_named_with_its_file_and_line(layout, content, message):
 )
 def test_a_code_page_is_asked_for_and_then_used(name, code):
     text = f"P1,A,1\nP1,{name},2\n"
-    with pytest.raises(InputError, match=r"line 2.*--encoding"):
+    with refused("wrong_encoding", line=2):
         parse(text.encode(code))
     assert rows_of(parse(text.encode(code), encoding=code))[1] == ("P1", name, 2)
     assert rows_of(parse(text, encoding=code))[1] == ("P1", name, 2)
 
 
 def test_a_stray_byte_does_not_garble_the_rest():
-    with pytest.raises(InputError, match="line 2"):
+    with pytest.raises(InputError, match=r"line 2.*--encoding"):
         parse("P1,Zoë,1\n".encode() + "P2,Zoë,1\n".encode("cp1252"))
 
 
@@ -127,12 +143,14 @@ def test_gzip_is_told_by_content_and_must_be_whole(tmp_path):
     path.write_bytes(packed)
     assert rows_of(read_table(path, vocabulary.SCORES)[0]) == ROWS
     path.write_bytes(packed[:-5])
-    with pytest.raises(InputError, match="incomplete gzip"):
+    with refused("damaged"):
         read_table(path, vocabulary.SCORES)
 
 
 def test_what_is_no_table_is_named(tmp_path):
     (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(100))
-    for name, message in (("old.xls", "old .xls"), ("gone", "Cannot read"), ("", "is a folder")):
-        with pytest.raises(InputError, match=message):
+    (tmp_path / "json").write_text('{"P1": {"A": 1}}')
+    codes = {"old.xls": "wrong_format", "json": "wrong_format", "gone": "unreadable"}
+    for name, code in (*codes.items(), ("", "is_folder")):
+        with refused(code):
             read_table(tmp_path / name, vocabulary.SCORES)

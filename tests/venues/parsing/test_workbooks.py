@@ -8,7 +8,7 @@ import pytest
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.venues import read_venue, vocabulary
-from tests.venues.helpers import book_of, parse, plain, rows_of
+from tests.venues.helpers import book_of, parse, plain, refused, rows_of
 
 
 def read(book, layout=vocabulary.SCORES):
@@ -25,16 +25,16 @@ def test_cells_read_as_they_show():
 
 
 @pytest.mark.parametrize(
-    ("row", "message"),
+    ("row", "code", "fields"),
     [
-        ([datetime.date(2027, 3, 1), "A", 1], "row 2: the paper is a date or an error"),
-        (["P2", "#REF!", 1], "row 2: the reviewer is a date or an error"),
-        (["P2", "A", True], "row 2: the score 'TRUE' is not a number"),
-        (["=A1", "=B1", "=C1"], "cell A2: the formula has no stored result"),
+        ([datetime.date(2027, 3, 1), "A", 1], "mangled_id", {"place": "row 2", "column": "paper"}),
+        (["P2", "#REF!", 1], "mangled_id", {"place": "row 2", "column": "reviewer"}),
+        (["P2", "A", True], "not_a_number", {"place": "row 2"}),
+        (["=A1", "=B1", "=C1"], "uncomputed_formula", {"cell": "A2"}),
     ],
 )
-def test_mangled_cells_are_refused(row, message):
-    with pytest.raises(InputError, match=message):
+def test_mangled_cells_are_refused(row, code, fields):
+    with refused(code, **fields):
         read(book_of(any=[["P1", "A", 1], row]))
 
 
@@ -45,12 +45,12 @@ def test_the_sheet_is_chosen_by_name_or_by_fit():
     table = read(book_of(Notes=[["Read me first"]], Data=first))
     assert rows_of(table) == [("P1", "A", 1)]
     assert table.source == "t.csv, sheet 'Data'"
-    with pytest.raises(InputError, match=r"several.*Name the right one 'scores'"):
+    with refused("unknown_sheet", several=True):
         read(book_of(One=first, Two=second))
 
 
 def test_a_broken_workbook_is_refused():
-    with pytest.raises(InputError, match=r"damaged, or is not an \.xlsx"):
+    with refused("damaged"):
         parse(b"PK\x03\x04 and no more")
 
 
@@ -72,14 +72,14 @@ def test_matrices_are_reviewers_by_papers(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("matrix", "message"),
+    ("matrix", "code", "fields"),
     [
-        (np.array([[{}]], dtype=object), "type object"),
-        (np.ones(3), r"shape \(3,\)"),
-        (np.array([[1, np.nan]]), r"cell \[0, 1\] is nan"),
+        (np.array([[{}]], dtype=object), "bad_matrix", {}),
+        (np.ones(3), "bad_matrix", {}),
+        (np.array([[1, np.nan]]), "out_of_range", {"cell": (0, 1)}),
     ],
 )
-def test_bad_matrices_are_refused(tmp_path, matrix, message):
+def test_bad_matrices_are_refused(tmp_path, matrix, code, fields):
     np.save(tmp_path / "s.npy", matrix)
-    with pytest.raises(InputError, match=message):
+    with refused(code, **fields):
         read_venue(scores=tmp_path / "s.npy", max_papers_default=1)

@@ -1,0 +1,53 @@
+"""The role that each column gets."""
+
+from pathlib import Path
+
+import pytest
+
+from cobra_matcher.tables import Content
+from cobra_matcher.venues.columns import find_header, further_roles, usual_names
+from cobra_matcher.venues.vocabulary import AUTHORS, CONFLICTS, PAPERS, REVIEWERS, SCORES, Context
+from tests.venues.helpers import parse, refused
+
+
+@pytest.mark.parametrize(
+    ("kind", "own", "roles"),
+    [
+        (
+            SCORES,
+            "Paper #,Reviewer,Affinity",
+            {"COI": "conflicts", "Can review": "allowed", "Flag": "maybe conflicts"},
+        ),
+        (SCORES, "paper,reviewer,score", {"OK": "maybe allowed", "Track": "ignore"}),
+        (CONFLICTS, "paper,reviewer", {"Type": "verdict", "Note": "reason", "E-mail": "email"}),
+        (AUTHORS, "paper,author id", {"Is author": "is author", "Full name": "name"}),
+        (PAPERS, "# Paper ID", {"Title": "title", "Contact": "authors", "Colour": "unknown"}),
+        (PAPERS, "#", {"Student author": "about authors", "Referee": "maybe ids"}),
+        (REVIEWERS, "reviewer", {"Surname": "last", "Given name": "first", "Mail": "email"}),
+    ],
+)
+def test_every_further_column_has_a_role(kind, own, roles):
+    headings = [*own.split(","), *roles]
+    text = f"{','.join(headings)}\n{','.join('a' * len(headings))}\n"
+    (sheet,) = Content.of(text.encode(), Path("t.csv")).sheets()
+    found = further_roles(sheet, find_header(sheet, kind, Context()))
+    assert {headings[at]: role for at, role in found.items()} == roles
+
+
+def test_headings_are_compared_without_case_punctuation_or_synonyms():
+    headings = ["# Paper ID", "member #", "#", " Given_Name "]
+    assert usual_names(headings) == ("paperid", "member#", "#", "first")
+
+
+@pytest.mark.parametrize("header", ["member #,submission #,bid", "#,title,authors,deleted?"])
+def test_a_download_that_would_mislead_is_left_to_import(header):
+    with refused("needs_import", platform="EasyChair"):
+        parse(f"{header}\n1,2,yes\n")
+
+
+def test_what_is_left_unread_is_listed():
+    table = parse("Export\n\npaper,reviewer,score,colour,size,track\nP1,A,1,red,3,main\n")
+    assert [(warning.code, warning.fields) for warning in table.warnings] == [
+        ("unread", {"source": "t.csv", "titles": ["Export"]}),
+        ("unread", {"source": "t.csv", "columns": ["colour", "size"]}),
+    ]
