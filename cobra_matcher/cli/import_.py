@@ -67,8 +67,7 @@ def _import(args: argparse.Namespace) -> None:
     Files are recognised by their headers. Given that folder as --venue, match also writes the
     file that the platform takes back.
     """
-    from cobra_matcher.platforms.folder import Wishes
-    from cobra_matcher.platforms.importing import import_venue
+    from cobra_matcher.platforms.importer import Wishes, import_venue
     from cobra_matcher.tables.guard import check_writable
     from cobra_matcher.venues.options import checked
 

@@ -1,9 +1,9 @@
 """HotCRP's, EasyChair's and CMT's downloads in, assignments out.
 
-`importing` turns downloads into a venue folder, and `uploads` turns a result into the file that
+`importer` turns downloads into a venue folder, and `uploads` turns a result into the file that
 goes back. `hotcrp`, `easychair` and `cmt` each know one platform's files. `downloads` finds and
-recognises those, `conference` joins their rows to the `papers` and the `committee`, and `folder`
-writes that as a venue.
+recognises those, `conference` joins their rows to the `papers` and the `committee`. `origin` is
+what the folder remembers of its platform.
 """
 
 from cobra_matcher.platforms.cmt import CMT

@@ -17,9 +17,10 @@ from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.conference import Pair, Platform, Review
 from cobra_matcher.platforms.downloads import Download, recognised
 from cobra_matcher.platforms.easychair import EASYCHAIR, UNNAMED
-from cobra_matcher.platforms.folder import ORIGIN_FILE, Origin, in_order, read_origin
+from cobra_matcher.platforms.origin import ORIGIN_FILE, Origin, read_origin
 from cobra_matcher.platforms.papers import plain_number
 from cobra_matcher.tables import shown, to_csv
+from cobra_matcher.tables.output import in_order
 from cobra_matcher.venues import Directory, read_assignment
 from cobra_matcher.venues.assignments import may_hold_only_changes
 

@@ -12,11 +12,12 @@ import numpy as np
 from cobra_matcher.assignment.feasibility import make_feasible
 from cobra_matcher.model.arrays import Floats, Ints, contains, ints, union
 from cobra_matcher.model.errors import InputError, NoSolutionError, whole_number
+from cobra_matcher.model.options import Options
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.scores import BLOCK_CELLS, SparseScores, to_units
 from cobra_matcher.model.venue import Venue
 
-_DEMAND = 3
+_DEMAND = Options.num_reviewers
 _MAXIMUM = 6
 _NICHE_SIZE = 14
 _MOST_SCORES = 200_000_000

@@ -38,6 +38,11 @@ def csv_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
+def in_order(name: str) -> tuple[int, str]:
+    """A key that sorts paper 9 before paper 10."""
+    return len(name) if name.isdecimal() else 0, name
+
+
 def one_line(text: str) -> str:
     """Text from anywhere, without its line breaks and control characters."""
     return "".join(filter(str.isprintable, " ".join(text.split())))

@@ -1,6 +1,10 @@
-"""Write a venue as a folder that `read_venue` opens with no arguments."""
+"""The writer of venue folders, which `read_venue` opens with no arguments.
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+`FolderWriter` knows each table's file and header. An import and a pull give it their rows, and
+`write_venue` gives it those of a whole `Venue`.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,29 +13,112 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union
-from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.results import FORMAT
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.tables import csv_cell, to_csv, to_json, write_files
+from cobra_matcher.tables import csv_cell, to_csv, to_json
+from cobra_matcher.tables.guard import Guard
 from cobra_matcher.venues.folder import SETTINGS_FILE, venue_files
 from cobra_matcher.venues.joining.conflicts import self_pairs
 from cobra_matcher.venues.joining.keys import sorted_with_order
 from cobra_matcher.venues.joining.rules import rule_settings
 
 Texts = NDArray[np.bytes_]
+Rows = Iterable[Sequence[object]]
 
+COLUMNS = {
+    "papers": ("paper", "title"),
+    "reviewers": ("reviewer", "name"),
+    "authors": ("paper", "author"),
+    "conflicts": ("paper", "reviewer", "reason"),
+    "constraints": ("paper", "reviewer", "constraint"),
+    "bids": ("paper", "reviewer", "bid"),
+    "demands": ("paper", "demand"),
+    "min_papers": ("reviewer", "load"),
+    "max_papers": ("reviewer", "load"),
+    "attributes": ("reviewer", "attribute", "value"),
+    "probability_limits": ("paper", "reviewer", "limit"),
+    "assignment": ("paper", "reviewer"),
+}
+
+_BOUNDS_FILE = "attribute_constraints.json"
 _PAPERS_AT_ONCE = 256
+
+
+class FolderWriter:
+    """Gathers the files of a venue folder, for a `Guard` to write.
+
+    The matcher's own files have no header, so a table gets one only if it is among `headed` or
+    could be misread without. A table with no rows gets no file.
+    """
+
+    def __init__(self, *, headed: Collection[str] = ()) -> None:
+        self._headed = headed
+        self.files: dict[str, str | Iterable[bytes]] = {}
+        self.lacking: list[str] = []  # the files that had nothing to hold
+
+    def table(self, table: str, rows: Rows, *, always: bool = False) -> None:
+        """Add one of `COLUMNS`, in the given order. `always` writes it even with no rows."""
+        name, lines, header = table_file(table), list(rows), COLUMNS[table]
+        if not lines and not always:
+            self.lacking.append(name)
+            return
+        if table in self._headed or (lines and _needs_header(table, lines)):
+            lines.insert(0, header[: len(lines[0])] if lines else header)
+        self.files[name] = to_csv(lines)
+
+    def listing(self, table: str, ids: Iterable[str], labels: Mapping[str, str]) -> None:
+        """Add the papers or the reviewers, with their titles or names if there are any."""
+        self.table(table, ((key, labels.get(key, "")) if labels else (key,) for key in ids))
+
+    def scores(self, table: str, pieces: Iterable[bytes]) -> None:
+        """Add a table that is too large to hold as rows, as pieces of CSV."""
+        self.files[table_file(table)] = pieces
+
+    def bounds(self, bounds: Mapping[str, Any]) -> None:
+        """Add the attribute constraints, in the JSON of the matcher's command line."""
+        if bounds:
+            self.files[_BOUNDS_FILE] = to_json(bounds)
+        else:
+            self.lacking.append(_BOUNDS_FILE)
+
+    def settings(self, settings: Mapping[str, Any]) -> None:
+        """Add venue.json."""
+        self.files[SETTINGS_FILE] = to_json({"format": FORMAT, **settings})
+
+
+def table_file(table: str) -> str:
+    """The name under which a table is written."""
+    return f"{table}.csv"
+
+
+def _needs_header(table: str, rows: Sequence[Sequence[object]]) -> bool:
+    if table == "constraints":  # bare rows of 1 could be meant as conflicts
+        return all(row[2] == 1 for row in rows)
+    return table == "attributes" or (table in ("papers", "reviewers") and len(rows[0]) > 1)
 
 
 def write_venue(folder: str | PathLike[str], venue: Venue) -> None:
     """Write the venue's files, all or none. Inferred authors are left to be inferred again."""
-    folder = Path(folder)
+    folder, writer = Path(folder), _writer_of(venue)
+    # An empty table is written only to replace an earlier one.
+    emptied = [n for n in writer.lacking if n != _BOUNDS_FILE and (folder / n).exists()]
+    files = writer.files | dict.fromkeys(emptied, "")
+    found = [path.name for path in venue_files(folder) if not path.name.startswith("assignment")]
+    guard = Guard(folder)
+    guard.refuse_users(
+        (name for name in found if name not in files),
+        f"{folder} holds ",
+        ", which would be read as part of this venue. Move that away, or choose another folder.",
+    )
+    guard.write(files)
+
+
+def _writer_of(venue: Venue) -> FolderWriter:
     demand, maximum = _commonest(venue.demands), _commonest(venue.maximums)
     minimum = _commonest(venue.minimums)
     rules, bounds = rule_settings(venue)
     settings: dict[str, Any] = {
-        "format": FORMAT,
         "num_reviewers": demand,
         "min_papers_default": minimum,
         "max_papers_default": maximum,
@@ -44,37 +131,24 @@ def write_venue(folder: str | PathLike[str], venue: Venue) -> None:
         settings["caveats"] = list(venue.caveats)
     if venue.authorship in ("conflicts", "scores"):
         settings["infer_authors"] = venue.authorship
-    papers, reviewers = _cells(venue.papers, ","), _cells(venue.reviewers, ",")
-    files: dict[str, str | Iterable[bytes]] = {
-        "scores.csv": _score_rows(venue, papers, reviewers),
-        "constraints.csv": [_constraint_rows(venue, papers, reviewers)],
-        "demands.csv": _exceptions(venue.papers, venue.demands, demand),
-        "max_papers.csv": _exceptions(venue.reviewers, venue.maximums, maximum),
-        "papers.csv": _listing("paper", venue.papers, "title", venue.titles),
-        "reviewers.csv": _listing("reviewer", venue.reviewers, "name", venue.names),
-        "min_papers.csv": _exceptions(venue.reviewers, venue.minimums, minimum),
-        "attributes.csv": _attribute_rows(venue),
-        "probability_limits.csv": _limit_rows(venue),
-    }
+
+    writer = FolderWriter(headed=("papers", "reviewers"))
+    writer.scores("scores", _score_rows(venue))
+    writer.listing("papers", venue.papers, venue.titles)
+    writer.listing("reviewers", venue.reviewers, venue.names)
+    writer.table("constraints", _constraint_rows(venue))
+    writer.table("demands", _exceptions(venue.papers, venue.demands, demand))
+    writer.table("min_papers", _exceptions(venue.reviewers, venue.minimums, minimum))
+    writer.table("max_papers", _exceptions(venue.reviewers, venue.maximums, maximum))
+    writer.table("attributes", _attribute_rows(venue))
+    writer.table("probability_limits", _pair_rows(venue, venue.limits.keys, venue.limits.values))
     if venue.authorship == "given":
+        writer.table("authors", _pair_rows(venue, venue.authored), always=True)
         if not len(venue.authored):
             settings["no_reviewing_authors"] = True
-        paper, author = venue.split(venue.authored)
-        files["authors.csv"] = [_joined(papers[paper], _cells(venue.reviewers, "\n")[author])]
-    if bounds:
-        files["attribute_constraints.json"] = to_json(bounds)
-    for name in [name for name in files if name != "authors.csv"]:
-        # An empty table is written only to replace an earlier one.
-        if files[name] in ("", [b""]) and not (folder / name).exists():
-            del files[name]
-    files[SETTINGS_FILE] = to_json(settings)
-    found = [path.name for path in venue_files(folder) if not path.name.startswith("assignment")]
-    if others := [name for name in found if name not in files]:
-        raise InputError(
-            f"{folder} holds {some(others)}, which would be read as part of this venue. "
-            "Move that away, or choose another folder."
-        )
-    write_files(folder, files)
+    writer.bounds(bounds)
+    writer.settings(settings)
+    return writer
 
 
 def _commonest(counts: Ints) -> int:
@@ -82,48 +156,37 @@ def _commonest(counts: Ints) -> int:
     return int(values[times.argmax()])
 
 
-def _exceptions(ids: Sequence[str], counts: Ints, default: int) -> str:
-    return to_csv(row for row in zip(ids, counts.tolist(), strict=True) if row[1] != default)
+def _exceptions(ids: Sequence[str], counts: Ints, default: int) -> Rows:
+    return (row for row in zip(ids, counts.tolist(), strict=True) if row[1] != default)
 
 
-def _constraint_rows(venue: Venue, papers: Texts, reviewers: Texts) -> bytes:
+def _pair_rows(venue: Venue, keys: Ints, *values: NDArray[Any]) -> Rows:
+    columns = (column.tolist() for column in (*venue.split(keys), *values))
+    rows = zip(*columns, strict=True)
+    return ((venue.papers[p], venue.reviewers[r], *rest) for p, r, *rest in rows)
+
+
+def _constraint_rows(venue: Venue) -> Rows:
     # Reading bars these anyway, and would infer an author from each that is written.
     implied = self_pairs(venue.papers, venue.reviewers)
     conflicts = venue.conflicts[
         ~contains(implied, venue.conflicts) | contains(venue.authored, venue.conflicts)
     ]
     constrained = union(conflicts, venue.forced)
-    paper, reviewer = venue.split(constrained)
-    kinds = np.where(contains(venue.forced, constrained), b"1\n", b"-1\n")
-    # With no header, a table of 1s alone could be conflicts.
-    header = b"paper,reviewer,constraint\n" * bool(len(venue.forced) and not len(conflicts))
-    return header + _joined(papers[paper], reviewers[reviewer], kinds)
+    return _pair_rows(venue, constrained, np.where(contains(venue.forced, constrained), 1, -1))
 
 
-def _listing(kind: str, ids: Sequence[str], label: str, labels: Mapping[str, str]) -> str:
-    if not labels:
-        return to_csv([name] for name in (kind, *ids))
-    return to_csv([(kind, label), *((name, labels.get(name, "")) for name in ids)])
-
-
-def _attribute_rows(venue: Venue) -> str:
-    rows = [
+def _attribute_rows(venue: Venue) -> Rows:
+    return (
         (reviewer, attribute, value)
         for reviewer in venue.reviewers
         for attribute, held in venue.attributes.items()
         for value in held.get(reviewer, ())
-    ]
-    return to_csv([("reviewer", "attribute", "value"), *rows]) if rows else ""
+    )
 
 
-def _limit_rows(venue: Venue) -> str:
-    papers, reviewers = (side.tolist() for side in venue.split(venue.limits.keys))
-    rows = zip(papers, reviewers, venue.limits.values.tolist(), strict=True)
-    return to_csv((venue.papers[p], venue.reviewers[r], limit) for p, r, limit in rows)
-
-
-def _cells(ids: Iterable[str], end: str) -> Texts:
-    return np.array([f"{csv_cell(name)}{end}".encode() for name in ids], dtype=np.bytes_)
+def _cells(ids: Iterable[str]) -> Texts:
+    return np.array([f"{csv_cell(name)},".encode() for name in ids], dtype=np.bytes_)
 
 
 def _joined(*columns: Texts) -> bytes:
@@ -134,7 +197,8 @@ def _joined(*columns: Texts) -> bytes:
     return rows.tobytes().translate(None, b"\0")
 
 
-def _score_rows(venue: Venue, papers: Texts, reviewers: Texts) -> Iterator[bytes]:
+def _score_rows(venue: Venue) -> Iterator[bytes]:
+    papers, reviewers = _cells(venue.papers), _cells(venue.reviewers)
     # Decimals come from tables, three digits at a time, with no trailing zeros.
     digits = [f"{i:03d}" for i in range(1000)]
     first = np.array([f".{d}" for d in digits] + [f".{d}".rstrip("0.") for d in digits], "S")

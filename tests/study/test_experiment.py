@@ -3,8 +3,7 @@ import pytest
 
 from cobra_matcher import make_venue
 from cobra_matcher.model.arrays import ints
-from cobra_matcher.study.experiment import outcome
-from cobra_matcher.study.experiment_venues import pool_of
+from cobra_matcher.study.experiment import outcome, pool_of
 from tests.report.samples import blocked, stable, unbounded, undecided
 
 

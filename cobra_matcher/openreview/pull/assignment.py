@@ -13,11 +13,10 @@ from statistics import multimode
 from typing import Any
 
 from cobra_matcher.model.errors import count, some
+from cobra_matcher.model.options import Options
 from cobra_matcher.openreview.pull.download import DownloadedVenue
 from cobra_matcher.openreview.records.configuration import Configuration, Counts, edge_rule
 from cobra_matcher.openreview.records.edges import Pair, sizes
-
-USUAL_DEMAND = 3
 
 RESTORED = (
     "The venue shows signs of a second matching, which overwrites custom loads and demands with "
@@ -209,7 +208,7 @@ def assumed_settings(
     """The defaults of venue.json, counts under which no panel is too large, and a caveat."""
     panels, loads = sizes(assigned)
     ordinary = [size for paper, size in panels.items() if paper not in custom.demands]
-    demand = max(multimode(ordinary or panels.values()), default=USUAL_DEMAND)
+    demand = max(multimode(ordinary or panels.values()), default=Options.num_reviewers)
     larger = {p: size for p, size in panels.items() if size > custom.demands.get(p, demand)}
     settings: dict[str, Any] = {"num_reviewers": demand, "allow_zero_score_assignments": True}
     ordinary = [load for reviewer, load in loads.items() if reviewer not in custom.maximums]

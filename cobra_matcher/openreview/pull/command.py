@@ -15,8 +15,6 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from cobra_matcher.model.errors import InputError, some
-from cobra_matcher.model.results import FORMAT
 from cobra_matcher.openreview.client import Site
 from cobra_matcher.openreview.pull.assignment import Assigned, read_assigned
 from cobra_matcher.openreview.pull.download import DownloadedVenue, Scoring
@@ -30,9 +28,11 @@ from cobra_matcher.openreview.records.configuration import (
 )
 from cobra_matcher.openreview.records.edges import Edges
 from cobra_matcher.openreview.records.rules import INSTITUTION, FormRules, RuleReader, Values
-from cobra_matcher.tables import to_csv, to_json, write_files
+from cobra_matcher.tables import to_csv, write_files
+from cobra_matcher.tables.guard import Guard
 from cobra_matcher.tables.output import one_line
-from cobra_matcher.venues import SETTINGS_FILE, venue_files
+from cobra_matcher.venues import venue_files
+from cobra_matcher.venues.to_folder import FolderWriter
 
 _STAND_IN = (
     "Pairs are deployed, but no configuration has the status Deployed. A verdict holds only for "
@@ -41,14 +41,8 @@ _STAND_IN = (
 
 _MARKER = "INCOMPLETE"
 _PAGES = ".pull-pages"
-_OPTIONAL_FILES = [
-    *(f"{name}.csv" for name in ("authors", "constraints", "max_papers", "demands", "assignment")),
-    *("attributes.csv", "attribute_constraints.json"),
-]
 
 T = TypeVar("T")
-
-Files = dict[str, str | Iterable[bytes]]
 
 
 @dataclass(frozen=True)
@@ -88,7 +82,7 @@ def pull(
     assigned = read_assigned(venue, history, proposed=title is not None)
     scoring = venue.scores()
 
-    settings = {"format": FORMAT, **assigned.settings, **rule_settings}
+    settings = assigned.settings | rule_settings
     if not any(venue.authors.values()):  # or readers would guess authors from conflicts
         settings["no_reviewing_authors"] = True
     if caveats := venue.caveats + venue.coverage.caveats:
@@ -98,11 +92,10 @@ def pull(
         settings["platform"] = replace(source, deployed=deployed).to_setting()
     # Institutions come along unasked, so that the chair can still choose --distinct institution.
     attributes = rules.distinct | ({} if anonymize else {INSTITUTION: reader.institutions()})
-    files = VenueFiles(venue, assigned, anonymize=anonymize)
     site.api.report("Writing the venue")
-    folder.finish(
-        files.tables(scoring) | files.rules(attributes, bounds) | {SETTINGS_FILE: to_json(settings)}
-    )
+    writer = PulledTables(venue, assigned, anonymize=anonymize).writer(scoring, attributes, bounds)
+    writer.settings(settings)
+    folder.finish(writer)
     warnings += venue.warnings + venue.coverage.warnings + reader.warnings + edges.warnings
     sizes = len(venue.papers), len(venue.reviewers), len(assigned.pairs)
     return Pulled(configuration.title if history else None, *sizes, warnings + venue.caveats)
@@ -132,12 +125,13 @@ class PullFolder:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        names = [file.name for file in venue_files(path)]
-        if names and not (path / _MARKER).exists():
-            raise InputError(
-                f"{path.resolve()} already holds a venue's files: {some(names)}. Choose another "
-                "--output, or move them."
-            )
+        # Beside the marker, a venue's files are from a pull that was cut off at its very end.
+        self._guard = Guard(path, bears_mark=lambda file: (path / _MARKER).exists())
+        self._guard.refuse_users(
+            (file.name for file in venue_files(path)),
+            f"{path.resolve()} already holds a venue's files: ",
+            ". Choose another --output, or move them.",
+        )
 
     def begin(self) -> None:
         """Mark the folder, so that no reader takes it for a whole venue."""
@@ -156,17 +150,18 @@ class PullFolder:
             write_files(pages, {name: json.dumps(page, separators=(",", ":"))}, private=True)
         return page
 
-    def finish(self, files: Mapping[str, str | Iterable[bytes]]) -> None:
-        """Write these files, and only then take the mark away."""
-        for name in _OPTIONAL_FILES:  # left by a pull that was cut off at its very end
-            (self._path / name).unlink(missing_ok=True)
-        write_files(self._path, files, private=True)
+    def finish(self, writer: FolderWriter) -> None:
+        """Write the venue, and only then take the mark away."""
+        self._guard.write(writer.files, outdated=writer.lacking, private=True)
         shutil.rmtree(self._path / _PAGES)
         (self._path / _MARKER).unlink()
 
 
-class VenueFiles:
-    """Rows are sorted by the ids that they show, so that their order gives nobody away."""
+class PulledTables:
+    """A venue's rows, under real ids or made-up ones.
+
+    They are sorted by the ids that they show, so that their order gives nobody away.
+    """
 
     def __init__(self, venue: DownloadedVenue, assigned: Assigned, *, anonymize: bool) -> None:
         self._venue, self._assigned, self._anonymize = venue, assigned, anonymize
@@ -177,49 +172,43 @@ class VenueFiles:
         self._paper = self._names("Paper", venue.papers)
         self._person = self._names("Reviewer", venue.reviewers) | self._names("Outsider", outsiders)
 
-    def tables(self, scoring: Scoring) -> Files:
-        """Papers, people, scores, constraints, counts and the assignment."""
+    def writer(
+        self, scoring: Scoring, attributes: Mapping[str, Values], bounds: Mapping[str, Any]
+    ) -> FolderWriter:
+        """Every file but venue.json. `bounds` are the configuration's attribute constraints."""
         venue, assigned, paper, person = self._venue, self._assigned, self._paper, self._person
-        rows: dict[str, list[tuple[str | int, ...]]] = {
+        rows: dict[str, Iterable[tuple[str | int, ...]]] = {
             "authors": [(paper[p], person[a]) for p, own in venue.authors.items() for a in own],
             "constraints": [(paper[p], person[r], x) for (p, r), x in assigned.constraints.items()],
             "max_papers": [(person[r], load) for r, load in assigned.counts.maximums.items()],
             "demands": [(paper[p], demand) for p, demand in assigned.counts.demands.items()],
             "assignment": [(paper[p], person[r]) for p, r in assigned.pairs],
+            "attributes": self._attribute_rows(attributes),
         }
-        files: Files = {f"{name}.csv": to_csv(sorted(own)) for name, own in rows.items() if own}
-        if {*assigned.constraints.values()} == {1}:  # bare rows of 1 could be meant as conflicts
-            header = ("paper", "reviewer", "constraint")
-            files["constraints.csv"] = to_csv([header, *sorted(rows["constraints"])])
+        writer = FolderWriter()
+        for table, own in rows.items():
+            writer.table(table, sorted(own))
         names = {reviewer: venue.roster.full_name(reviewer) for reviewer in venue.reviewers}
-        files["papers.csv"] = self._listing(("paper", "title"), venue.titles, paper)
-        files["reviewers.csv"] = self._listing(("reviewer", "name"), names, person)
-        files["scores.csv"] = self._score_rows(scoring)
-        return files
+        writer.listing("papers", sorted(paper.values()), self._labels(venue.titles))
+        writer.listing("reviewers", sorted(person[r] for r in names), self._labels(names))
+        writer.scores("scores", self._score_rows(scoring))
+        renamed = {
+            name: bound | {"members": sorted(person[r] for r in bound["members"])}
+            for name, bound in bounds.items()
+        }
+        writer.bounds(renamed)
+        return writer
 
-    def rules(self, attributes: Mapping[str, Values], bounds: Mapping[str, Any]) -> Files:
-        """The reviewers' attributes, and the configuration's attribute constraints."""
-        files: Files = {}
-        rows = []
+    def _attribute_rows(self, attributes: Mapping[str, Values]) -> Iterator[tuple[str, str, str]]:
         for attribute, held in attributes.items():
             value = self._names("Value", {value for own in held.values() for value in own})
-            rows += [(self._person[r], attribute, value[x]) for r, own in held.items() for x in own]
-        if rows:
-            files["attributes.csv"] = to_csv([("reviewer", "attribute", "value"), *sorted(rows)])
-        if bounds:
-            renamed = {
-                name: bound | {"members": sorted(self._person[r] for r in bound["members"])}
-                for name, bound in bounds.items()
-            }
-            files["attribute_constraints.json"] = to_json(renamed)
-        return files
+            for reviewer, own in held.items():
+                yield from ((self._person[reviewer], attribute, value[x]) for x in own)
 
-    def _listing(
-        self, header: tuple[str, str], texts: Mapping[str, str], name: Mapping[str, str]
-    ) -> str:
+    def _labels(self, texts: Mapping[str, str]) -> dict[str, str]:
         if self._anonymize or not any(texts.values()):
-            return to_csv(sorted((name[real],) for real in texts))
-        return to_csv([header, *sorted((real, one_line(text)) for real, text in texts.items())])
+            return {}
+        return {real: one_line(text) for real, text in texts.items()}
 
     def _score_rows(self, scoring: Scoring) -> Iterator[bytes]:
         reviewers = [self._person[reviewer] for reviewer in self._venue.reviewers]

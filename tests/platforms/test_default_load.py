@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from cobra_matcher.platforms.committee import Committee, Member, Person
 from cobra_matcher.platforms.conference import Conference
 from cobra_matcher.platforms.downloads import Remarks
-from cobra_matcher.platforms.folder.loads import default_load, least_load
+from cobra_matcher.platforms.importer import default_load, least_load
 from cobra_matcher.platforms.papers import Papers
 
 PAPERS, PEOPLE = "1234", "abcd"
