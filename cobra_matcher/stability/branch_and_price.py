@@ -40,8 +40,8 @@ _PERTURBATION = 1e-6
 _NO_LOWER_BOUND = -(1 << 40)
 
 
-class _Inequalities(NamedTuple):
-    """_Inequalities that are at most 0, with their coefficients of pairs and of indicators."""
+class _Block(NamedTuple):
+    """Rows that are at most 0, with their coefficients of pairs and of indicators."""
 
     size: int
     pairs: Entries
@@ -63,17 +63,17 @@ class _Linking:
         self.members = tally(self._indicator_of[self._papers_written > 0], self.indicators)
         self._reviewers = venue.split(scope.pairs)[1]
 
-    def loads(self) -> _Inequalities:
+    def loads(self) -> _Block:
         """A person reviews at most her maximum times her membership."""
         people, rows = np.unique(self._reviewers, return_inverse=True)
         maximums = np.minimum(self._venue.open_maximums[people], tally(rows, len(people)))
-        return _Inequalities(
+        return _Block(
             len(people),
             Entries.of(rows, _numbered(rows)),
             Entries(_numbered(people), self._indicator_of[people], -maximums),
         )
 
-    def authorship(self) -> _Inequalities:
+    def authorship(self) -> _Block:
         """A paper leaves only with its authors, and a member only with one of her papers."""
         shared = self._papers_written[self._authors] > 1
         papers, members = self._papers[shared], self._indicator_of[self._authors[shared]]
@@ -83,12 +83,12 @@ class _Linking:
         with_a_paper = Entries.of(_numbered(own), own).plus(
             Entries.of(members - len(self._scope.papers), papers, -1)
         )
-        return _Inequalities(
+        return _Block(
             len(each) + len(own), NO_ENTRIES, with_authors.plus(with_a_paper.moved(len(each)))
         )
 
-    def violated(self, used: Floats, indicators: Floats) -> _Inequalities:
-        """_Inequalities that this solution breaks. They are too many to add before they are needed.
+    def violated(self, used: Floats, indicators: Floats) -> _Block:
+        """Rows that this solution breaks. They are too many to add before they are needed.
 
         A pair is used at most as far as its reviewer is a member. Where mutual pairs are barred,
         that holds for the pair together with any pair that returns it.
@@ -104,7 +104,7 @@ class _Linking:
                 terms = terms.plus(Entries.of(_numbered(side), side).moved(len(pairs)))
             pairs = np.concatenate([pairs, first[broken]])
         members = self._indicator_of[self._reviewers[pairs]]
-        return _Inequalities(len(pairs), terms, Entries.of(_numbered(pairs), members, -1))
+        return _Block(len(pairs), terms, Entries.of(_numbered(pairs), members, -1))
 
     def _mutual(self, pairs: Ints) -> tuple[Ints, Ints]:
         """Every two of these pairs that are mutual, in both orders."""
@@ -170,7 +170,7 @@ class Master:
         if variable.position not in self._row_fixing:
             self._row_fixing[variable.position] = len(self._row_bounds)
             self._add_rows(
-                _Inequalities(1, Entries.of(ints([0]), ints([variable.position])), NO_ENTRIES)
+                _Block(1, Entries.of(ints([0]), ints([variable.position])), NO_ENTRIES)
             )
         self._row_bounds[self._row_fixing[variable.position]] = bounds
         self._simplex.bound_row(self._row_fixing[variable.position], *bounds)
@@ -210,7 +210,7 @@ class Master:
         before = self._simplex.pivots
         status = self._simplex.solve(primal=self._primal)
         self._primal &= status == "pivot_limit"
-        # A fit to measured times: a solve starts at about 5 pivots, whose cost is mostly by row.
+        # A solve is charged 5 pivots to start, and a pivot 16 times as much for a row as a column.
         pivots = 5 + self._simplex.pivots - before
         size = 4 * len(self._row_bounds) + self._panel_count // 4
         self._effort_left -= (
@@ -251,7 +251,7 @@ class Master:
         of_indicators = (profits[:, None] * self._indicator_bounds).max(axis=1)
         return int(sum(of_rows.tolist()) + sum(of_indicators.tolist()))
 
-    def _add_rows(self, rows: _Inequalities) -> None:
+    def _add_rows(self, rows: _Block) -> None:
         first = len(self._row_bounds)
         self._pair_terms = self._pair_terms.plus(rows.pairs.moved(first))
         self._indicator_terms = self._indicator_terms.plus(rows.indicators.moved(first))
@@ -360,7 +360,7 @@ class BranchAndPrice:
     def _backtrack(self) -> None:
         """Reverse the last branching. Where both sides failed, take the shallowest open node.
 
-        A bad early choice can hide a great many dead bounds, so trying them in order finds little.
+        A bad early choice can hide a great many dead ends, so trying them in order finds little.
         """
         self._ended = not self._open
         if self._ended:
