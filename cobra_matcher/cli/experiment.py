@@ -1,6 +1,7 @@
 """`experiment`."""
 
 import argparse
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from cobra_matcher.cli import flags
@@ -10,7 +11,7 @@ from cobra_matcher.model.errors import count
 from cobra_matcher.model.options import Options
 
 if TYPE_CHECKING:
-    from cobra_matcher.study.experiment import Estimate, Experiment
+    from cobra_matcher.study.experiment import Estimate, Experiment, Outcome
 
 _FILE = "experiment.json"
 
@@ -58,7 +59,7 @@ def _experiment(args: argparse.Namespace) -> None:
     check_writable(args.output, [_FILE])
     for name in ("num_reviewers", "max_papers_default"):
         if vars(args)[name] is None:
-            vars(args)[name] = Options.num_reviewers  # each reviews as much as she gets reviewed
+            vars(args)[name] = Options.num_reviewers  # one paper each, so a load equals a demand
     with status() as progress:
         result = experiment(
             GivenVenue(args).read(progress),
@@ -88,40 +89,13 @@ def _print(result: "Experiment") -> None:
         say(f"Authorship was inferred from {result.authorship}.")
     if result.score_range != (0, 1):
         say("Scores were moved from [{:g}, {:g}] into [0, 1].".format(*result.score_range))
-    say()
-    table(
-        ["", "USW", "ESW", "Of best total, %"],
-        [
-            [name, _text(row.usw), _text(row.esw), _text(row.share_of_best, 2, scale=100)]
-            for name, row in result.solvers.items()
-        ],
-    )
-    say()
-    table(
-        ["", "Blocked", "Undecided", "Unbounded", "α", "α known"],
-        [
-            [
-                name,
-                *map(_share, (row.violation_probability, row.undecided, row.unbounded)),
-                _text(row.alpha),
-                _share(row.alpha_known),
-            ]
-            for name, row in result.solvers.items()
-        ],
-    )
-    say()
-    table(
-        ["", "Largest group", "Largest proven", "Largest found"],
-        [
-            [
-                name,
-                _text(row.largest_group, 2),
-                _share(row.largest_group_proven),
-                _text(row.largest_group_found, 2),
-            ]
-            for name, row in result.solvers.items()
-        ],
-    )
+    for columns in _TABLES:
+        rows = result.solvers.items()
+        say()
+        table(
+            ["", *columns],
+            [[name, *(cell(row) for cell in columns.values())] for name, row in rows],
+        )
     say(
         "\nFigures are means ± standard errors, or shares of the runs. USW and ESW are the mean "
         "and the worst paper's score. The mean α leaves out unbounded and undecided runs. "
@@ -146,3 +120,24 @@ def _text(estimate: "Estimate", places: int = 3, scale: int = 1) -> str:
 
 def _share(share: float) -> str:
     return f"{share * 100:.4g}%"
+
+
+_TABLES: "tuple[dict[str, Callable[[Outcome], str]], ...]" = (
+    {
+        "USW": lambda row: _text(row.usw),
+        "ESW": lambda row: _text(row.esw),
+        "Of best total, %": lambda row: _text(row.share_of_best, 2, scale=100),
+    },
+    {
+        "Blocked": lambda row: _share(row.violation_probability),
+        "Undecided": lambda row: _share(row.undecided),
+        "Unbounded": lambda row: _share(row.unbounded),
+        "α": lambda row: _text(row.alpha),
+        "α known": lambda row: _share(row.alpha_known),
+    },
+    {
+        "Largest group": lambda row: _text(row.largest_group, 2),
+        "Largest proven": lambda row: _share(row.largest_group_proven),
+        "Largest found": lambda row: _text(row.largest_group_found, 2),
+    },
+)

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import shlex
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -46,6 +45,7 @@ def _generate(args: argparse.Namespace) -> None:
     It has uneven communities, niche topics, sought-after reviewers and prolific authors.
     The other commands take the output folder as --venue.
     """
+    from cobra_matcher.report.commands import command_line
     from cobra_matcher.study.generating import generate
 
     check_venue_folder(args.output)
@@ -63,7 +63,7 @@ def _generate(args: argparse.Namespace) -> None:
         save_venue(args.output, venue)
     say(described(venue))
     say_saved(args.output, _venue_files(args.output))
-    say(f"To match it, run: cobra-matcher match --venue {shlex.quote(str(args.output))}")
+    say(f"To match it, run: {command_line('match', '--venue', args.output)}")
 
 
 def described(venue: "Venue") -> str:

@@ -1,11 +1,10 @@
 """`import`: a platform's downloads become a venue folder."""
 
 import argparse
-import shlex
 from pathlib import Path
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.console import say, status, warn
+from cobra_matcher.cli.console import say, say_saved, status, warn
 
 _MOST_SKIPPED = 20  # a folder of downloads may hold every paper too
 
@@ -68,6 +67,7 @@ def _import(args: argparse.Namespace) -> None:
     file that the platform takes back.
     """
     from cobra_matcher.platforms.importer import Wishes, import_venue
+    from cobra_matcher.report.commands import command_line
     from cobra_matcher.tables.guard import check_writable
     from cobra_matcher.venues.options import checked
 
@@ -89,9 +89,9 @@ def _import(args: argparse.Namespace) -> None:
         say(note)
     for warning in imported.warnings:
         warn(warning)
-    say(f"\nWrote {', '.join(imported.files)} to {args.output.resolve()}")
-    command = ["cobra-matcher", "match", "--venue", str(args.output), "--output", "result"]
+    say_saved(args.output, imported.files)
+    words = ("match", "--venue", args.output, "--output", "result")
     if imported.has_assignment:
-        keeping = shlex.join([*command, "--keep", str(args.output / "assignment.csv")])
+        keeping = command_line(*words, "--keep", args.output / "assignment.csv")
         say(f"To keep the assigned reviews and fill the gaps, run: {keeping}")
-    say(f"To {'start afresh' if imported.has_assignment else 'match'}, run: {shlex.join(command)}")
+    say(f"To {'start afresh' if imported.has_assignment else 'match'}, run: {command_line(*words)}")

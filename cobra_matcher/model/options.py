@@ -85,7 +85,7 @@ def _mapping(takes: Takes, text: str, **rest: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Options:
-    """A venue's options, in the order of `--help`. On the class, each gives its default."""
+    """A venue's options, in the order of `--help`. `Options.NAME` is a default."""
 
     scores: Paths = _table("paper,reviewer,score rows; a missing score is 0")
     papers: Paths = _table(ways=())

@@ -11,7 +11,7 @@ from cobra_matcher.venues.assignments import (
     resolve_assignment,
 )
 from cobra_matcher.venues.folder import SETTINGS_FILE, read_settings, venue_files
-from cobra_matcher.venues.from_files import Reading, read_inputs, read_venue
+from cobra_matcher.venues.from_files import read_inputs, read_venue
 from cobra_matcher.venues.from_python import make_venue
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.inputs import find_inputs
@@ -38,7 +38,6 @@ __all__ = [
     "BID_SCORES",
     "SETTINGS_FILE",
     "Directory",
-    "Reading",
     "bent_rule_warnings",
     "find_inputs",
     "infer_authors",
