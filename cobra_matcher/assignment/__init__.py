@@ -1,6 +1,6 @@
-"""Assignments as flows: the best total, and why there is none.
+"""The assignment with the best total, as a network flow, and why there may be none.
 
-Start at `best_total`. `feasibility` finds a list of pairs that holds an assignment, and `widening`
-solves the `network` on ever more pairs until the result is exact. `keeping` puts kept pairs before
-the total, `ruled` adds a venue's own rules, and `evening` gives ties to the less loaded reviewer.
+Start at `best_total`. It solves a weighted `b_matching` by `column_generation`, and breaks ties by
+`load_balancing`. `infeasibility` words the proofs that no assignment exists. `side_constraints`
+adds a venue's own rules, and `lottery` draws the pairs that a randomised assignment may use.
 """

@@ -1,4 +1,4 @@
-"""Which pairs exclude each other under the rule against mutual pairs."""
+"""The conflict graph of the rule against mutual pairs: its edges, and cliques that cover them."""
 
 import numpy as np
 

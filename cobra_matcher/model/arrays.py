@@ -61,6 +61,12 @@ def tally(index: Ints, size: int, values: Ints | int = 1) -> Ints:
     return totals
 
 
+def exact_sum(values: Ints) -> int:
+    """A sum that may not fit in 64 bits."""
+    high, low = np.divmod(values, 1 << 31)
+    return (int(high.sum()) << 31) + int(low.sum())
+
+
 def places_in_runs(index: Ints) -> Ints:
     """For each entry of the sorted `index`, how many equal ones come before it."""
     return ints(np.arange(len(index)) - np.searchsorted(index, index))

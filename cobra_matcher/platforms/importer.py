@@ -381,7 +381,7 @@ def default_load(conference: Conference, demand: int) -> int:
 
 def least_load(conference: Conference, demand: int) -> int:
     """The least load at which quotas and conflicts leave room, or else the even share."""
-    from cobra_matcher.assignment.maximum import fill  # OR-Tools is slow to import
+    from cobra_matcher.optim.flows import max_b_matching  # OR-Tools is slow to import
 
     papers = {paper: i for i, paper in enumerate(conference.papers.titles)}
     members = [member for member in conference.committee.pool.values() if member.quota != 0]
@@ -405,7 +405,7 @@ def least_load(conference: Conference, demand: int) -> int:
         offers = np.where(quotas < 0, load, quotas)
         if offers.sum() < demands.sum():
             return False
-        return not fill(demands, offers, paper[allowed], reviewer[allowed]).needy.any()
+        return not max_b_matching(demands, offers, paper[allowed], reviewer[allowed]).short.any()
 
     if not fits(len(papers)):
         return max(1, min(len(papers), -(-len(papers) * demand // len(reviewers))))

@@ -14,11 +14,11 @@ from itertools import count
 
 import numpy as np
 
-from cobra_matcher.assignment.evening import even_loads
-from cobra_matcher.assignment.maximum import fill
-from cobra_matcher.assignment.network import Network, Quotas
+from cobra_matcher.assignment.b_matching import Quotas, WeightedBMatching
+from cobra_matcher.assignment.load_balancing import balance_loads
 from cobra_matcher.model.arrays import Bools, Ints, contains, ints, union
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.flows import max_b_matching
 from cobra_matcher.solvers.job import Job, Solution
 
 _LISTED = 100
@@ -49,7 +49,7 @@ def pr4a(job: Job) -> Solution:
         stays_open = is_open[venue.split(winner)[0]]
         # The rest of the winner stays in the running, so the worst paper never loses.
         fixed, earlier = union(fixed, winner[~stays_open]), [winner[stays_open]]
-    return Solution(even_loads(job.rankings, fixed))
+    return Solution(balance_loads(job.rankings, fixed))
 
 
 def _listed_pairs(job: Job) -> Ints:
@@ -108,14 +108,14 @@ def _bottleneck(venue: Venue, quotas: Quotas, listed: Ints) -> Ints | None:
     if not reachable:
         return None
     allowed = scores >= levels[reachable - 1]
-    return Network(venue, quotas, listed[allowed], scores[allowed]).solve()
+    return WeightedBMatching(venue, quotas, listed[allowed], scores[allowed]).solve()
 
 
 def _holds_an_assignment(venue: Venue, quotas: Quotas, pairs: Ints) -> bool:
     """Demands and minimums can be checked apart, as in `assignment.infeasibility`."""
     papers, reviewers = venue.split(pairs)
-    if fill(quotas.demands, quotas.maximums, papers, reviewers).needy.any():
+    if max_b_matching(quotas.demands, quotas.maximums, papers, reviewers).short.any():
         return False
     if not quotas.minimums.any():
         return True
-    return not fill(quotas.minimums, quotas.demands, reviewers, papers).needy.any()
+    return not max_b_matching(quotas.minimums, quotas.demands, reviewers, papers).short.any()

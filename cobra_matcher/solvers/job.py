@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cobra_matcher.assignment.best_total import Flow, best_flow
-from cobra_matcher.assignment.lottery.drawing import Draw, draw
-from cobra_matcher.assignment.lottery.shortage import failed_draw
+from cobra_matcher.assignment.lottery.drawing import Draw, draw, failed_draw
 from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.assumptions import failed_assumptions
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError

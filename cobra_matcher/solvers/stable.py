@@ -10,10 +10,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from cobra_matcher.assignment.b_matching import NO_FLOOR
 from cobra_matcher.assignment.best_total import Flow, best_flow
-from cobra_matcher.assignment.evening import even_loads
 from cobra_matcher.assignment.infeasibility import check_totals
-from cobra_matcher.assignment.network import NO_FLOOR
+from cobra_matcher.assignment.load_balancing import balance_loads
 from cobra_matcher.model.arrays import Ints, ints, where
 from cobra_matcher.model.errors import count
 from cobra_matcher.model.rankings import NOBODY, Rankings
@@ -36,7 +36,7 @@ def cobra(job: Job) -> Solution:
     check_totals(job.venue)
     traded = _traded(job)
     if traded is not None and (not job.failed_assumptions or not job.clock.limit):
-        return Solution(even_loads(job.choices, traded))
+        return Solution(balance_loads(job.choices, traded))
     if not job.clock.limit:
         return Solution(job.first.pairs)
     rival = None if traded is None else _Proven.of(job, traded)
@@ -174,7 +174,7 @@ def _solution(job: Job, result: _Proven, repair: Repair | None = None) -> Soluti
     notes: tuple[str, ...] = () if result.alpha == STABLE else (_shortfall(job, result.alpha),)
     if repair and result.alpha == STABLE:
         notes = _change_notes(job, result.pairs, repair.removals_needed)
-    return Solution(even_loads(job.choices, result.pairs, job.kept), result.bounds, notes)
+    return Solution(balance_loads(job.choices, result.pairs, job.kept), result.bounds, notes)
 
 
 def _change_notes(job: Job, pairs: Ints, removals_needed: int) -> tuple[str, ...]:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cobra_matcher.assignment.lottery.caps import Caps, units
 from cobra_matcher.assignment.lottery.drawing import Draw, open_around
+from cobra_matcher.assignment.lottery.fractional import Caps, units
 from cobra_matcher.model.arrays import Ints, ints
 from cobra_matcher.model.errors import InputError, NoSolutionError
 from cobra_matcher.model.scores import SCALE

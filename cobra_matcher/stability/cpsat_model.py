@@ -7,12 +7,12 @@ flow cannot turn the counts into valid panels, those papers' zeros are listed an
 
 import numpy as np
 
-from cobra_matcher.assignment.maximum import fill
 from cobra_matcher.model.arrays import Groups, Ints, ints, mask_of, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
 from cobra_matcher.optim.cpsat import CpModel, CpResult, IntVar, LinearExpr, one_way_arcs, solve
+from cobra_matcher.optim.flows import max_b_matching
 from cobra_matcher.stability.certificate import UNKNOWN, Answer, recheck, with_forced
 from cobra_matcher.stability.parameters import DECISION
 from cobra_matcher.stability.peeling import Remains, Scope, scope_of, zero_pairs
@@ -76,8 +76,8 @@ def _pad(rankings: Rankings, leaving: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     zeros = zero_pairs(
         rankings, needy, members & (room > 0), DECISION.cpsat_most_pairs // len(needy)
     )
-    cut = fill(needs, room, *venue.split(zeros))
-    return union(chosen, zeros[cut.chosen]), where(cut.needy)
+    cut = max_b_matching(needs, room, *venue.split(zeros))
+    return union(chosen, zeros[cut.chosen]), where(cut.short)
 
 
 def _breaking_rules(venue: Venue, leaving: Ints, chosen: Ints) -> Ints:

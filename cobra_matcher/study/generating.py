@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cobra_matcher.assignment.feasibility import make_feasible
+from cobra_matcher.assignment.column_generation import make_feasible
 from cobra_matcher.model.arrays import Floats, Ints, contains, ints, union
 from cobra_matcher.model.errors import InputError, NoSolutionError, whole_number
 from cobra_matcher.model.options import Options

@@ -1,5 +1,5 @@
-"""The lottery: which pairs a solver may assign, so that none is likelier than its limit.
+"""Randomised assignment: which pairs a solver may assign, so none is likelier than its limit.
 
 Start at `drawing`. It finds the best `fractional` assignment within the limits, makes it whole by
-`rounding`, and opens further pairs until each is open with the probability of its limit.
+dependent `rounding`, and opens further pairs until each is open with its limit's probability.
 """

@@ -9,12 +9,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cobra_matcher.assignment.lottery.caps import CERTAIN, Caps
-from cobra_matcher.assignment.lottery.fractional import best_fractional
-from cobra_matcher.assignment.lottery.nesting import Nest
+from cobra_matcher.assignment.best_total import best_flow
+from cobra_matcher.assignment.lottery.fractional import (
+    CERTAIN,
+    Caps,
+    LaminarGroups,
+    best_fractional,
+)
 from cobra_matcher.assignment.lottery.rounding import round_flow
 from cobra_matcher.model.arrays import Bools, Floats, Ints, contains, ints, union
-from cobra_matcher.model.limits import Limits
+from cobra_matcher.model.errors import CobraError, GaveUpError, NoSolutionError
+from cobra_matcher.model.limits import LIMITS, Limits
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rankings import Rankings
 
 _ROUNDING, _LOTS = 1, 2
@@ -53,14 +59,14 @@ def draw(rankings: Rankings, kept: Ints | None = None, prices: Ints | None = Non
     Raises NoSolutionError if no lottery keeps the limits.
     """
     venue = rankings.venue
-    nest, caps = Nest(venue), Caps(venue.limits, ints() if kept is None else kept)
-    fractional = best_fractional(rankings, nest, caps, prices)
+    laminar, caps = LaminarGroups(venue), Caps(venue.limits, ints() if kept is None else kept)
+    fractional = best_fractional(rankings, laminar, caps, prices)
     network, used = fractional.network, fractional.shares > 0
     random = _stream(rankings.seed, _ROUNDING)
-    whole = round_flow(network.tails, network.heads, fractional.flows, CERTAIN, random)
+    whole = round_flow(network.graph.tails, network.graph.heads, fractional.flows, CERTAIN, random)
     drawn = network.pairs[whole[: len(used)] > 0]
     result = open_around(rankings, caps, drawn, network.pairs[used], fractional.shares[used])
-    return result if nest.holds_all_rules else replace(result, expected_total=None)
+    return result if laminar.holds_all_rules else replace(result, expected_total=None)
 
 
 def open_around(rankings: Rankings, caps: Caps, drawn: Ints, pairs: Ints, shares: Ints) -> Draw:
@@ -71,6 +77,31 @@ def open_around(rankings: Rankings, caps: Caps, drawn: Ints, pairs: Ints, shares
     opened = union(drawn, pairs[lucky], caps.kept)
     is_open = OpenPairs(venue.limits, salt, opened, shut=pairs[~contains(opened, pairs)])
     return Draw(drawn, is_open, float((venue.scores.of(pairs) * (shares / CERTAIN)).sum()))
+
+
+def failed_draw(rankings: Rankings, kept: Ints | None) -> CobraError:
+    """The error for open pairs in which no assignment was found that keeps all the rules."""
+    venue = rankings.venue
+    caps = Caps(venue.limits, ints() if kept is None else kept)
+    try:
+        best_flow(Rankings(venue, rankings.seed, lambda keys: caps.of(keys) > 0))
+    except NoSolutionError as error:
+        remedy = "so raising that (", LIMITS, ") would mend it too."
+        left_out = " Pairs with a limit of 0 were left out, "
+        return NoSolutionError(
+            Message(error.code, error.message, left_out, *remedy, **error.fields)
+        )
+    except GaveUpError:
+        pass
+    message = Message(
+        "draw_breaks_rules",
+        f"No assignment that keeps the rules ({', '.join(venue.rules.names)}) was found among the "
+        "pairs that the lottery opened. That does not prove the limits impossible. No second draw "
+        "was made, as drawing until one works would break them. ",
+        *("Raise ", LIMITS, ", or drop a rule."),
+        rules=list(venue.rules.names),
+    )
+    return GaveUpError(message)
 
 
 def _stream(seed: int, purpose: int) -> np.random.Generator:

@@ -8,8 +8,8 @@ node's balance, and each arc ends at its flow rounded down or up, so whole bound
 
 import numpy as np
 
-from cobra_matcher.assignment.lottery.network import route
 from cobra_matcher.model.arrays import Ints, ints, tally, where
+from cobra_matcher.optim.flows import FlowNetwork
 
 
 def round_flow(
@@ -42,9 +42,9 @@ def _any_rounding(tails: Ints, heads: Ints, parts: Ints, scale: int) -> Ints:
     """A flow of 0 or 1 on each arc, with the balances of `parts / scale`. One always exists."""
     nodes = int(max(tails.max(), heads.max())) + 1
     balances = tally(tails, nodes, parts) - tally(heads, nodes, parts)
-    routed = route(tails, heads, np.ones_like(parts), balances // scale)
-    assert not routed.stuck.any(), "a fractional flow with whole balances has a whole one"
-    return routed.flows
+    flow = FlowNetwork(tails, heads, np.ones_like(parts), balances // scale).max_flow()
+    assert not flow.source_side.any(), "a fractional flow with whole balances has a whole one"
+    return flow.flows
 
 
 def _random_cycles(tails: Ints, heads: Ints, random: np.random.Generator) -> Ints:

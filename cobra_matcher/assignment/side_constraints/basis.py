@@ -3,13 +3,13 @@
 import highspy
 import numpy as np
 
+from cobra_matcher.assignment.column_generation import FlowOptimum
 from cobra_matcher.assignment.side_constraints.rows import Rows
-from cobra_matcher.assignment.widening import Solved
 from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, where
 from cobra_matcher.model.venue import Venue
 
 
-def flow_basis(rows: Rows, shortfalls: int, flow: Solved) -> highspy.HighsBasis:
+def flow_basis(rows: Rows, shortfalls: int, flow: FlowOptimum) -> highspy.HighsBasis:
     """The flow as a basis of a program whose first columns are this many `shortfalls`."""
     basic_pairs, basic_rows = _forest(rows.venue, rows.pairs, flow)
     full = np.zeros(len(rows), dtype=bool)
@@ -28,7 +28,7 @@ def _statuses(basic: Bools, at_most: Bools) -> list[highspy.HighsBasisStatus]:
     return [names[which] for which in np.where(basic, 2, at_most).tolist()]
 
 
-def _forest(venue: Venue, pairs: Ints, flow: Solved) -> tuple[Bools, Bools]:
+def _forest(venue: Venue, pairs: Ints, flow: FlowOptimum) -> tuple[Bools, Bools]:
     """Which of these pairs, and which rows of papers and then of reviewers, are basic.
 
     A flow's basis is a forest of *tight* pairs, which tie with their paper's worst at the flow's

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cobra_matcher.assignment.aims import Aim
+from cobra_matcher.assignment.column_generation import Objective
 from cobra_matcher.assignment.side_constraints.impossible import gave_up, searched_out
 from cobra_matcher.assignment.side_constraints.pricing import Prices
 from cobra_matcher.assignment.side_constraints.puzzle import Puzzle
@@ -27,7 +27,7 @@ class Found:
     ceiling: int
 
 
-def improve(venue: Venue, aim: Aim, pairs: Ints, prices: Prices) -> Found:
+def improve(venue: Venue, aim: Objective, pairs: Ints, prices: Prices) -> Found:
     """The best assignment, or at least one that is no worse than these pairs.
 
     A pair's *lead* is its merit less its paper's level. The *gap* is how far a better assignment
@@ -49,7 +49,7 @@ def improve(venue: Venue, aim: Aim, pairs: Ints, prices: Prices) -> Found:
 class _Doubts:
     """Which pairs a better assignment may differ in."""
 
-    def __init__(self, venue: Venue, aim: Aim, prices: Prices) -> None:
+    def __init__(self, venue: Venue, aim: Objective, prices: Prices) -> None:
         self._venue, self._aim, self._prices = venue, aim, prices
         self._leads = prices.merits - prices.offers.levels[prices.papers]  # of the listed pairs
 

@@ -12,10 +12,19 @@ from functools import cached_property
 
 import numpy as np
 
-from cobra_matcher.assignment.aims import exact_sum
 from cobra_matcher.assignment.side_constraints.program import Program
 from cobra_matcher.assignment.side_constraints.rows import NO_CELL, TOLERANCE
-from cobra_matcher.model.arrays import Bools, Ints, contains, ints, mask_of, tally, union, where
+from cobra_matcher.model.arrays import (
+    Bools,
+    Ints,
+    contains,
+    exact_sum,
+    ints,
+    mask_of,
+    tally,
+    union,
+    where,
+)
 from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.model.rules import UNLIMITED
 

@@ -8,10 +8,9 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from cobra_matcher.assignment.aims import Aim
+from cobra_matcher.assignment.column_generation import FlowOptimum, Objective
 from cobra_matcher.assignment.side_constraints.basis import flow_basis
 from cobra_matcher.assignment.side_constraints.rows import TOLERANCE, Entries, Rows
-from cobra_matcher.assignment.widening import Solved
 from cobra_matcher.model.arrays import Floats, Groups, Ints, contains, ints, union, where
 from cobra_matcher.model.errors import GaveUpError
 from cobra_matcher.model.messages import Message
@@ -34,7 +33,7 @@ class Program:
     """One program that is solved again and again, each time from its last solution."""
 
     def __init__(self, venue: Venue, pairs: Ints) -> None:
-        self.venue, self.rows, self.aim = venue, Rows(venue), Aim()
+        self.venue, self.rows, self.aim = venue, Rows(venue), Objective()
         self.unit, self.penalty = 1, 1  # HiGHS sees gains and the penalty in this unit
         self._highs, self._steps = highspy.Highs(), 0
         for name, value in _OPTIONS.items():
@@ -50,11 +49,11 @@ class Program:
         self.fixed = np.zeros(0, dtype=bool)
         self.add_pairs(pairs)
 
-    def start_at(self, flow: Solved) -> None:
+    def start_at(self, flow: FlowOptimum) -> None:
         """Begin the next solve at this best total without the rules."""
         self._highs.setBasis(flow_basis(self.rows, len(self._elastic), flow))
 
-    def aim_at(self, aim: Aim, unit: int, penalty: int) -> None:
+    def aim_at(self, aim: Objective, unit: int, penalty: int) -> None:
         """Maximise these gains, less the penalty for each review that a row is short."""
         self.aim, self.unit, self.penalty = aim, unit, penalty
         gains = aim.gains(self.venue, self.rows.pairs)

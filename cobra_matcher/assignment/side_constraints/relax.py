@@ -1,6 +1,6 @@
 """Solve the linear program over all rows and pairs, or prove that it has no solution."""
 
-from cobra_matcher.assignment.aims import Aim
+from cobra_matcher.assignment.column_generation import Objective
 from cobra_matcher.assignment.side_constraints.impossible import priced_out
 from cobra_matcher.assignment.side_constraints.pricing import Prices
 from cobra_matcher.assignment.side_constraints.program import MANY_SPLIT, Program
@@ -12,7 +12,9 @@ _PRICING_EVERY = 3  # rounds, while rows are still being added
 _NEAR, _ROUGHLY = 5e-5, 5e-3  # how far the ceiling may be above the program, as a share
 
 
-def relax(rankings: Rankings, program: Program, aim: Aim, unit: int, *, feasible: bool) -> Prices:
+def relax(
+    rankings: Rankings, program: Program, aim: Objective, unit: int, *, feasible: bool
+) -> Prices:
     """The prices of a solution with no row short, if the penalty can be raised far enough.
 
     Unless the venue is known to be `feasible`, a short row starts the search for a proof.
@@ -23,7 +25,7 @@ def relax(rankings: Rankings, program: Program, aim: Aim, unit: int, *, feasible
         if not len(program.short):
             break
         if not feasible:
-            program.aim_at(Aim(scored=False), 1, 1)
+            program.aim_at(Objective(scored=False), 1, 1)
             if _proves_impossible(program, bare := _settle(rankings, program)):
                 raise priced_out(program.rows, bare)
             feasible = True

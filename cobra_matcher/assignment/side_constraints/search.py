@@ -4,13 +4,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from cobra_matcher.assignment.aims import Aim
+from cobra_matcher.assignment.column_generation import FlowOptimum, Objective
 from cobra_matcher.assignment.side_constraints.diving import Dive
 from cobra_matcher.assignment.side_constraints.finishing import Found, find_any, improve
 from cobra_matcher.assignment.side_constraints.impossible import check_groups
 from cobra_matcher.assignment.side_constraints.program import Program
 from cobra_matcher.assignment.side_constraints.relax import HEAVY, relax
-from cobra_matcher.assignment.widening import Solved
 from cobra_matcher.model.arrays import Ints, contains, ints, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.validity import breaches
@@ -26,7 +25,7 @@ class Search:
     If `start` is a valid assignment, the result is no worse.
     """
 
-    def __init__(self, rankings: Rankings, plain: Solved, start: Ints, kept: Ints) -> None:
+    def __init__(self, rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints) -> None:
         check_groups(rankings.venue)
         self._rankings, self._venue, self._kept = rankings, rankings.venue, kept
         self._start = union(start) if _is_valid(self._venue, start) else None
@@ -44,13 +43,13 @@ class Search:
 
     def best_total(self) -> Found:
         """The best total."""
-        return self._maximise(Aim(), self._start)
+        return self._maximise(Objective(), self._start)
 
     def keeping(self) -> tuple[Found, bool]:
         """The most kept pairs and then the best total, and whether it is proven the most."""
-        counting = Aim(scored=False, kept=self._kept, reward=1)
+        counting = Objective(scored=False, kept=self._kept, reward=1)
         count = partial(counting.total, self._venue)
-        aim = Aim(kept=self._kept, reward=HEAVY * self._top_score)
+        aim = Objective(kept=self._kept, reward=HEAVY * self._top_score)
         found = self._maximise(aim, self._start)
         most = Found(found.pairs, len(self._kept))
         if count(found.pairs) < most.ceiling:
@@ -60,13 +59,13 @@ class Search:
             if aim.reward * HEAVY > _MOST_REWARD:
                 found = Found(most.pairs, found.ceiling)
             else:
-                aim = Aim(kept=self._kept, reward=aim.reward * HEAVY)
+                aim = Objective(kept=self._kept, reward=aim.reward * HEAVY)
                 found = self._maximise(aim, most.pairs)
         self._price_around(found.pairs[contains(self._kept, found.pairs)])
         ceiling = found.ceiling - aim.reward * count(found.pairs)
         return Found(found.pairs, ceiling), count(found.pairs) == most.ceiling
 
-    def _maximise(self, aim: Aim, known: Ints | None) -> Found:
+    def _maximise(self, aim: Objective, known: Ints | None) -> Found:
         """Relax, dive and finish, but stop as soon as an assignment reaches the ceiling."""
         unit, total = self._top_score if aim.scored else 1, partial(aim.total, self._venue)
         prices = relax(self._rankings, self._program, aim, unit, feasible=known is not None)
@@ -84,7 +83,7 @@ class Search:
             return Found(found.pairs, total(found.pairs))
         return found
 
-    def _is_best(self, aim: Aim, pairs: Ints, ceiling: int) -> bool:
+    def _is_best(self, aim: Objective, pairs: Ints, ceiling: int) -> bool:
         """Whether no multiple of the gains' common factor lies between these pairs and this."""
         gap = ceiling - aim.total(self._venue, pairs)
         if gap <= 0 or gap >= self._top_score or not aim.scored:
@@ -105,7 +104,7 @@ class Search:
         """Set the prices to those of the scores alone, with these pairs held in place."""
         program = self._program
         program.fix(where(contains(held, program.rows.pairs)))
-        program.aim_at(Aim(), self._top_score, HEAVY * self._top_score)
+        program.aim_at(Objective(), self._top_score, HEAVY * self._top_score)
         solved = program.solve()
         self.prices = ints(np.rint(program.prices[program.rows.loads]) * solved)
 

@@ -209,10 +209,10 @@ def infer_authors(venue: Venue, method: str) -> Venue:
 
 def one_to_one(venue: Venue, pairs: Ints) -> Ints:
     """A maximum matching of papers to reviewers among these sorted pairs."""
-    from cobra_matcher.assignment.maximum import fill  # OR-Tools is slow to import
+    from cobra_matcher.optim.flows import max_b_matching  # OR-Tools is slow to import
 
     papers, reviewers = (np.ones(size, dtype=np.int64) for size in venue.shape)
-    return pairs[fill(papers, reviewers, *venue.split(pairs)).chosen]
+    return pairs[max_b_matching(papers, reviewers, *venue.split(pairs)).chosen]
 
 
 def _best_free_reviewers(venue: Venue) -> Ints:

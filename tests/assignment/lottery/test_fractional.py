@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from cobra_matcher import InputError, NoSolutionError, make_venue, match
-from cobra_matcher.assignment.lottery import listing
+from cobra_matcher.assignment.lottery import fractional
 from cobra_matcher.assignment.lottery.drawing import draw
-from cobra_matcher.assignment.lottery.nesting import Nest
+from cobra_matcher.assignment.lottery.fractional import LaminarGroups
+from cobra_matcher.assignment.parameters import FlowParameters
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches
@@ -50,7 +51,7 @@ def check_against_the_program(case, seed):
     pairs, share = [(p, r) for p in case.demands for r in case.maximums], chance.choice([0, 0.3, 1])
     own = {x: chance.choice([0, 0.37, 2 / 3, 0.8, 1, 1]) for x in pairs if chance.random() < share}
     venue = limited(venue, default, own)
-    if not Nest(venue).holds_all_rules or best_expected(case, lambda _: 1) is None:
+    if not LaminarGroups(venue).holds_all_rules or best_expected(case, lambda _: 1) is None:
         return "left out"
     best = best_expected(case, lambda pair: own.get(pair, default))
     if best is None:
@@ -108,7 +109,7 @@ def test_an_impossible_venue_is_not_blamed_on_the_limits():
 
 
 def test_limits_that_would_list_too_many_pairs_are_refused(monkeypatch):
-    monkeypatch.setattr(listing, "_MOST_PAIRS", 500)
+    monkeypatch.setattr(fractional, "PARAMETERS", FlowParameters(most_lottery_columns=500))
     venue = wide_case(0).venue()
     assert match(limited(venue, 0.9), "TPMS", seed=0, time_limit=0).lottery
     with pytest.raises(InputError, match="too low for a venue of this size"):

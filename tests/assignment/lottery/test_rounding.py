@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cobra_matcher.assignment.lottery.caps import CERTAIN
+from cobra_matcher.assignment.lottery.fractional import CERTAIN
 from cobra_matcher.assignment.lottery.rounding import round_flow
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from cobra_matcher import make_venue, match
 from cobra_matcher.assignment.best_total import best_flow
-from cobra_matcher.assignment.evening import even_loads
+from cobra_matcher.assignment.load_balancing import balance_loads
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches
@@ -76,7 +76,7 @@ def test_a_finished_assignment_keeps_its_scores_and_its_fixed_pairs():
             venue, before = case.venue(), max(valid, key=squares)
             pairs = keys_of(venue, pairs_of(before) - case.forced)
             fixed = pairs_of(assignment_of(venue, pairs[:1]))
-            after = assignment_of(venue, even_loads(Rankings(venue, seed), pairs, pairs[:1]))
+            after = assignment_of(venue, balance_loads(Rankings(venue, seed), pairs, pairs[:1]))
             equals = [
                 other
                 for other in valid
@@ -98,7 +98,7 @@ def test_evening_keeps_the_rules():
         if valid := list(case.valid_assignments()):
             venue, before = case.venue(), max(valid, key=squares)
             pairs = keys_of(venue, pairs_of(before) - case.forced)
-            after = assignment_of(venue, even_loads(Rankings(venue, seed), pairs))
+            after = assignment_of(venue, balance_loads(Rankings(venue, seed), pairs))
             assert after in valid
             changes += squares(after) < squares(before)
     assert changes > 15
