@@ -54,6 +54,11 @@ _ASSUMPTIONS = {
     "rules": "The venue has rules of its own.",
     "limits": "Pairs have probability limits.",
 }
+_WITHIN_TERMS = {
+    "keep": "within the changes allowed (max_changes)",
+    "max_loss": "within the loss allowed (max_loss)",
+    "lottery": "among the pairs that the lottery opened",
+}
 _WHY_FIXED = {
     "outsiders": "some are with people outside the committee",
     "stale_marks": "some marked as current are no longer deployed",
@@ -90,6 +95,33 @@ def forced_caveat(forced: int, pairs: int) -> Message:
         f"Of the assignment's {pairs:,} pairs, {forced:,} are forced. The verdict covers only the "
         "others, as no coalition may replace a forced pair.",
         forced=forced,
+    )
+
+
+def repair_note(alpha: str | None, stopped: str, terms: Sequence[str]) -> Message:
+    """The bound on α that repair reached, and why it stopped there, given the chair's `terms`."""
+    if stopped == "interrupted":
+        why = "was interrupted"
+    elif stopped == "time_limit":
+        # Running a lottery again is a new draw, which must not be advised.
+        why = "ran out of time" + ". A longer time limit may lower it" * ("lottery" not in terms)
+    elif terms:
+        why = f"found no way to lower it {_WITHIN_TERMS[terms[0]]}"
+    else:
+        why = "found no way to lower it. A stable assignment may not exist"
+    reached = f"α ≤ {alpha}" if alpha else "no finite α"
+    text = f"Repair proved {reached}, and {why}."
+    return Message("not_stable", text, stopped=stopped, terms=terms)
+
+
+def further_changes_note(changes: int, *, fewest: bool) -> Message:
+    """How many changes made the assignment stable, and whether that is proven the fewest."""
+    return Message(
+        "further_changes",
+        f"Stability took {count(changes, 'change')} beyond what validity needed. ",
+        "It is proven that this is the fewest." if fewest else "It may be possible with fewer.",
+        changes=changes,
+        fewest=fewest,
     )
 
 

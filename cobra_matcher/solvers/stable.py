@@ -15,8 +15,8 @@ from cobra_matcher.assignment.best_total import Flow, best_flow
 from cobra_matcher.assignment.infeasibility import check_totals
 from cobra_matcher.assignment.load_balancing import balance_loads
 from cobra_matcher.model.arrays import Ints, ints, where
-from cobra_matcher.model.errors import count
 from cobra_matcher.model.rankings import NOBODY, Rankings
+from cobra_matcher.report.notes import further_changes_note, repair_note
 from cobra_matcher.solvers.cobra import algorithm
 from cobra_matcher.solvers.cobra.pra_ttc import pra_ttc
 from cobra_matcher.solvers.job import Job, Solution
@@ -182,26 +182,15 @@ def _change_notes(job: Job, pairs: Ints, removals_needed: int) -> tuple[str, ...
     forced, removed = job.removals(job.first.pairs), job.removals(pairs)
     if removed == forced:
         return ()
-    made = f"Stability took {count(removed - forced, 'change')} beyond what validity needed."
-    if removed <= removals_needed:
-        return (f"{made} It is proven that this is the fewest.",)
-    return (f"{made} It may be possible with fewer.",)
+    return (further_changes_note(removed - forced, fewest=removed <= removals_needed),)
 
 
 def _shortfall(job: Job, alpha: Fraction) -> str:
     """What repair reached, and why it stopped there."""
-    reached = f"α ≤ {rounded_up(alpha)}" if alpha < UNBOUNDED else "no finite α"
-    if job.clock.stopped == "interrupted":
-        why = "was interrupted"
-    elif job.clock.stopped == "time_limit":
-        # Running a lottery again is a new draw, which must not be advised.
-        why = "ran out of time" + ". A longer time limit may lower it" * (not job.venue.limits)
-    elif job.kept is not None:
-        why = "found no way to lower it within the changes allowed (max_changes)"
-    elif job.max_loss is not None:
-        why = "found no way to lower it within the loss allowed (max_loss)"
-    elif job.venue.limits:
-        why = "found no way to lower it among the pairs that the lottery opened"
-    else:
-        why = "found no way to lower it. A stable assignment may not exist"
-    return f"Repair proved {reached}, and {why}."
+    terms = {
+        "keep": job.kept is not None,
+        "max_loss": job.max_loss is not None,
+        "lottery": bool(job.venue.limits),
+    }
+    bound = rounded_up(alpha) if alpha < UNBOUNDED else None
+    return repair_note(bound, job.clock.stopped, [term for term, given in terms.items() if given])

@@ -44,22 +44,31 @@ def test_an_id_that_looks_like_a_flag_stays_as_it_is(encoder):
         CoBRASolver(*LOADS, encoder).solve()
 
 
+def test_a_warning_loses_its_advice_where_the_form_has_no_field_for_that(encoder):
+    solver = CoBRAPlusSolver(*LOADS, encoder, authors=AUTHORS)
+    solver.solve()
+    assert solver.matching.audit.warnings[-1].code == "price_of_stability"
+    assert note_text(solver.matching).endswith("% of the best total.")
+
+
 def untidy_solver(seed):
     """A solver for a small venue with rules, which may lack authors, room or open pairs."""
-    chance, venue = random.Random(seed), ruled_case(seed).venue()
+    chance, case = random.Random(seed), ruled_case(seed)
+    venue = case.venue()
     constraints = np.zeros(venue.shape, dtype=int)
     constraints.flat[venue.conflicts], constraints.flat[venue.forced] = -1, 1
     encoder = SimpleNamespace(
         papers=venue.papers,
         reviewers=venue.reviewers,
-        aggregate_score_matrix=venue.scores.of(np.arange(constraints.size)).reshape(venue.shape)
-        / 10**6,
+        aggregate_score_matrix=np.array(
+            [[case.score(p, r) for r in venue.reviewers] for p in venue.papers]
+        ),
         constraint_matrix=constraints,
         prob_limit_matrix=np.full(venue.shape, chance.choice([1, 1, 1, 0.9, 0.3])),
         attribute_constraints=None,
     )
     minimums = np.minimum(venue.maximums, chance.choice([0, 0, 1, 2]))
-    authors = chance.choice([None, ruled_case(seed).authors])
+    authors = chance.choice([None, case.authors])
     loads = minimums, venue.maximums, venue.demands
     solver = CoBRAPlusSolver(*loads, encoder, venue.allow_zeros, authors=authors, seed=seed)
     if seed % 3:
@@ -83,6 +92,5 @@ def test_no_flag_reaches_the_note_or_the_log(caplog):
             seen.update(getattr(text, "code", "plain") for text in solver.matching.audit.warnings)
         assert not FLAG.search(shown), seed
     assert not FLAG.search(caplog.text)
-    print(seen)
-    assert {"no_authorship", "price_of_stability"} <= set(seen)
+    assert {"no_authorship", "group_shortage", "limits_below_demands"} <= set(seen)
     assert len(seen) >= 10
