@@ -9,16 +9,16 @@ from collections.abc import Iterator, Sequence
 from xml.etree import ElementTree
 
 from cobra_matcher.platforms.committee import Committee, Member, Person, email_in
-from cobra_matcher.platforms.conference import (
-    Choice,
-    Conference,
-    Platform,
-    Review,
+from cobra_matcher.platforms.conference import Choice, Conference, Platform, Review, number_in
+from cobra_matcher.platforms.downloads import (
+    UNUSED,
+    Download,
+    Downloads,
+    Record,
+    Remarks,
     check_no_conflicts,
     marked_conflicts,
-    number_in,
 )
-from cobra_matcher.platforms.downloads import UNUSED, Download, Downloads, Record, Remarks
 from cobra_matcher.platforms.papers import Papers
 from cobra_matcher.tables import limits, shown
 from cobra_matcher.venues import is_blank, says_conflict, says_no

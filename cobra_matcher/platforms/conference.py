@@ -7,7 +7,7 @@ import math
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -16,10 +16,10 @@ import numpy as np
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.scores import MAX_SCORE
 from cobra_matcher.platforms.committee import Committee, Member, Person
-from cobra_matcher.platforms.downloads import Download, Downloads, Record, Remarks
+from cobra_matcher.platforms.downloads import Downloads, Recogniser, Record, Remarks
 from cobra_matcher.platforms.papers import Papers, plain_number
-from cobra_matcher.tables import CellError, as_number, csv_cell, parse_number, shown
-from cobra_matcher.venues import is_mark, is_set, says_no, topic
+from cobra_matcher.tables import CellError, csv_cell, parse_number, shown
+from cobra_matcher.venues import topic
 from cobra_matcher.venues.vocabulary import squeezed
 
 # Topics say less than a bid does, so by default they cannot outweigh a step between two bids.
@@ -28,8 +28,6 @@ _ROWS_AT_ONCE = 100_000
 Pair = tuple[str, str]  # the ids of a paper and a reviewer
 
 _NO_BID = ("", "notentered", "nobid", "none", "noconflict")
-_QUESTION = re.compile(r"q\d")  # a question of CMT's submission form
-_ANSWER = re.compile(r"yes|no|i?(agree|confirm|accept|acknowledge)[a-z]*")
 
 
 class Affinity:
@@ -266,53 +264,6 @@ class Conference:
             )
 
 
-def _barring(download: Download, known: Collection[str], topics: Collection[str]) -> dict[str, str]:
-    """The headings of the unknown columns that speak of these topics, by column."""
-    headings = zip(download.columns, download.headings, strict=True)
-    # HotCRP's committee has a column for each research topic, whatever words that has.
-    unknown = [
-        pair for pair in headings if pair[0] not in known and not pair[1].startswith("topic:")
-    ]
-    return {name: text for name, text in unknown if topic(text) in topics}
-
-
-def _bars(heading: str, cell: str) -> bool:
-    return says_no(cell) if topic(heading) == "allowed" else is_set(cell)
-
-
-def marked_conflicts(download: Download) -> Iterator[Record]:
-    """The rows of a table of pairs that any such column marks."""
-    columns = _barring(download, (), ("conflict", "allowed", "author"))
-    for name, heading in columns.items():
-        cells = {record[name] for record in download}
-        if topic(heading) == "author":  # such a column may also just name the paper's authors
-            cells = set(filter(is_mark, cells))
-        marks = {cell for cell in cells if _bars(heading, cell)}
-        yield from (record for record in download if record[name] in marks)
-
-
-def check_no_conflicts(
-    download: Download, known: Collection[str] = (), counts: Collection[str] = ()
-) -> None:
-    """Stop where a list of papers or of people bars someone in a column of its own.
-
-    `known` columns are the platform's own. So are `counts`, for as long as they hold numbers.
-    """
-    # A list of papers or authors speaks of authors by right, and of what is eligible for a prize.
-    about_authors = download.kind in ("papers", "authors", "users")
-    topics = ("conflict",) if about_authors else ("conflict", "allowed", "author")
-    for name, heading in _barring(download, known, topics).items():
-        for record in download:
-            is_answer = _QUESTION.match(name) and _ANSWER.fullmatch(squeezed(record[name]))
-            is_count = name in counts and as_number(record[name]) is not None
-            if _bars(heading, record[name]) and not is_answer and not is_count:
-                raise record.error(
-                    f"the column {shown(heading)} holds {shown(record[name])}, which may name a "
-                    "conflict that import cannot place. Put such conflicts in a file of "
-                    "paper,email rows, to give to match as --conflicts, and then delete the column."
-                )
-
-
 @dataclass(frozen=True)
 class Choice:
     """The part of a conference that the chair wants to match."""
@@ -331,14 +282,10 @@ class Review:
     number: str  # EasyChair's member number
 
 
-@dataclass(frozen=True)
-class Platform:
+@dataclass(frozen=True, kw_only=True)
+class Platform(Recogniser):
     """One platform's files, in and out."""
 
-    name: str
-    # The kind of a table, from its columns' names and its label; see `downloads.Recogniser`.
-    kind_of: Callable[[set[str], str], str | None]
-    subjects: Mapping[str, Sequence[str]]  # see `downloads.repeats`
     read: Callable[[Downloads, Choice, Remarks], Conference]
     where: Mapping[str, str]  # where to download the committee, conflicts, authors and so on
     upload_name: str
@@ -346,7 +293,3 @@ class Platform:
     upload: Callable[[Sequence[Review], Sequence[Review]], str]  # what to add, and to remove
     upload_removes: bool = False
     numbers_members: bool = False
-    # The kind and the columns of a table that has no header, from its first rows and its label.
-    headerless: Callable[[list[list[str]], str], tuple[str, tuple[str, ...]] | None] = (
-        lambda rows, label: None
-    )

@@ -2,12 +2,11 @@
 
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import dropwhile, islice
 from pathlib import Path
-from typing import Protocol
 
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
@@ -16,6 +15,7 @@ from cobra_matcher.tables import (
     ListedSheet,
     Mangled,
     Sheet,
+    as_number,
     clean_id,
     clean_text,
     limits,
@@ -26,6 +26,7 @@ from cobra_matcher.tables.markup import XML_START, read_xml
 from cobra_matcher.venues import SETTINGS_FILE
 from cobra_matcher.venues.columns import SEARCHED, find_header_row, is_lone_title, usual_names
 from cobra_matcher.venues.unread import EMAIL, check_download
+from cobra_matcher.venues.vocabulary import is_mark, is_set, says_no, squeezed, topic
 
 UNUSED = "unused"  # the kind of a known download that says nothing about who may review what
 _TABLE_ENDINGS = {".csv", ".tsv", ".tab", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".xml", ".gz"}
@@ -135,19 +136,17 @@ class Downloads:
 # Telling each table's platform and kind
 
 
-class Recogniser(Protocol):
+@dataclass(frozen=True)
+class Recogniser:
     """How a platform knows its files. A label is a file's name and a sheet's, in lower case."""
 
-    @property
-    def name(self) -> str: ...
-    @property
-    def kind_of(self) -> Callable[[set[str], str], str | None]: ...
-    @property
-    def headerless(
-        self,
-    ) -> Callable[[list[list[str]], str], tuple[str, tuple[str, ...]] | None]: ...
-    @property
-    def subjects(self) -> Mapping[str, Sequence[str]]: ...
+    name: str
+    kind_of: Callable[[set[str], str], str | None]  # from a table's columns and its label
+    subjects: Mapping[str, Sequence[str]]  # see `_without_repeats`
+    # The kind and the columns of a table that has no header, from its first rows and its label.
+    headerless: Callable[[list[list[str]], str], tuple[str, tuple[str, ...]] | None] = (
+        lambda rows, label: None
+    )
 
 
 def sort_downloads(
@@ -393,3 +392,57 @@ def _check_parts(first: Download, second: Download, columns: Sequence[str]) -> N
 
 def _values(download: Download, column: str) -> set[str]:
     return {record[column].casefold() for record in download} - {""}
+
+
+# Columns about conflicts or authors that someone added to a download
+
+_QUESTION = re.compile(r"q\d")  # a question of CMT's submission form
+_ANSWER = re.compile(r"yes|no|i?(agree|confirm|accept|acknowledge)[a-z]*")
+
+
+def _barring(download: Download, known: Collection[str], topics: Collection[str]) -> dict[str, str]:
+    """The headings of the unknown columns that speak of these topics, by column."""
+    headings = zip(download.columns, download.headings, strict=True)
+    # HotCRP's committee has a column for each research topic, whatever words that has.
+    unknown = [
+        pair for pair in headings if pair[0] not in known and not pair[1].startswith("topic:")
+    ]
+    return {name: text for name, text in unknown if topic(text) in topics}
+
+
+def _bars(heading: str, cell: str) -> bool:
+    return says_no(cell) if topic(heading) == "allowed" else is_set(cell)
+
+
+def marked_conflicts(download: Download) -> Iterator[Record]:
+    """The rows of a table of pairs that any such column marks."""
+    columns = _barring(download, (), ("conflict", "allowed", "author"))
+    for name, heading in columns.items():
+        cells = {record[name] for record in download}
+        if topic(heading) == "author":  # such a column may also just name the paper's authors
+            cells = set(filter(is_mark, cells))
+        marks = {cell for cell in cells if _bars(heading, cell)}
+        yield from (record for record in download if record[name] in marks)
+
+
+def check_no_conflicts(
+    download: Download, known: Collection[str] = (), counts: Collection[str] = ()
+) -> None:
+    """Stop where a list of papers or of people bars someone in a column of its own.
+
+    `known` columns are the platform's own. So are `counts`, for as long as they hold numbers.
+    """
+    # A list of papers or authors speaks of authors by right, and of what is eligible for a prize.
+    about_authors = download.kind in ("papers", "authors", "users")
+    topics = ("conflict",) if about_authors else ("conflict", "allowed", "author")
+    for name, heading in _barring(download, known, topics).items():
+        for record in download:
+            is_answer = _QUESTION.match(name) and _ANSWER.fullmatch(squeezed(record[name]))
+            is_count = name in counts and as_number(record[name]) is not None
+            if _bars(heading, record[name]) and not is_answer and not is_count:
+                text = (
+                    f"the column {shown(heading)} holds {shown(record[name])}, which may name a "
+                    "conflict that import cannot place. Put such conflicts in a file of "
+                    "paper,email rows, to give to match as --conflicts, and then delete the column."
+                )
+                raise record.error(Message("unread_may_bar", text, column=heading))

@@ -9,15 +9,16 @@ from collections.abc import Iterator, Sequence
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.platforms.committee import Committee, Member, Person, email_in
-from cobra_matcher.platforms.conference import (
-    Choice,
-    Conference,
-    Platform,
-    Review,
+from cobra_matcher.platforms.conference import Choice, Conference, Platform, Review
+from cobra_matcher.platforms.downloads import (
+    UNUSED,
+    Download,
+    Downloads,
+    Record,
+    Remarks,
     check_no_conflicts,
     marked_conflicts,
 )
-from cobra_matcher.platforms.downloads import UNUSED, Download, Downloads, Record, Remarks
 from cobra_matcher.platforms.papers import Papers, plain_number
 from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.venues import is_set, says_no

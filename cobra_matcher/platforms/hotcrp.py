@@ -15,11 +15,16 @@ from cobra_matcher.platforms.conference import (
     Conference,
     Platform,
     Review,
-    check_no_conflicts,
-    marked_conflicts,
     number_in,
 )
-from cobra_matcher.platforms.downloads import UNUSED, Downloads, Record, Remarks
+from cobra_matcher.platforms.downloads import (
+    UNUSED,
+    Downloads,
+    Record,
+    Remarks,
+    check_no_conflicts,
+    marked_conflicts,
+)
 from cobra_matcher.platforms.papers import Papers
 from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.venues import is_set, says_conflict, says_no

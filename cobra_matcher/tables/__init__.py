@@ -6,24 +6,17 @@ Start at `opening`, which offers a file as sheets (`sheet`). They come from text
 """
 
 from cobra_matcher.tables import limits
-from cobra_matcher.tables.opening import (
-    Content,
-    check_encoding,
-    open_file,
-    read_bytes,
-    read_sheets,
-    to_utf8,
-)
+from cobra_matcher.tables.opening import Content, check_encoding, open_file, read_sheets
 from cobra_matcher.tables.output import csv_cell, to_csv, to_json, write_files
 from cobra_matcher.tables.sheet import (
     Block,
     Column,
-    Columns,
     Lines,
     ListedSheet,
     MisfitError,
     Row,
     Sheet,
+    SheetColumns,
     Wanted,
     error_at,
 )
@@ -46,7 +39,6 @@ __all__ = [
     "Block",
     "CellError",
     "Column",
-    "Columns",
     "Content",
     "Lines",
     "ListedSheet",
@@ -54,6 +46,7 @@ __all__ = [
     "MisfitError",
     "Row",
     "Sheet",
+    "SheetColumns",
     "Wanted",
     "are_clean",
     "as_number",
@@ -66,12 +59,10 @@ __all__ = [
     "limits",
     "open_file",
     "parse_number",
-    "read_bytes",
     "read_sheets",
     "shown",
     "to_csv",
     "to_json",
-    "to_utf8",
     "unescaped",
     "write_files",
 ]

@@ -70,11 +70,10 @@ class TextSheet(Sheet):
                 if end < len(text):
                     raise self.error(
                         line + ends,
-                        Message(
-                            "past_limit",
+                        limits.exceeded(
+                            limits.LINE_BYTES,
                             f"the line is past the limit of {limits.LINE_BYTES // limits.MIB} MiB. "
                             "Check that this is a text file with one row in each line.",
-                            limit=limits.LINE_BYTES,
                         ),
                     )
                 block, ends = block + b"\n", ends + 1

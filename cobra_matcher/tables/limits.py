@@ -26,27 +26,26 @@ PACKING_RATIO = 200
 PACKING_FREE_BYTES = 8 * MIB
 
 
+def exceeded(limit: int, text: str) -> InputError:
+    """The error for an input that is past this limit."""
+    return InputError(Message("past_limit", text, limit=limit))
+
+
 def check_size(path: Path, size: int, limit: int) -> None:
     """Refuse content that is past its limit."""
     if size > limit:
-        raise InputError(
-            Message(
-                "past_limit",
-                f"{path} holds more than the limit of {limit // MIB:,} MiB. Check that it is "
-                "the right file, and keep only the rows that matter.",
-                limit=limit,
-            )
+        raise exceeded(
+            limit,
+            f"{path} holds more than the limit of {limit // MIB:,} MiB. Check that it is "
+            "the right file, and keep only the rows that matter.",
         )
 
 
 def check_packing(path: Path, unpacked: int, packed: int) -> None:
     """Refuse a small file that unpacks hugely."""
     if unpacked > max(PACKING_FREE_BYTES, PACKING_RATIO * packed):
-        raise InputError(
-            Message(
-                "past_limit",
-                f"{path} unpacks to more than {PACKING_RATIO} times its size, which is the "
-                "limit. If you trust it, give its content as a plain text file.",
-                limit=PACKING_RATIO,
-            )
+        raise exceeded(
+            PACKING_RATIO,
+            f"{path} unpacks to more than {PACKING_RATIO} times its size, which is the "
+            "limit. If you trust it, give its content as a plain text file.",
         )

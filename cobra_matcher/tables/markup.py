@@ -6,7 +6,7 @@ from xml.parsers import expat
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.tables import limits
-from cobra_matcher.tables.sheet import ListedSheet
+from cobra_matcher.tables.sheet import ListedSheet, trimmed
 
 XML_START = re.compile(rb"\s*<(\?mso|(\w+:)?(Workbook|assignments|bids)\b)", re.IGNORECASE)
 # Abstracts carry control characters, which CMT writes although XML forbids them.
@@ -109,9 +109,7 @@ class _Reader:
                 f"{self._path} is past the limit of {limits.SHEET_CELLS:,} cells. Export it as "
                 "tab-delimited text."
             )
-        while cells and not cells[-1].strip():
-            cells.pop()
-        if cells:
+        if cells := trimmed(cells):
             self.sheets[-1].top.append((line, cells))
 
     def _number(self, attributes: dict[str, str], name: str, default: int, most: int) -> int:

@@ -47,9 +47,9 @@ class Content:
     @classmethod
     def of(cls, data: bytes, path: Path, encoding: str | None = None) -> "Content":
         """`encoding` is the code page of text that does not show its own."""
-        if data.startswith((ZIP, NPY)):
+        if data.startswith((ZIP, _NPY)):
             return cls(path, "workbook" if data.startswith(ZIP) else "matrix", data, [])
-        text, warnings = to_utf8(data, str(path), encoding)
+        text, warnings = _to_utf8(data, str(path), encoding)
         form: Form = "JSON" if _JSON.match(text) else "XML" if _XML.match(text) else "text"
         return cls(path, form, text, warnings)
 
@@ -73,22 +73,24 @@ class Content:
         """The value in JSON text."""
         if self.form in ("workbook", "matrix"):
             raise InputError(f"{self.path} is a {self.form}. Give JSON text.")
-        return parse_json(self.data, self.path)
+        return _parse_json(self.data, self.path)
 
     def matrix(self) -> NDArray[Any]:
         """The array in a .npy file."""
-        return parse_matrix(self.data, str(self.path))
+        return _parse_matrix(self.data, str(self.path))
 
 
 def open_file(path: Path, encoding: str | None = None) -> Content:
     """The content of a file or pipe."""
-    return Content.of(read_bytes(path), path, encoding)
+    return Content.of(_read_bytes(path), path, encoding)
 
 
 def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
     """The sheets of a text file or workbook that hold anything."""
     return open_file(path, encoding).sheets()
 
+
+# Unpacking
 
 _GZIP = b"\x1f\x8b"
 _FOREIGN = {
@@ -104,7 +106,7 @@ _FOREIGN = {
 }
 
 
-def read_bytes(path: Path) -> bytes:
+def _read_bytes(path: Path) -> bytes:
     """The content of a file or pipe. Gzip is told by content, not by name."""
     try:
         with path.open("rb") as file:
@@ -150,6 +152,8 @@ def _drain(path: Path, stream: io.BufferedIOBase, packed: io.BytesIO | None = No
     return content.getvalue()
 
 
+# Decoding
+
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -177,7 +181,7 @@ def check_encoding(name: object) -> str:
     return str(name)
 
 
-def to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list[str]]:
+def _to_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, list[str]]:
     """The text as UTF-8 with no mark, and a warning if its encoding was guessed.
 
     `encoding` is for text that does not show its own, so that one venue can mix files.
@@ -250,20 +254,19 @@ def _line_at(data: bytes, position: int, encoding: str) -> tuple[int, str]:
     return line, re.split("[\r\n]", text[start:])[0]
 
 
+# JSON, within the limits, and losing nothing to a repeated key
+
 _PLAIN = bytes(set(range(256)) - set(b'"[]{}'))
 
 
-def parse_json(text: bytes, path: Path) -> Any:
+def _parse_json(text: bytes, path: Path) -> Any:
     """The value in some UTF-8 text."""
     check_size(path, len(text), limits.JSON_BYTES)
     if _too_deep(text):
-        raise InputError(
-            Message(
-                "past_limit",
-                f"{path} is nested past the limit of {limits.JSON_DEPTH} levels. Check that it is "
-                "the right file.",
-                limit=limits.JSON_DEPTH,
-            )
+        raise limits.exceeded(
+            limits.JSON_DEPTH,
+            f"{path} is nested past the limit of {limits.JSON_DEPTH} levels. Check that it is "
+            "the right file.",
         )
 
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -302,10 +305,12 @@ def _too_deep(text: bytes) -> bool:
     return False
 
 
-NPY = b"\x93NUMPY"
+# Matrices in NumPy's .npy format
+
+_NPY = b"\x93NUMPY"
 
 
-def parse_matrix(data: bytes, source: str) -> NDArray[Any]:
+def _parse_matrix(data: bytes, source: str) -> NDArray[Any]:
     """The two-dimensional array of numbers in a file's content."""
     # np.load would reserve whatever memory the header asks for. Nothing is unpickled.
     file, npy = io.BytesIO(data), np.lib.format

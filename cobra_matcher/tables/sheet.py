@@ -84,7 +84,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Columns:
+class SheetColumns:
     """The wanted cells of a whole sheet."""
 
     lines: list[Lines]  # in parts, most of which are mere ranges
@@ -134,7 +134,7 @@ class Sheet(ABC):
 
     def join(
         self, blocks: Iterable[Block], at: Sequence[int], parse: Callable[[str], float]
-    ) -> Columns:
+    ) -> SheetColumns:
         """Blocks as whole columns, under the positions `at`. `parse` may raise CellError."""
         known: list[dict[str, int]] = [{} for _ in at]
         codes: list[list[Codes]] = [[np.zeros(0, dtype=np.int32)] for _ in at]
@@ -148,7 +148,7 @@ class Sheet(ABC):
         texts = [
             Column(list(seen), np.concatenate(p)) for seen, p in zip(known, codes, strict=True)
         ]
-        return Columns(lines, dict(zip(at, texts, strict=True)), np.concatenate(numbers))
+        return SheetColumns(lines, dict(zip(at, texts, strict=True)), np.concatenate(numbers))
 
     def _parsed(self, block: Block, parse: Callable[[str], float]) -> Floats:
         if not isinstance(block.numbers, Column):
@@ -163,22 +163,16 @@ class Sheet(ABC):
 
     def _check_size(self, rows: int, distinct: int) -> None:
         if rows > limits.ROWS:
-            raise InputError(
-                Message(
-                    "past_limit",
-                    f"{self.source} is past the limit of {limits.ROWS:,} rows. Keep only the rows "
-                    "that matter.",
-                    limit=limits.ROWS,
-                )
+            raise limits.exceeded(
+                limits.ROWS,
+                f"{self.source} is past the limit of {limits.ROWS:,} rows. Keep only the rows "
+                "that matter.",
             )
         if distinct > limits.IDS:
-            raise InputError(
-                Message(
-                    "past_limit",
-                    f"{self.source} is past the limit of {limits.IDS:,} different texts in a "
-                    "column. Check the order of its columns, and remove those that are not needed.",
-                    limit=limits.IDS,
-                )
+            raise limits.exceeded(
+                limits.IDS,
+                f"{self.source} is past the limit of {limits.IDS:,} different texts in a "
+                "column. Check the order of its columns, and remove those that are not needed.",
             )
 
 

@@ -2,7 +2,8 @@
 
 Start at `from_files` or `from_python`. `inputs` lays the checked `options` over a `folder`,
 `parsing` turns each file into checked tables, and `joining` turns those into the venue.
-Both draw on the `vocabulary`.
+Both draw on the `vocabulary`. `columns` finds headers and gives each column a role, and `unread`
+decides whether input with no role could matter.
 """
 
 from cobra_matcher.venues.assignments import (

@@ -14,6 +14,7 @@ from typing import Literal, NamedTuple, TypeVar
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import DELIMITERS, Row, Sheet, as_number, limits, shown
+from cobra_matcher.venues.hotcrp_actions import action_of
 from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
     AUTHORS,
@@ -252,14 +253,8 @@ def check_width(sheet: Sheet, kind: Kind) -> None:
     """Refuse rows that are too wide for anything but a grid."""
     for line, cells in sheet.top[:SEARCHED]:
         if len(cells) > limits.COLUMNS:
-            raise sheet.error(
-                line,
-                Message(
-                    "past_limit",
-                    f"the limit is {limits.COLUMNS:,} columns. Give one row for each {kind}.",
-                    limit=limits.COLUMNS,
-                ),
-            )
+            text = f"the limit is {limits.COLUMNS:,} columns. Give one row for each {kind}."
+            raise sheet.error(line, limits.exceeded(limits.COLUMNS, text))
 
 
 def misfit(cells: list[str], header: Header) -> Message:
@@ -476,9 +471,8 @@ def _lists(
 
 
 def _lists_ids(name: str, subject: str) -> bool:
-    return topic(name) == subject and not re.search(
-        "type|reason|kind|source|note|comment", spaced(name)
-    )
+    is_detail = re.search("type|reason|kind|source|note|comment", spaced(name))
+    return topic(name) == subject and not is_detail
 
 
 def _has_ids(sheet: Sheet, row: int, at: int, side: int, context: Context) -> bool:
@@ -515,6 +509,8 @@ Role = Literal[
     "about authors",  # such as "student author": it lists them, unless it only says yes or no
     "verdict",  # in a table of conflicts, a no in it may say that the row is none
     "reason",  # there, a no in it answers another question
+    "action",  # in an assignment, one of HotCRP's
+    "assigned",  # there, it says which rows count
     "maybe conflicts",  # a yes could bar the pair, or could as well not
     "maybe allowed",  # a no could
     "maybe ids",  # named for the other side, so that even a number could be an id
@@ -549,6 +545,8 @@ def further_roles(sheet: Sheet, header: Header) -> dict[int, Role]:
             roles[at] = _role(name.strip(), header, numbers)
     if header.positions.lists is None and kind in (PAPERS, REVIEWERS, *BARRING):
         roles |= _label_roles(header, roles)
+    if kind is ASSIGNMENT:
+        roles |= _assignment_roles(header.names, body)
     return roles
 
 
@@ -608,3 +606,17 @@ def _label_roles(header: Header, roles: dict[int, Role]) -> dict[int, Role]:
         if len(found) == len(parts):
             return labels | found
     return labels
+
+
+def _assignment_roles(names: list[str], body: list[list[str]]) -> dict[int, Role]:
+    """The columns that say what each row of an assignment does."""
+    roles: dict[int, Role] = {}
+    actions = named(names, "action")
+    for at, name in enumerate(map(column_name, names)):
+        if name == "assigned":
+            roles[at] = "assigned"
+        elif name in ("role", "type"):
+            found = {action_of("".join(cells[at : at + 1])) for cells in body}
+            if found.isdisjoint((None, "clear", "conflict")):
+                actions.append(at)
+    return roles | dict.fromkeys(actions[:1], "action")

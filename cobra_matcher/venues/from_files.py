@@ -17,7 +17,7 @@ from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
 from cobra_matcher.venues.parsing.files import FileReader
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.unread import may_bar, unread_warnings
+from cobra_matcher.venues.unread import may_bar, unread_files
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     BARRING,
@@ -122,7 +122,7 @@ def _unread_files(inputs: Inputs, besides: Iterable[Path]) -> list[str]:
     known = [*inputs.known, *besides, *table_files(inputs.folder, "assignment")]
     taken = {path.resolve() for path in known}
     left = [path for path in entries(inputs.folder) if path.resolve() not in taken]
-    return unread_warnings(left, inputs.known, inputs.options.encoding)
+    return unread_files(left, inputs.known, inputs.options.encoding)
 
 
 def _scored_ids(tables: Sequence[Table]) -> list[set[str]]:

@@ -128,9 +128,8 @@ def check_sheet(sheet: Sheet, context: Context) -> None:
         )
 
 
-def unread_warnings(paths: Iterable[Path], read: list[Path], encoding: str | None) -> list[str]:
-    """Name the tables among a folder's other files. One that could hold a conflict stops the "
-    "run."""
+def unread_files(paths: Iterable[Path], read: list[Path], encoding: str | None) -> list[str]:
+    """Name the tables among a folder's other files. One that could bar someone stops the run."""
     unread = []
     for path in paths:
         if _RESULTS.fullmatch(path.name):

@@ -6,7 +6,15 @@ import pytest
 
 from cobra_matcher.tables import Content
 from cobra_matcher.venues.columns import find_header, further_roles, usual_names
-from cobra_matcher.venues.vocabulary import AUTHORS, CONFLICTS, PAPERS, REVIEWERS, SCORES, Context
+from cobra_matcher.venues.vocabulary import (
+    ASSIGNMENT,
+    AUTHORS,
+    CONFLICTS,
+    PAPERS,
+    REVIEWERS,
+    SCORES,
+    Context,
+)
 from tests.venues.helpers import parse, refused
 
 
@@ -22,6 +30,7 @@ from tests.venues.helpers import parse, refused
         (CONFLICTS, "paper,reviewer", {"Type": "verdict", "Note": "reason", "E-mail": "email"}),
         (AUTHORS, "paper,author id", {"Is author": "is author", "Full name": "name"}),
         (PAPERS, "# Paper ID", {"Title": "title", "Contact": "authors", "Colour": "unknown"}),
+        (ASSIGNMENT, "paper,email", {"Action": "action", "Assigned": "assigned"}),
         (PAPERS, "#", {"Student author": "about authors", "Referee": "maybe ids"}),
         (REVIEWERS, "reviewer", {"Surname": "last", "Given name": "first", "Mail": "email"}),
     ],

@@ -3,7 +3,7 @@
 import pytest
 
 from cobra_matcher import InputError, make_venue, read_venue
-from tests.venues.helpers import plain, save
+from tests.venues.helpers import plain, refused, save
 
 ANN, BOB, CY = "ann@example.org", "bob@example.org", "cy@example.org"
 PAIRS = [(paper, reviewer) for paper in ("11", "12") for reviewer in (ANN, BOB, CY)]
@@ -175,39 +175,12 @@ def test_authors_are_honoured_quietly(tmp_path, files):
         ({"authors.csv": f"12,{BOB} / P11,{ANN}"}, "no paper 'P11'"),
         ({"papers.csv": "paper,authors / 11,Lee et al."}, "No author .* matches"),
         ({"papers.csv": f"paper,keep away / 11,{ANN} / 12,"}, "does not say how"),
-        ({"papers.csv": f"paper,allowed reviewers / 11,{BOB}"}, "may limit who reviews"),
-        ({"papers.csv": "paper,remarks / 11,Ann has a conflict"}, "speaks of a conflict"),
         ({"reviewers.csv": f"email,submissions / {ANN},11"}, "does not say how"),
         ({"reviewers.csv": f"email,conflicts / {ANN},oslo.no"}, "no paper 'oslo.no'"),
-        ({"scores.csv": scores_with("comment", "conflict with an author")}, "speaks of a conflict"),
         ({"scores.csv": SCORES + f" / 13,{ANN},x"}, "write the word conflict"),
-        *(
-            ({name: f"11,{ANN}"}, "would not be read")
-            for name in ("conflicts (1).csv", "late_COI.csv", "blocked.txt", "coauthors.csv")
-        ),
-        *(({name: "{}"}, "would not be read") for name in ("conflicts.json", "authors.xls")),
-        ({"constraints2.csv": f"11,{ANN},-1"}, "would not be read"),
-        ({"late.csv": f"11,{ANN},-1"}, "marks pairs with -1"),
-        ({"bids.csv": f"11,{BOB},yes / 11,{ANN},conflict"}, "has a cell 'conflict'"),
-        ({"submissions.csv": f"id,authors / 11,{ANN}"}, "has a column 'authors'"),
-        ({"more.xlsx": {"a": "1,2", "COI": f"11,{ANN}"}}, "has a sheet 'COI'"),
-        ({"conflicts.xlsx": {"conflicts": f"12,{BOB}", "late": f"11,{ANN}"}}, "not be read"),
-        (
-            {"scores.csv": None, "scores.xlsx": {"scores": SCORES, "Blocked pairs": f"11,{ANN}"}},
-            "not be read",
-        ),
         ({"scores.csv": f"paper,reviewer,conflict / 11,{ANN},1"}, "no score column.*--conflicts"),
-        *(
-            ({"scores.csv": scores_with(name, "-1", "0")}, "may mean a conflict")
-            for name in ("constraint", "flag", "same institution", "relation", "self")
-        ),
-        ({"scores.csv": scores_with("ok", "no", "yes")}, "may mean a conflict"),
-        ({"scores.csv": scores_with("comment", "her own paper")}, "speaks of a conflict"),
-        ({"reviewers.csv": f"email,notes / {ANN},not paper 11"}, "speaks of a conflict"),
         ({"scores.csv": "11,A,1 / 11,B,1", "constraints.csv": "11,A;B,-1"}, "has no reviewer"),
         ({"scores.csv": "11,1,1 / 11,2,1", "conflicts.csv": "7,12"}, "cobra-matcher import"),
-        ({"notes.txt": f"11,{ANN},-1"}, "marks pairs with -1"),
-        ({"conflicts_old.csv": f"11,{ANN}"}, "would not be read"),
         (
             {
                 "scores.csv": "11,Bob Ray,1 / 11,Al Wu,1",
@@ -225,7 +198,6 @@ def test_authors_are_honoured_quietly(tmp_path, files):
         ),
         ({"conflicts.csv": f"12,{BOB} / NaN,{ANN}"}, "no paper 'NaN'"),
         ({"reviewers.csv": "A. L. / B. R.", "conflicts.csv": "11,A. L."}, "while the scores have"),
-        ({"conflcits.csv": f"11,{ANN}"}, "would not be read"),
         ({"venue.json": '{"coi": "x.csv"}'}, "unknown setting"),
     ],
     ids=str,
@@ -233,6 +205,44 @@ def test_authors_are_honoured_quietly(tmp_path, files):
 def test_what_cannot_be_honoured_stops_the_run(tmp_path, files, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, files)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"papers.csv": f"paper,allowed reviewers / 11,{BOB}"},
+        {"papers.csv": "paper,remarks / 11,Ann has a conflict"},
+        {"scores.csv": scores_with("comment", "conflict with an author")},
+        *(
+            {name: f"11,{ANN}"}
+            for name in ("conflicts (1).csv", "late_COI.csv", "blocked.txt", "coauthors.csv")
+        ),
+        *({name: "{}"} for name in ("conflicts.json", "authors.xls")),
+        {"constraints2.csv": f"11,{ANN},-1"},
+        {"late.csv": f"11,{ANN},-1"},
+        {"bids.csv": f"11,{BOB},yes / 11,{ANN},conflict"},
+        {"submissions.csv": f"id,authors / 11,{ANN}"},
+        {"more.xlsx": {"a": "1,2", "COI": f"11,{ANN}"}},
+        {"conflicts.xlsx": {"conflicts": f"12,{BOB}", "late": f"11,{ANN}"}},
+        {"scores.csv": None, "scores.xlsx": {"scores": SCORES, "Blocked pairs": f"11,{ANN}"}},
+        *(
+            {"scores.csv": scores_with(name, "-1", "0")}
+            for name in ("constraint", "flag", "same institution", "relation", "self")
+        ),
+        {"scores.csv": scores_with("ok", "no", "yes")},
+        {"scores.csv": scores_with("comment", "her own paper")},
+        {"reviewers.csv": f"email,notes / {ANN},not paper 11"},
+        {"notes.txt": f"11,{ANN},-1"},
+        {"conflicts_old.csv": f"11,{ANN}"},
+        {"conflcits.csv": f"11,{ANN}"},
+    ],
+    ids=str,
+)
+def test_unread_input_that_could_bar_her_stops_the_run(tmp_path, files):
+    with refused("unread_may_bar") as caught:
+        read(tmp_path, files)
+    assert list(files)[-1] in caught.value.fields["source"]
+    assert "--conflicts" in str(caught.value)
 
 
 @pytest.mark.parametrize(

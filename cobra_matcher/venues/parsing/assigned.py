@@ -22,8 +22,8 @@ from cobra_matcher.venues.columns import (
     check_width,
     column_name,
     find_header,
+    further_roles,
     misfit,
-    named,
 )
 from cobra_matcher.venues.hotcrp_actions import Action, action_of
 from cobra_matcher.venues.parsing.files import choice_error
@@ -109,19 +109,14 @@ class _Rows:
         self._sheet, self._header, names = sheet, header, header.names
         self.panels: Panels = {}
         self._hidden: list[str] = []
-        body, value = sheet.body(header.skipped), header.positions.value
         if "change" in map(column_name, names):
             raise InputError(f"{sheet.source} lists changes. Give the assignments.csv beside it.")
-        roles = [at for at, name in enumerate(names) if column_name(name) in ("role", "type")]
-        roles = [
-            at
-            for at in roles
-            if all(action_of("".join(cells[at : at + 1])) in _ADDS + _ASIDE for cells in body)
-        ]
-        self._action = next(iter(named(names, "action") or roles), None)
-        self._ticks = [at for at, name in enumerate(names) if column_name(name) == "assigned"]
-        self._conflicts = [at for at, name in enumerate(names) if topic(name) == "conflict"]
-        self._decimal = decimal_mark(sheet.sample(header.skipped, value), sheet.delimiter)
+        roles = further_roles(sheet, header)
+        self._action = next((at for at in roles if roles[at] == "action"), None)
+        self._ticks = [at for at in roles if roles[at] == "assigned"]
+        self._conflicts = [at for at in roles if roles[at] == "conflicts"]
+        numbers = sheet.sample(header.skipped, header.positions.value)
+        self._decimal = decimal_mark(numbers, sheet.delimiter)
 
     def add(self, cells: list[str]) -> None:
         """Apply one row. Raises CellError."""

@@ -1,4 +1,4 @@
-"""Read a sheet that has a row for each pair, paper or reviewer, or holds attributes."""
+"""Read a sheet with a row for each pair, paper or reviewer, or with reviewers' attributes."""
 
 from dataclasses import replace
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from cobra_matcher.tables import (
     Column,
-    Columns,
     MisfitError,
     Sheet,
+    SheetColumns,
     Wanted,
     as_number,
     decimal_mark,
@@ -82,7 +82,7 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
     return [replace(tables[0], warnings=tuple(warnings)), *tables[1:], *found]
 
 
-def _columns(sheet: Sheet, header: Header, further: list[int], context: Context) -> Columns:
+def _columns(sheet: Sheet, header: Header, further: list[int], context: Context) -> SheetColumns:
     kind, texts, value, lists = header.positions
     needed = [at for side, group in enumerate(texts) if side != lists for at in group]
     listing = () if lists is None else texts[lists]
@@ -104,7 +104,7 @@ def _columns(sheet: Sheet, header: Header, further: list[int], context: Context)
 
 
 def read_attributes(sheet: Sheet, context: Context) -> list[Table]:
-    """The attributes, and the conflicts or authorships that one of them lists."""
+    """A row for each value or a column for each attribute, and any conflicts or authors in them."""
     titles, person = attributes_header(sheet, context)
     head = sheet.top[titles][1]
     long = [named(head, "attribute"), named(head, "value")]
