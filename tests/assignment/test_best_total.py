@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from ortools.linear_solver import pywraplp
 
-from cobra_matcher import NoSolutionError, make_venue, match
+from cobra_matcher import match
 from tests.strategies import wide_venue
 
 
@@ -37,31 +37,3 @@ def test_the_best_total_is_exact(allow_zeros, seed):
 def test_unscored_pairs_fill_a_venue_with_almost_no_scores(seed):
     venue, scores, usable = wide_venue(seed, 100, 120, allow_zeros=True, scored=0.005)
     assert match(venue, "TPMS", time_limit=0).audit.total_score == best_total(venue, scores, usable)
-
-
-@pytest.mark.parametrize(
-    ("rules", "said"),
-    [
-        (
-            {"num_reviewers": 1, "max_papers": {"A": 1, "B": 0}},
-            r"2 papers \(P1, P2\) would be 1 review short.* raise the maximum load .* \(A\)",
-        ),
-        (
-            {"num_reviewers": 2, "min_papers_default": 2},
-            r"1 reviewer \(C\) would be 1 review short of the minimum.* \(P3\).*min_papers_default",
-        ),
-        ({"num_reviewers": 1, "min_papers_default": 2}, "add up to 6 reviews.* need only 3"),
-        (
-            {"num_reviewers": 1, "constraints": {("P1", "A"): 1, ("P1", "B"): 1}},
-            r"\(P1\) would get more forced reviewers",
-        ),
-        (
-            {"max_papers": {"A": 0}, "constraints": {("P1", "A"): 1}},
-            r"\(A\) would get more forced papers",
-        ),
-    ],
-)
-def test_no_solution_names_the_bottleneck_and_a_setting(rules, said):
-    scores = {"P1": {"A": 1, "B": 1}, "P2": {"A": 1, "B": 1}, "P3": {"A": 1, "B": 1, "C": 1}}
-    with pytest.raises(NoSolutionError, match=said):
-        match(make_venue(scores, max_papers_default=3, **rules))

@@ -1,7 +1,6 @@
 """The capped flow against a plain linear program."""
 
 import random
-import re
 from collections import Counter
 
 import numpy as np
@@ -55,9 +54,10 @@ def check_against_the_program(case, seed):
         return "left out"
     best = best_expected(case, lambda pair: own.get(pair, default))
     if best is None:
-        with pytest.raises(NoSolutionError, match="least limit that would do") as refusal:
+        with pytest.raises(NoSolutionError) as refusal:
             draw(Rankings(venue, seed))
-        least = float(re.search(r"\) to ([\d.]+),", str(refusal.value))[1])
+        assert refusal.value.fields["is_least"]
+        least = refusal.value.fields["limit"]
         for limit, does in ((least, True), (least - 1e-4, False)):
             raised = best_expected(case, lambda pair, q=limit: max(own.get(pair, default), q))
             assert (raised is not None) == does
@@ -93,24 +93,37 @@ def test_a_limit_that_is_just_enough_is_enough():
     assert match(three_candidates(1 / 3), "TPMS").lottery.expected_share_of_best == 1
 
 
+def refusal_of(venue):
+    with pytest.raises(NoSolutionError) as refusal:
+        match(venue, "TPMS")
+    return refusal.value
+
+
 def test_a_refusal_names_only_the_papers_that_fall_short():
-    with pytest.raises(NoSolutionError, match=r"1 paper \(P1\) would have too few.* to 0\.3334,"):
-        match(three_candidates(0.333), "TPMS")
+    error = refusal_of(three_candidates(0.333))
+    assert error.code == "limits_below_demands"
+    assert error.fields == {"papers": ["P1"], "limit": 0.3334, "is_least": True}
+    assert str(error) == (
+        "No valid assignment can be drawn within the probability limits: 1 paper (P1) would have "
+        "too few reviewers to draw from. Raise the limit (probability_limits) to 0.3334, the least "
+        "limit that would do."
+    )
 
 
 def test_a_refusal_names_the_minimum_load_that_cannot_be_met():
-    with pytest.raises(NoSolutionError, match=r"\(A\) would fall short.*\(P1\).* to 1,"):
-        match(three_candidates(0.5, min_papers={"A": 1}), "TPMS")
+    error = refusal_of(three_candidates(0.5, min_papers={"A": 1}))
+    assert error.code == "limits_below_minimums"
+    assert error.fields == {"reviewers": ["A"], "papers": ["P1"], "limit": 1, "is_least": True}
 
 
 def test_an_impossible_venue_is_not_blamed_on_the_limits():
-    with pytest.raises(NoSolutionError, match="No valid assignment exists"):
-        match(three_candidates(0.5, demands={"P1": 4}), "TPMS")
+    assert refusal_of(three_candidates(0.5, demands={"P1": 4})).code == "unmet_demands"
 
 
 def test_limits_that_would_list_too_many_pairs_are_refused(monkeypatch):
     monkeypatch.setattr(fractional, "PARAMETERS", FlowParameters(most_lottery_columns=500))
     venue = wide_case(0).venue()
     assert match(limited(venue, 0.9), "TPMS", seed=0, time_limit=0).lottery
-    with pytest.raises(InputError, match="too low for a venue of this size"):
+    with pytest.raises(InputError) as refusal:
         match(limited(venue, 0.05), "TPMS", seed=0, time_limit=0)
+    assert (refusal.value.code, refusal.value.fields) == ("lottery_too_large", {"most_pairs": 500})
