@@ -17,6 +17,7 @@ import openreview
 import requests
 
 from cobra_matcher.model.errors import InputError, OpenReviewError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview.transport import PatientAdapter, fault, is_plain_address, quotable
 
 NOTES_PER_PAGE = 1000
@@ -87,8 +88,12 @@ class Api:
             raise NotFoundError(f"Could not {task}: it does not exist. Check the id.") from None
         except (ValueError, KeyError, TypeError, AttributeError):
             raise UnansweredError(
-                f"Could not {task}: the reply from {url} is not what OpenReview's API sends. "
-                "Check that this is the address of the API, not of the website."
+                Message(
+                    "not_the_api",
+                    f"Could not {task}: the reply from {url} is not what OpenReview's API sends. "
+                    "Check that this is the address of the API, not of the website.",
+                    url=url,
+                )
             ) from None
         except requests.RequestException as error:
             raise UnansweredError(
@@ -103,7 +108,13 @@ class Api:
         cause = f"Could not {task}: OpenReview answered {status} ({said})."
         if status == 429:
             until = self._adapter.limited_until
-            return OpenReviewError(f"{cause} Try again later: the rate limit ends at {until}.")
+            return OpenReviewError(
+                Message(
+                    "rate_limited",
+                    f"{cause} Try again later: the rate limit ends at {until}.",
+                    until=until,
+                )
+            )
         if status >= 500:
             return UnansweredError(f"{cause} Try again later.")
         if status == 404:
@@ -143,8 +154,11 @@ class Api:
                 return list(found.values())
             if page[-1].id in found:
                 raise OpenReviewError(
-                    f"OpenReview sent the same page of {invitation} twice, so some notes may be "
-                    "missing. Try again later."
+                    Message(
+                        "repeated_page",
+                        f"OpenReview sent the same page of {invitation} twice, so some notes may "
+                        "be missing. Try again later.",
+                    )
                 )
             found.update((note.id, note) for note in page)
             query["after"] = page[-1].id
@@ -185,9 +199,12 @@ class Site:
         """Refuse a command whose result only the web pages of API v2 could use."""
         if self.api.version == 1:
             raise InputError(
-                f"{self.id} is on OpenReview's API v1, for which the web pages no longer run "
-                f"matchings, so {command} would be of no use. You can still pull the venue, to "
-                "match or audit it offline."
+                Message(
+                    "api_v1",
+                    f"{self.id} is on OpenReview's API v1, for which the web pages no longer run "
+                    f"matchings, so {command} would be of no use. You can still pull the venue, to "
+                    "match or audit it offline.",
+                )
             )
 
     def committee(self, name: str | None) -> str:

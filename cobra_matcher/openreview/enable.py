@@ -6,6 +6,7 @@ from typing import Any
 import openreview
 
 from cobra_matcher.model.errors import OpenReviewError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview.client import Site
 from cobra_matcher.openreview.records.configuration import (
     field_rule,
@@ -74,8 +75,12 @@ def enable(site: Site, committee: str, *, dry_run: bool = False) -> Additions:
         if solvers_stuck:
             fault = f"still lacks {', '.join(now.fields)}"
         raise OpenReviewError(
-            f"OpenReview accepted the change, but {form.id} {fault}. Wait for any matching setup "
-            "to end, and run this again."
+            Message(
+                "change_lost",
+                f"OpenReview accepted the change, but {form.id} {fault}. Wait for any matching "
+                "setup to end, and run this again.",
+                solvers=now.had,
+            )
         )
     return lacking
 
@@ -84,8 +89,11 @@ def _lacking(form: Any) -> Additions:
     had = solver_names(form)
     if not had:
         raise OpenReviewError(
-            f"The form {form.id} has no list of solvers to add to. Run the venue's Paper "
-            "Matching Setup again, which rebuilds the form."
+            Message(
+                "no_solvers",
+                f"The form {form.id} has no list of solvers to add to. Run the venue's Paper "
+                "Matching Setup again, which rebuilds the form.",
+            )
         )
     fields = [name for name in _RULE_FIELDS if name not in form_fields(form)]
     return Additions(had, [name for name in OURS if name not in had], fields)

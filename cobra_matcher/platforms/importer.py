@@ -14,6 +14,7 @@ import numpy as np
 
 from cobra_matcher.model.arrays import contains, ints, union
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import Options
 from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.committee import Committee
@@ -132,8 +133,12 @@ def _check_apart(sources: Sequence[Path], folder: Path) -> None:
     for source in sources:
         if source.resolve() == folder.resolve():
             raise InputError(
-                f"The output folder {folder} holds the downloads, which the venue's files could "
-                f"replace or mix with. Choose a new folder, as in --output {folder / 'venue'}."
+                Message(
+                    "holds_downloads",
+                    f"The output folder {folder} holds the downloads, which the venue's files "
+                    "could replace or mix with. Choose a new folder, as in --output "
+                    f"{folder / 'venue'}.",
+                )
             )
 
 
@@ -169,16 +174,24 @@ class EarlierImport:
         retitled = sum(was[paper] != now[paper] for paper in both)
         if platform != self.origin.name or 2 * retitled > len(both) or not was.keys() & now.keys():
             raise InputError(
-                f"{self.folder} holds another venue, imported from {self.origin.name} with other "
-                "papers. Choose a new folder as --output."
+                Message(
+                    "another_venue",
+                    f"{self.folder} holds another venue, imported from {self.origin.name} with "
+                    "other papers. Choose a new folder as --output.",
+                )
             )
         lost = [
             k for k in ("conflicts", "authors") if k in set(self.origin.knows) - conference.knows
         ]
         if lost and list(conference.committee.roles) == self.origin.roles:
             raise InputError(
-                f"{self.folder} has {' and '.join(lost)}, and these downloads have none. An import "
-                "replaces the whole venue, so give it all the downloads, not only the new ones."
+                Message(
+                    "downloads_lacking",
+                    f"{self.folder} has {' and '.join(lost)}, and these downloads have none. An "
+                    "import replaces the whole venue, so give it all the downloads, not only the "
+                    "new ones.",
+                    lacking=lost,
+                )
             )
         lifted = [
             f"{reviewer} on {paper}"

@@ -64,7 +64,13 @@ def write_files(
     remove = [name for name in remove if name not in files]
     for name in (*files, *remove):
         if name != Path(name).name or name in ("", ".."):
-            raise InputError(f"{name!r} is not a plain file name. Leave out the folders.")
+            raise InputError(
+                Message(
+                    "not_a_file_name",
+                    f"{name!r} is not a plain file name. Leave out the folders.",
+                    name=name,
+                )
+            )
     created: list[Path] = []
     try:
         try:

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import pytest
 
-from cobra_matcher.cli import main
+from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview import transport
 from tests.openreview.fake_server import TOKEN, FakeOpenReview
 from tests.openreview.fake_venue import VENUE
+from tests.refusals import run_main
 
 
 @dataclass
 class Result:
     status: int
+    error: Message | None
     out: str
     err: str
 
@@ -48,7 +50,7 @@ def offline(capsys):
 
     def run(*words):
         capsys.readouterr()
-        return Result(main([str(word) for word in words]), *capsys.readouterr())
+        return Result(*run_main([str(word) for word in words]), *capsys.readouterr())
 
     return run
 

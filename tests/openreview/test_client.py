@@ -80,7 +80,7 @@ def test_a_web_page_in_place_of_the_api(server, online):
     server.before = lambda request: b"<html></html>"
     result = online("enable")
     assert result.status == 3
-    assert "not of the website" in result.err
+    assert result.error.code == "not_the_api"
 
 
 @pytest.mark.parametrize("form", ["{host}", "ftp://{host}", "http://me:hidden@{host}", ""])
@@ -114,6 +114,7 @@ def test_a_rate_limit_of_a_day_is_reported(server, online):
     fail_first(server, Failure(429, "Too many requests", {"Retry-After": "86400"}))
     result = online("enable")
     assert result.status == 3
+    assert result.error.code == "rate_limited"
     assert "Try again later: the rate limit ends at" in result.err
 
 

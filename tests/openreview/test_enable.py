@@ -51,7 +51,7 @@ def test_api_v1_runs_no_matchings(server, online):
     fill(server, "blind")
     result = online("enable")
     assert result.status == 2
-    assert "API v1" in result.err
+    assert result.error.code == "api_v1"
     assert not posts(server)
 
 
@@ -82,7 +82,10 @@ def test_a_change_that_does_not_stick_is_a_failure(server, online):
     server.before = lambda request: {"id": "edit"} if request.method == "POST" else None
     result = online("enable")
     assert result.status == 3
-    assert "now lists MinMax, FairFlow, Randomized instead" in result.err
+    assert (result.error.code, result.error.fields) == (
+        "change_lost",
+        {"solvers": ["MinMax", "FairFlow", "Randomized"]},
+    )
 
 
 def test_only_a_chair_may_change_the_form(server, online):
@@ -103,4 +106,4 @@ def test_a_venue_with_no_matching_setup(server, online):
     del server.invitations[FORM]
     result = online("enable")
     assert result.status == 3
-    assert "Paper Matching Setup" in result.err
+    assert result.error.code == "no_solvers"

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from cobra_matcher import read_venue
-from cobra_matcher.cli import main
+from tests.refusals import run_main
 
 FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 PLATFORMS = ("hotcrp", "easychair", "cmt")
@@ -44,7 +44,7 @@ class Desk:
         self.out = self.err = ""
 
     def run(self, line, status=0):
-        ended = main(shlex.split(line))
+        ended, self.error = run_main(shlex.split(line))
         self.out, self.err = self._capture.readouterr()
         assert ended == status, self.err
 

@@ -33,7 +33,8 @@ def test_a_conflict_added_by_hand_is_not_lost(desk):
     with open("venue/conflicts.csv", "a") as file:
         file.write(f"2,{FLO}\n")
     assert ("2", FLO) in barred(read_venue("venue"))
-    desk.refuses("your own work in conflicts.csv")
+    desk.refuses("your own work")
+    assert (desk.error.code, desk.error.fields) == ("users_files", {"names": ["conflicts.csv"]})
 
 
 def test_a_conflict_that_goes_is_named(cmt):
@@ -43,6 +44,7 @@ def test_a_conflict_that_goes_is_named(cmt):
     assert f"{CY} on 1" in cmt.err
     cmt.file("Conflicts").unlink()
     cmt.refuses("give it all the downloads")
+    assert (cmt.error.code, cmt.error.fields) == ("downloads_lacking", {"lacking": ["conflicts"]})
 
 
 def test_another_venue_is_not_replaced(cmt):
@@ -58,13 +60,14 @@ def test_next_years_conference_is_another_venue(cmt):
     for title in ("Sorting", "Hashing", "Trees of"):
         cmt.edit("Papers", title, "Other")
     cmt.refuses("holds another venue")
+    assert cmt.error.code == "another_venue"
 
 
 def test_the_downloads_are_never_written_over(easychair):
     before = snapshot("in")
     for line in ("in --output in", "in/author.csv in/committee.csv --output in/"):
         easychair.run(f"import {line}", 2)
-        assert "holds the downloads" in easychair.err
+        assert easychair.error.code == "holds_downloads"
     assert snapshot("in") == before
 
 

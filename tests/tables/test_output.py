@@ -51,9 +51,10 @@ def test_a_failure_leaves_no_new_folder(tmp_path):
 
 def test_only_plain_files_are_written(tmp_path):
     (tmp_path / "sub").mkdir()
-    for name, message in (("sub", "is a folder"), ("../x", "not a plain file name")):
-        with pytest.raises(InputError, match=message):
+    for name, code in (("sub", "folder_in_the_way"), ("../x", "not_a_file_name")):
+        with pytest.raises(InputError) as raised:
             write_files(tmp_path, {"a": "", name: ""})
+        assert raised.value.code == code
     assert os.listdir(tmp_path) == ["sub"]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Floats, Ints, ints
 from cobra_matcher.model.errors import OpenReviewError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview.client import Site
 from cobra_matcher.openreview.records.configuration import (
     Configuration,
@@ -42,8 +43,12 @@ class Coverage:
         usual = not optional and len(seen) >= len(missing)
         if own and usual:
             raise OpenReviewError(
-                f"This login sees no edge of {invitation} for {count(len(own), 'paper')} that it "
-                f"wrote: {some(own)}. {OTHER_EYES}"
+                Message(
+                    "own_papers",
+                    f"This login sees no edge of {invitation} for {count(len(own), 'paper')} that "
+                    f"it wrote: {some(own)}. {OTHER_EYES}",
+                    papers=own,
+                )
             )
         if seen and (doubtful := missing if usual else own):
             self._doubt(f"no edge of {invitation}", doubtful)

@@ -13,6 +13,7 @@ from typing import Any, Literal
 import openreview
 
 from cobra_matcher.model.errors import InputError, OpenReviewError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview.client import Site, UnansweredError
 from cobra_matcher.openreview.push.plan import LiveVenue, Plan, Proposal
 from cobra_matcher.openreview.push.posting import TRIES
@@ -85,9 +86,12 @@ class ConfigurationNote:
             ours = found.content.get("error_message") == self._message
             if not ours or found.status not in (UNFINISHED, FINISHED):
                 raise InputError(
-                    f"The title {self.title!r} is in use, by a configuration that is "
-                    f"{found.status}. Choose another --title. Only a push of the same files, with "
-                    "the same flags, can resume."
+                    Message(
+                        "title_in_use",
+                        f"The title {self.title!r} is in use, by a configuration that is "
+                        f"{found.status}. Choose another --title. Only a push of the same files, "
+                        "with the same flags, can resume.",
+                    )
                 )
         return min(named, key=lambda found: found.status != FINISHED, default=None)
 
@@ -252,7 +256,11 @@ def _carry_out(
         note.finish(configuration)
     except OpenReviewError as error:
         raise OpenReviewError(
-            f"{error} The push of {note.title!r} is unfinished. Run the same command to resume it."
+            Message(
+                "push_unfinished",
+                f"{error} The push of {note.title!r} is unfinished. Run the same command to resume "
+                "it.",
+            )
         ) from None
     return "posted"
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cobra_matcher.model.errors import InputError, OpenReviewError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview.client import Site
 from cobra_matcher.openreview.push.posting import EdgeUpload, Link, Template
 from cobra_matcher.openreview.records.configuration import Configuration, custom_counts
@@ -221,8 +222,11 @@ class Plan:
         """Before a new push: deleting a configuration leaves its edges behind."""
         if any(upload.count() for upload in self.uploads):
             raise InputError(
-                f"The title {self._title!r} is in use: it labels edges whose configuration is "
-                "gone. Choose another --title."
+                Message(
+                    "title_in_use",
+                    f"The title {self._title!r} is in use: it labels edges whose configuration is "
+                    "gone. Choose another --title.",
+                )
             )
 
     def check_resumable(self) -> None:
@@ -244,8 +248,11 @@ class Plan:
         """After a finished push, whose pairs the chair may have edited since."""
         if not all(upload.is_whole() for upload in self.uploads):
             raise InputError(
-                f"The title {self._title!r} is in use, by an earlier push of these files whose "
-                "edges no longer match them. It is left as it is. Choose another --title."
+                Message(
+                    "title_in_use",
+                    f"The title {self._title!r} is in use, by an earlier push of these files whose "
+                    "edges no longer match them. It is left as it is. Choose another --title.",
+                )
             )
 
     def _scored(self, pairs: Scores) -> Scores:
@@ -283,6 +290,10 @@ class Plan:
         own = own_papers(self._site, venue.papers, venue.proposed_papers, venue.roster)
         if own and any(upload.template.hides_from_authors for upload in self.uploads):
             raise OpenReviewError(
-                f"This login wrote {some(sorted(own))}, so push could not check its edges, and "
-                f"nothing was posted. {OTHER_EYES}"
+                Message(
+                    "own_papers",
+                    f"This login wrote {some(sorted(own))}, so push could not check its edges, and "
+                    f"nothing was posted. {OTHER_EYES}",
+                    papers=sorted(own),
+                )
             )

@@ -43,8 +43,13 @@ class ScoreType:
             return number(edge.get("weight"), self.invitation)
         if edge.get("label") not in self.labels:
             raise InputError(
-                f"An edge of {self.invitation} has the label {edge.get('label')!r}, but the "
-                f"configuration's translate_map knows only {some(list(self.labels))}. Add it there."
+                Message(
+                    "unknown_label",
+                    f"An edge of {self.invitation} has the label {edge.get('label')!r}, but the "
+                    f"configuration's translate_map knows only {some(list(self.labels))}. Add it "
+                    "there.",
+                    label=edge.get("label"),
+                )
             )
         return number(self.labels[edge["label"]], self.invitation)
 
@@ -80,7 +85,9 @@ class Configuration:
         text = str(self.content.get("randomized_probability_limits", "")).strip() or "1"
         where = f"the randomized_probability_limits of {self.title!r}"
         if not 0 <= (limit := number(text, where)) <= 1:
-            raise InputError(f"Found {text} in {where}. Make it 0 to 1 on OpenReview.")
+            raise InputError(
+                Message("bad_limit", f"Found {text} in {where}. Make it 0 to 1 on OpenReview.")
+            )
         return limit
 
     def text(self, field: str) -> str:
@@ -184,9 +191,12 @@ def read_form(api: Api, committee: str) -> Any:
     form = api.invitation_if_any(form_id(committee))
     if form is None:
         raise OpenReviewError(
-            f"There is no matching form {form_id(committee)}. The venue must use automatic "
-            "assignment, and have run its Paper Matching Setup for this committee. Name another "
-            "with --committee."
+            Message(
+                "no_form",
+                f"There is no matching form {form_id(committee)}. The venue must use automatic "
+                "assignment, and have run its Paper Matching Setup for this committee. Name "
+                "another with --committee.",
+            )
         )
     return form
 

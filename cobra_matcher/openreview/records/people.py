@@ -208,9 +208,13 @@ def reviewing_authors(papers: Submissions, wanted: Sequence[str], roster: GroupR
     hidden = [paper for paper, names in named.items() if not names]
     if hidden:
         raise OpenReviewError(
-            f"This login cannot read the authors of {count(len(hidden), 'paper')}: "
-            f"{some(hidden)}. CoBRA needs them and does not guess. Log in as a program chair, "
-            "and check that each of these submissions lists an author's profile or email."
+            Message(
+                "hidden_authors",
+                f"This login cannot read the authors of {count(len(hidden), 'paper')}: "
+                f"{some(hidden)}. CoBRA needs them and does not guess. Log in as a program chair, "
+                "and check that each of these submissions lists an author's profile or email.",
+                papers=hidden,
+            )
         )
     everyone = {name for names in named.values() for name in names}
     members = roster.find(everyone)
@@ -237,8 +241,12 @@ def matched_authors(
     roster = GroupRoster(api, reviewers)
     if twice := sorted({*reviewers} - {*roster.members}):
         raise InputError(
-            f"The committee lists {some(twice)} under another id too, so an author could get her "
-            "own paper. Run the matching again, which merges such ids."
+            Message(
+                "listed_twice",
+                f"The committee lists {some(twice)} under another id too, so an author could get "
+                "her own paper. Run the matching again, which merges such ids.",
+                reviewers=twice,
+            )
         )
     return reviewing_authors(found, papers, roster)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview.client import Api, plain
 from cobra_matcher.openreview.records.configuration import Configuration
 from cobra_matcher.openreview.records.edges import Edges, number
@@ -41,9 +42,14 @@ class RuleReader:
             distinct[name] = self.institutions() if from_profiles else self._labels(entry)
             if not distinct[name]:
                 raise InputError(
-                    f"The {DISTINCT} of {self._configuration.title!r} names {entry!r}, for which "
-                    f"no reviewer has a value. Write {INSTITUTION}, which needs present positions "
-                    "in the profiles, or an invitation with labelled edges from the committee."
+                    Message(
+                        "no_values",
+                        f"The {DISTINCT} of {self._configuration.title!r} names {entry!r}, for "
+                        f"which no reviewer has a value. Write {INSTITUTION}, which needs present "
+                        "positions in the profiles, or an invitation with labelled edges from the "
+                        "committee.",
+                        attribute=entry,
+                    )
                 )
         return FormRules(_no_mutual(self._configuration.content), distinct)
 
@@ -79,8 +85,12 @@ class RuleReader:
             for entries in specification.values()
         ):
             raise InputError(
-                f"The {CONSTRAINTS} of {self._configuration.title!r} does not give each invitation "
-                'a list such as [{"label": "Senior", "min_users": 1}]. Mend it on OpenReview.'
+                Message(
+                    "bad_constraints",
+                    f"The {CONSTRAINTS} of {self._configuration.title!r} does not give each "
+                    "invitation "
+                    'a list such as [{"label": "Senior", "min_users": 1}]. Mend it on OpenReview.',
+                )
             )
         return specification
 
@@ -110,13 +120,16 @@ class RuleReader:
                 labels.setdefault(members[edge["tail"]], set()).add(str(edge["label"]))
         return {member: sorted(own) for member, own in labels.items()}
 
-    def _unknown_label(self, invitation: str, label: str, labels: Values) -> str:
+    def _unknown_label(self, invitation: str, label: str, labels: Values) -> Message:
         known = sorted({label for own in labels.values() for label in own})
         nearest = difflib.get_close_matches(label, known, 8, 0)
         remedy = f"Write one of {some(nearest)}." if known else "Post its edges, or take it out."
-        return (
+        return Message(
+            "unknown_label",
             f"The {CONSTRAINTS} of {self._configuration.title!r} names the label {label!r}, which "
-            f"no reviewer has in {invitation}. {remedy}"
+            f"no reviewer has in {invitation}. {remedy}",
+            label=label,
+            nearest=nearest,
         )
 
 
@@ -130,7 +143,12 @@ def read_rules(api: Api, content: Mapping[str, Any], reviewers: Sequence[str]) -
 def _no_mutual(content: Mapping[str, Any]) -> bool:
     answer = str(content.get(NO_MUTUAL) or "No")
     if answer.strip().casefold() not in ("yes", "no"):
-        raise InputError(f"The configuration's {NO_MUTUAL} is {answer!r}. Make it Yes or No.")
+        raise InputError(
+            Message(
+                "not_yes_or_no",
+                f"The configuration's {NO_MUTUAL} is {answer!r}. Make it Yes or No.",
+            )
+        )
     return answer.strip().casefold() == "yes"
 
 

@@ -39,7 +39,7 @@ def test_a_chair_who_wrote_a_paper(server, online, folder, monkeypatch):
     monkeypatch.setenv("OPENREVIEW_TOKEN", server.chair_token)
     result = online("pull", "--output", folder)
     assert result.status == 3
-    assert "that it wrote: paperA" in result.err
+    assert (result.error.code, result.error.fields) == ("own_papers", {"papers": ["paperA"]})
     assert online("pull", "--output", folder, "--as_venue").err == ""
     assert scores(folder) == ALL_SCORES
 
@@ -48,7 +48,8 @@ def test_edges_that_are_counted_but_not_sent(server, online, folder):
     server.hidden_heads, server.counts_hidden = {"paperA"}, True
     result = online("pull", "--output", folder)
     assert result.status == 3
-    assert "for paperA, but sent 0" in result.err
+    assert result.error.code == "edges_withheld"
+    assert (result.error.fields["head"], result.error.fields["sent"]) == ("paperA", 0)
 
 
 @pytest.mark.parametrize("page_size", [1, 3, 5, 15])

@@ -92,7 +92,7 @@ def test_an_unknown_label_is_named(server, online, folder):
     link(server, BID, "paperA", B, label="Eager")
     result = online("pull", "--output", folder)
     assert result.status == 2
-    assert "'Eager'" in result.err
+    assert (result.error.code, result.error.fields) == ("unknown_label", {"label": "Eager"})
 
 
 def test_loads_demands_and_constraints(server, online, folder):

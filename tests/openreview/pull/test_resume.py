@@ -113,7 +113,10 @@ def test_another_venues_files_are_never_replaced(server, online, tmp_path):
     (tmp_path / "constraints.csv.gz").write_text("mine")
     result = online("pull")
     assert result.status == 2
-    assert "constraints.csv.gz" in result.err
+    assert (result.error.code, result.error.fields) == (
+        "users_files",
+        {"names": ["constraints.csv.gz"]},
+    )
     assert contents(tmp_path) == {"constraints.csv.gz": b"mine"}
 
 
@@ -123,5 +126,5 @@ def test_hidden_authors_leave_no_folder(server, online, tmp_path):
     submit(server, "paperB", [])
     result = online("pull", "--output", tmp_path / "venue")
     assert result.status == 3
-    assert "cannot read the authors" in result.err
+    assert result.error.code == "hidden_authors"
     assert not contents(tmp_path)

@@ -63,7 +63,7 @@ def test_a_title_in_use(server, push, user):
     server.requests.clear()
     result = push()
     assert (result.status, writes(server)) == (2, [])
-    assert "is in use" in result.err
+    assert result.error.code == "title_in_use"
 
 
 @pytest.mark.parametrize("title", ["", "round 1: final", "a,b", "two\nlines", "x" * 251])
@@ -89,7 +89,7 @@ def test_readers_are_never_guessed(server, push, change):
 
 def test_a_venue_with_no_matching_form(server, push):
     del server.invitations[made.FORM]
-    assert "automatic assignment" in push().err
+    assert push().error.code == "no_form"
 
 
 def test_a_chair_who_wrote_a_paper(server, push, monkeypatch):
@@ -97,7 +97,7 @@ def test_a_chair_who_wrote_a_paper(server, push, monkeypatch):
     monkeypatch.setenv("OPENREVIEW_TOKEN", server.chair_token)
     result = push()
     assert (result.status, writes(server)) == (3, [])
-    assert "wrote paperB" in result.err
+    assert (result.error.code, result.error.fields) == ("own_papers", {"papers": ["paperB"]})
     assert push("--as_venue").status == 0
     assert (posted(server), statuses(server)) == (WHOLE, ["Complete"])
 

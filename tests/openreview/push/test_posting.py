@@ -154,6 +154,7 @@ def test_a_server_that_takes_no_edges_is_given_up_on(server, push):
     server.before = hook
     result = push()
     assert (result.status, statuses(server)) == (3, ["Running"])
+    assert result.error.code == "push_unfinished"
     assert "same command to resume" in result.err
 
 

@@ -49,8 +49,9 @@ def test_hidden_authors_are_an_error(server, schema):
     note["details"] = {}
     if schema != "blind":
         note["content"] = {"authors": {"readers": [VENUE]}}
-    with pytest.raises(OpenReviewError, match="cannot read the authors of 1 paper: paperB"):
+    with pytest.raises(OpenReviewError) as raised:
         authors(server)
+    assert (raised.value.code, raised.value.fields) == ("hidden_authors", {"papers": ["paperB"]})
 
 
 def test_an_email_with_no_profile_gets_a_warning(server):
@@ -70,8 +71,12 @@ def test_a_member_with_no_profile_is_known_by_email(server):
 
 def test_a_person_in_the_committee_twice_is_an_error(server):
     fill(server)
-    with pytest.raises(InputError, match="~Reviewer_A2 under another id"):
+    with pytest.raises(InputError) as raised:
         authors(server, [*REVIEWERS, "~Reviewer_A2"])
+    assert (raised.value.code, raised.value.fields) == (
+        "listed_twice",
+        {"reviewers": ["~Reviewer_A2"]},
+    )
 
 
 def test_a_person_who_is_a_paper_is_her_own_author(server):
@@ -86,5 +91,6 @@ def test_a_person_who_is_a_paper_is_her_own_author(server):
 def test_a_server_that_ignores_paging_is_an_error(server):
     fill(server)
     server.before = lambda request: {"notes": [server.notes["paperA"]]}
-    with pytest.raises(OpenReviewError, match="same page"):
+    with pytest.raises(OpenReviewError) as raised:
         authors(server)
+    assert raised.value.code == "repeated_page"

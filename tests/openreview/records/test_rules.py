@@ -94,20 +94,21 @@ def test_bounds_mean_what_they_do_in_the_matcher(server, api, online, tmp_path, 
 
 
 @pytest.mark.parametrize(
-    ("fields", "words"),
+    ("fields", "code"),
     [
         (
             {"constraints_specification": {LABELS: [{"label": "senior", "min_users": 1}]}},
-            "of Senior",
+            "unknown_label",
         ),
-        ({"constraints_specification": {LABELS: [{"label": "Senior"}]}}, "min_users"),
-        ({"cobra_distinct": "institutoin"}, "Write institution"),
-        ({"cobra_no_mutual": "Perhaps"}, "Yes or No"),
-        ({"randomized_probability_limits": "90"}, "0 to 1"),
+        ({"constraints_specification": {LABELS: [{"label": "Senior"}]}}, "bad_constraints"),
+        ({"cobra_distinct": "institutoin"}, "no_values"),
+        ({"cobra_no_mutual": "Perhaps"}, "not_yes_or_no"),
+        ({"randomized_probability_limits": "90"}, "bad_limit"),
     ],
 )
-def test_a_rule_that_cannot_be_read_is_never_dropped(server, api, online, fields, words):
+def test_a_rule_that_cannot_be_read_is_never_dropped(server, api, online, fields, code):
     made.deploy(server, **fields)
     result = online("pull")
-    assert result.status == 2
-    assert words in result.err
+    assert (result.status, result.error.code) == (2, code)
+    if code == "unknown_label":
+        assert result.error.fields["nearest"][0] == "Senior"
