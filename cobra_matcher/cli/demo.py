@@ -31,7 +31,7 @@ def _demo(args: argparse.Namespace) -> None:
     Matches the venue for the best total score and with CoBRAPlus, and audits both. Writes the
     venue to demo-venue/, the files of the CoBRAPlus match, compare.json and report.html.
     """
-    from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, MATCH_FILES
+    from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT
     from cobra_matcher.cli.summaries import print_comparison
     from cobra_matcher.model.results import Entry
     from cobra_matcher.report.commands import PAGE_FOLDER, Invocation
@@ -42,6 +42,7 @@ def _demo(args: argparse.Namespace) -> None:
     from cobra_matcher.tasks.compare import comparison_dict
     from cobra_matcher.tasks.match import match
     from cobra_matcher.venues import matching_files
+    from cobra_matcher.venues.results import MATCH_FILES
 
     folder = args.output / _DEMO_FOLDER
     results = (*MATCH_FILES, "compare.json", "report.html")

@@ -66,7 +66,7 @@ def _match(args: argparse.Namespace) -> None:
     """
     from cobra_matcher.cli import summaries
     from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
-    from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, CHANGES, MATCH_FILES, ResultFolder
+    from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, ResultFolder
     from cobra_matcher.openreview.pulled import read_source
     from cobra_matcher.platforms.uploads import upload_files, upload_names
     from cobra_matcher.report.answers import answers
@@ -74,6 +74,7 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.solvers.table import check_solver
     from cobra_matcher.tasks.match import match
+    from cobra_matcher.venues.results import CHANGES, MATCH_FILES
 
     solver = check_solver(args.solver)
     if args.max_changes and not args.keep:

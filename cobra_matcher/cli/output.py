@@ -8,9 +8,9 @@ from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.platforms.uploads import UPLOAD_FILES
 from cobra_matcher.tables.guard import Guard, check_writable, stored_object
+from cobra_matcher.venues.results import CHANGE_COLUMNS, CHANGES
 
-MATCH_FILES = ("assignments.csv", "assignments.json", "alternates.json", "summary.json")
-REPORT, SPARE_REPORT, CHANGES = "report.html", "cobra-report.html", "changes.csv"
+REPORT, SPARE_REPORT = "report.html", "cobra-report.html"
 # Beside a new assignment, these would be taken to be about it.
 ABOUT_AN_ASSIGNMENT = ("audit.json", "compare.json", CHANGES, *UPLOAD_FILES)
 
@@ -83,4 +83,4 @@ def _bears_mark(path: Path) -> bool:
         return b"<p>Made by cobra-matcher" in content
     if path.name in _KEYS:
         return _KEYS[path.name] <= stored_object(path).keys()
-    return path.name == CHANGES and content.splitlines()[0] == b"paper,reviewer,change,reason"
+    return path.name == CHANGES and content.splitlines()[0] == ",".join(CHANGE_COLUMNS).encode()

@@ -22,7 +22,6 @@ from cobra_matcher.openreview.transport import PatientAdapter, fault, is_plain_a
 
 NOTES_PER_PAGE = 1000
 LOG_IN = "Set OPENREVIEW_TOKEN, or OPENREVIEW_USERNAME and OPENREVIEW_PASSWORD"
-
 LOGIN_SECONDS = 24 * 3600  # the default hour is too short for a rate-limited download
 # Sent twice, these POSTs do no more than once. Edges and notes would be doubled.
 _REPEATABLE = ("/profiles/search", "/login", "/impersonate", "/invitations/edits")

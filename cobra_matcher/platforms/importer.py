@@ -21,12 +21,7 @@ from cobra_matcher.platforms.committee import Committee
 from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform
 from cobra_matcher.platforms.downloads import Downloads, Remarks, sort_downloads
 from cobra_matcher.platforms.origin import ORIGIN_FILE, Origin, origin_of, read_origin
-from cobra_matcher.tables import (
-    as_number,
-    open_file,
-    read_sheets,
-    shown,
-)
+from cobra_matcher.tables import as_number, open_file, read_sheets, shown
 from cobra_matcher.tables.guard import Guard, digests
 from cobra_matcher.tables.output import in_order
 from cobra_matcher.venues import BID_SCORES, SETTINGS_FILE, venue_files

@@ -17,6 +17,7 @@ from cobra_matcher.venues.options import checked
 from cobra_matcher.venues.vocabulary import ASSIGNMENT, BARRING, kind_named, topic
 
 SETTINGS_FILE = "venue.json"
+UNFINISHED_FILE = "INCOMPLETE"  # marks a folder that a pull has not finished
 
 _SETTINGS_NAMES = (SETTINGS_FILE, f"{SETTINGS_FILE}.gz")
 _FILE_NAME = re.compile(r"(.+?)\.(csv|tsv|txt|xlsx|npy|json)(\.gz)?")
@@ -52,7 +53,7 @@ class Settings:
 def read_settings(folder: str | PathLike[str]) -> Settings:
     """Open a venue folder. Raises InputError if it is unfinished or from a later release."""
     folder = Path(folder)
-    if _files(folder, ["incomplete"]):
+    if _files(folder, [UNFINISHED_FILE.lower()]):
         text = (
             f"{folder} is an unfinished pull: it holds the file INCOMPLETE. Run the same pull "
             "again to finish it."

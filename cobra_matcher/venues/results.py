@@ -6,6 +6,9 @@ from collections.abc import Mapping
 from cobra_matcher.model.results import Matching
 from cobra_matcher.tables import to_csv, to_json
 
+MATCH_FILES = ("assignments.csv", "assignments.json", "alternates.json", "summary.json")
+CHANGES, CHANGE_COLUMNS = "changes.csv", ("paper", "reviewer", "change", "reason")
+
 
 def matching_files(matching: Matching) -> dict[str, str]:
     """The files that `match` writes, by name."""
@@ -19,7 +22,7 @@ def matching_files(matching: Matching) -> dict[str, str]:
     }
     if matching.changes is not None:
         changes = ((c.paper, c.reviewer, c.change, c.reason) for c in matching.changes)
-        files["changes.csv"] = to_csv([("paper", "reviewer", "change", "reason"), *changes])
+        files[CHANGES] = to_csv([CHANGE_COLUMNS, *changes])
     return files
 
 

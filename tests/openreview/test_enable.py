@@ -106,4 +106,4 @@ def test_a_venue_with_no_matching_setup(server, online):
     del server.invitations[FORM]
     result = online("enable")
     assert result.status == 3
-    assert result.error.code == "no_solvers"
+    assert result.error.code == "no_form"

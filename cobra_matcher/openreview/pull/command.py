@@ -31,7 +31,7 @@ from cobra_matcher.openreview.records.rules import INSTITUTION, FormRules, RuleR
 from cobra_matcher.tables import to_csv, write_files
 from cobra_matcher.tables.guard import Guard
 from cobra_matcher.tables.output import one_line
-from cobra_matcher.venues import venue_files
+from cobra_matcher.venues.folder import UNFINISHED_FILE, venue_files
 from cobra_matcher.venues.to_folder import FolderWriter
 
 _STAND_IN = (
@@ -39,7 +39,6 @@ _STAND_IN = (
     "the weights and loads of {title!r}, which pull took."
 )
 
-_MARKER = "INCOMPLETE"
 _PAGES = ".pull-pages"
 
 T = TypeVar("T")
@@ -126,7 +125,7 @@ class PullFolder:
     def __init__(self, path: Path) -> None:
         self._path = path
         # Beside the marker, a venue's files are from a pull that was cut off at its very end.
-        self._guard = Guard(path, bears_mark=lambda file: (path / _MARKER).exists())
+        self._guard = Guard(path, bears_mark=lambda file: (path / UNFINISHED_FILE).exists())
         self._guard.refuse_users(
             (file.name for file in venue_files(path)),
             f"{path.resolve()} already holds a venue's files: ",
@@ -136,7 +135,7 @@ class PullFolder:
     def begin(self) -> None:
         """Mark the folder, so that no reader takes it for a whole venue."""
         advice = "This download is unfinished. Run the same cobra-matcher pull again to resume.\n"
-        write_files(self._path, {_MARKER: advice}, private=True)
+        write_files(self._path, {UNFINISHED_FILE: advice}, private=True)
         (self._path / _PAGES).mkdir(0o700, exist_ok=True)
 
     def remember(self, key: Any, fetch: Callable[[], T]) -> T:
@@ -154,7 +153,7 @@ class PullFolder:
         """Write the venue, and only then take the mark away."""
         self._guard.write(writer.files, outdated=writer.lacking, private=True)
         shutil.rmtree(self._path / _PAGES)
-        (self._path / _MARKER).unlink()
+        (self._path / UNFINISHED_FILE).unlink()
 
 
 class PulledTables:
