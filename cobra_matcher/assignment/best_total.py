@@ -110,10 +110,10 @@ def _keep_most(rankings: Rankings, kept: Ints, start: Ints) -> FlowOptimum:
 def _within_rules(rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints) -> Flow:
     """Search under the rules, from the flow that ignores them."""
     from cobra_matcher.assignment.side_constraints.search import (
-        Search,  # HiGHS and CP-SAT are slow to import
+        ConstrainedSearch,  # HiGHS and CP-SAT are slow to import
     )
 
-    search = Search(rankings, plain, start, kept)
+    search = ConstrainedSearch(rankings, plain, start, kept)
     found, keeps_most = search.keeping() if len(kept) else (search.best_total(), True)
     return Flow(found.pairs, search.listed, search.prices, found.ceiling, keeps_most)
 

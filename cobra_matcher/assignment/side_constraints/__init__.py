@@ -1,7 +1,6 @@
-"""The best total under a venue's own rules, which do not fit in a flow.
+"""The best total under a venue's own rules: b-matching with side constraints, which no flow fits.
 
-Start at `search`. It `relax`es the venue to a linear `program` on a short list of pairs, whose
-`rows` are added as they are broken. `pricing` widens the list and proves a ceiling, and `diving`
-makes the solution whole. `finishing` gives what is still open to CP-SAT, as a `puzzle`.
-`impossible` words the failures.
+Start at `search`. It solves the `linear_program` by row and column generation, which proves an
+upper bound, and then a `dive` rounds the solution. `reduced_cost_fixing` leaves CP-SAT few enough
+pairs to close the gap. `infeasibility` proves and explains that no assignment exists.
 """

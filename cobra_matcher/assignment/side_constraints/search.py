@@ -1,25 +1,36 @@
-"""Search for the valid assignment with the greatest gain, and prove how near the result is."""
+"""The search under rules: relax, dive, fix by reduced cost, and prove how near the result is.
+
+Keeping the most pairs comes before the total. A big-M reward for each kept pair gives that order.
+"""
 
 from functools import cached_property, partial
 
 import numpy as np
 
 from cobra_matcher.assignment.column_generation import FlowOptimum, Objective
-from cobra_matcher.assignment.side_constraints.diving import Dive
-from cobra_matcher.assignment.side_constraints.finishing import Found, find_any, improve
-from cobra_matcher.assignment.side_constraints.impossible import check_groups
-from cobra_matcher.assignment.side_constraints.program import Program
-from cobra_matcher.assignment.side_constraints.relax import HEAVY, relax
+from cobra_matcher.assignment.side_constraints.dive import Dive
+from cobra_matcher.assignment.side_constraints.infeasibility import (
+    check_groups,
+    farkas_error,
+    find_any,
+)
+from cobra_matcher.assignment.side_constraints.linear_program import (
+    Duals,
+    LinearProgram,
+    generate,
+    proves_infeasible,
+)
+from cobra_matcher.assignment.side_constraints.parameters import RELAXATION
+from cobra_matcher.assignment.side_constraints.reduced_cost_fixing import BoundedAssignment, improve
 from cobra_matcher.model.arrays import Ints, contains, ints, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.validity import breaches
 from cobra_matcher.model.venue import Venue
 
 _MOST_REWARD = 1 << 50
-_SPARE, _SPARE_MEMBERS = 5, 2
 
 
-class Search:
+class ConstrainedSearch:
     """One venue's search, from the `plain` flow that ignores the rules.
 
     If `start` is a valid assignment, the result is no worse.
@@ -29,8 +40,8 @@ class Search:
         check_groups(rankings.venue)
         self._rankings, self._venue, self._kept = rankings, rankings.venue, kept
         self._start = union(start) if _is_valid(self._venue, start) else None
-        listed = union(plain.pairs, start, kept, _favourites(rankings, plain.prices, kept))
-        self._program = Program(self._venue, listed)
+        listed = union(plain.pairs, start, kept, _initial_columns(rankings, plain.prices, kept))
+        self._program = LinearProgram(self._venue, listed)
         if not len(kept):
             self._program.start_at(plain)
         self._top_score = int(np.abs(self._venue.scores.of(listed)).max(initial=1))
@@ -41,54 +52,77 @@ class Search:
         """The pairs that were weighed."""
         return self._program.rows.listed
 
-    def best_total(self) -> Found:
+    def best_total(self) -> BoundedAssignment:
         """The best total."""
         return self._maximise(Objective(), self._start)
 
-    def keeping(self) -> tuple[Found, bool]:
+    def keeping(self) -> tuple[BoundedAssignment, bool]:
         """The most kept pairs and then the best total, and whether it is proven the most."""
         counting = Objective(scored=False, kept=self._kept, reward=1)
         count = partial(counting.total, self._venue)
-        aim = Objective(kept=self._kept, reward=HEAVY * self._top_score)
-        found = self._maximise(aim, self._start)
-        most = Found(found.pairs, len(self._kept))
+        objective = Objective(kept=self._kept, reward=RELAXATION.big_m * self._top_score)
+        found = self._maximise(objective, self._start)
+        most = BoundedAssignment(found.pairs, len(self._kept))
         if count(found.pairs) < most.ceiling:
             most = self._maximise(counting, found.pairs)
         # A reward is known to outweigh the scores only once it has kept as many as counting did.
         while count(found.pairs) < count(most.pairs):
-            if aim.reward * HEAVY > _MOST_REWARD:
-                found = Found(most.pairs, found.ceiling)
+            if objective.reward * RELAXATION.big_m > _MOST_REWARD:
+                found = BoundedAssignment(most.pairs, found.ceiling)
             else:
-                aim = Objective(kept=self._kept, reward=aim.reward * HEAVY)
-                found = self._maximise(aim, most.pairs)
+                objective = Objective(kept=self._kept, reward=objective.reward * RELAXATION.big_m)
+                found = self._maximise(objective, most.pairs)
         self._price_around(found.pairs[contains(self._kept, found.pairs)])
-        ceiling = found.ceiling - aim.reward * count(found.pairs)
-        return Found(found.pairs, ceiling), count(found.pairs) == most.ceiling
+        ceiling = found.ceiling - objective.reward * count(found.pairs)
+        return BoundedAssignment(found.pairs, ceiling), count(found.pairs) == most.ceiling
 
-    def _maximise(self, aim: Objective, known: Ints | None) -> Found:
-        """Relax, dive and finish, but stop as soon as an assignment reaches the ceiling."""
-        unit, total = self._top_score if aim.scored else 1, partial(aim.total, self._venue)
-        prices = relax(self._rankings, self._program, aim, unit, feasible=known is not None)
-        self.prices, ceiling = prices.of_loads // prices.fine, prices.ceiling // prices.fine
-        if known is not None and self._is_best(aim, known, ceiling):
-            return Found(known, total(known))
+    def _maximise(self, objective: Objective, known: Ints | None) -> BoundedAssignment:
+        """Relax, dive and improve, but stop as soon as an assignment reaches the ceiling."""
+        unit, total = (
+            self._top_score if objective.scored else 1,
+            partial(objective.total, self._venue),
+        )
+        duals = self._relax(objective, unit, feasible=known is not None)
+        self.prices, ceiling = duals.of_loads // duals.scale, duals.ceiling // duals.scale
+        if known is not None and self._is_best(objective, known, ceiling):
+            return BoundedAssignment(known, total(known))
         dive = Dive(self._rankings, self._program)
         valid = [pairs for pairs in (dive.run(), known) if pairs is not None]
-        pairs = max(valid or [find_any(self._rankings, self.listed, dive.troubled)], key=total)
-        if self._is_best(aim, pairs, ceiling):
-            return Found(pairs, total(pairs))
-        found = improve(self._venue, aim, pairs, prices)
+        pairs = max(valid or [find_any(self._rankings, self.listed, dive.blamed_papers)], key=total)
+        if self._is_best(objective, pairs, ceiling):
+            return BoundedAssignment(pairs, total(pairs))
+        found = improve(self._venue, objective, pairs, duals)
         self._program.add_pairs(found.pairs)
-        if self._is_best(aim, found.pairs, found.ceiling):
-            return Found(found.pairs, total(found.pairs))
+        if self._is_best(objective, found.pairs, found.ceiling):
+            return BoundedAssignment(found.pairs, total(found.pairs))
         return found
 
-    def _is_best(self, aim: Objective, pairs: Ints, ceiling: int) -> bool:
+    def _relax(self, objective: Objective, unit: int, *, feasible: bool) -> Duals:
+        """The duals of a solution with no row short, if the penalty can be raised far enough.
+
+        Unless the venue is known to be `feasible`, a short row starts phase one, for a proof.
+        """
+        program = self._program
+        for raises in range(1, RELAXATION.penalty_raises + 1):
+            program.set_objective(
+                objective, unit, (unit + objective.reward) * RELAXATION.big_m**raises
+            )
+            duals = generate(self._rankings, program)
+            if not len(program.short):
+                break
+            if not feasible:
+                program.set_objective(Objective(scored=False), 1, 1)
+                if proves_infeasible(program, phase_one := generate(self._rankings, program)):
+                    raise farkas_error(program.rows, phase_one)
+                feasible = True
+        return duals
+
+    def _is_best(self, objective: Objective, pairs: Ints, ceiling: int) -> bool:
         """Whether no multiple of the gains' common factor lies between these pairs and this."""
-        gap = ceiling - aim.total(self._venue, pairs)
-        if gap <= 0 or gap >= self._top_score or not aim.scored:
+        gap = ceiling - objective.total(self._venue, pairs)
+        if gap <= 0 or gap >= self._top_score or not objective.scored:
             return gap <= 0
-        return gap < int(np.gcd(self._common_factor, aim.reward))
+        return gap < int(np.gcd(self._common_factor, objective.reward))
 
     @cached_property
     def _common_factor(self) -> int:
@@ -104,9 +138,9 @@ class Search:
         """Set the prices to those of the scores alone, with these pairs held in place."""
         program = self._program
         program.fix(where(contains(held, program.rows.pairs)))
-        program.aim_at(Objective(), self._top_score, HEAVY * self._top_score)
+        program.set_objective(Objective(), self._top_score, RELAXATION.big_m * self._top_score)
         solved = program.solve()
-        self.prices = ints(np.rint(program.prices[program.rows.loads]) * solved)
+        self.prices = ints(np.rint(program.duals[program.rows.loads]) * solved)
 
 
 def _is_valid(venue: Venue, pairs: Ints) -> bool:
@@ -114,13 +148,13 @@ def _is_valid(venue: Venue, pairs: Ints) -> bool:
     return bool(whole) and not breaches(venue, union(pairs, venue.forced))
 
 
-def _favourites(rankings: Rankings, prices: Ints, kept: Ints) -> Ints:
+def _initial_columns(rankings: Rankings, prices: Ints, kept: Ints) -> Ints:
     """The papers' best reviewers at these prices, and their best of each group that they need."""
     venue, bounds = rankings.venue, rankings.venue.panel_bounds
     papers, able = where(venue.open_demands > venue.panel_sizes(kept)), venue.open_maximums > 0
-    best = [rankings.best(papers, venue.widest_panel + _SPARE, able, prices)]
+    best = [rankings.best(papers, venue.widest_panel + RELAXATION.spare_columns, able, prices)]
     for group in bounds.required:
         members = able & bounds.members(group)
         needed = min(int(bounds.least[group]), venue.widest_panel)
-        best.append(rankings.best(papers, needed + _SPARE_MEMBERS, members, prices))
+        best.append(rankings.best(papers, needed + RELAXATION.spare_members, members, prices))
     return union(*(rankings.keys(papers, ranked.reviewers) for ranked in best))

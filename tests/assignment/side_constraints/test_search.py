@@ -8,7 +8,7 @@ import pytest
 
 from cobra_matcher import NoSolutionError
 from cobra_matcher.assignment.best_total import best_flow
-from cobra_matcher.assignment.side_constraints import diving, finishing
+from cobra_matcher.assignment.side_constraints import dive, reduced_cost_fixing
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches
@@ -63,8 +63,8 @@ def test_the_total_is_exact_beyond_the_short_list(seed):
 
 @pytest.mark.parametrize("seed", range(1, 4))
 def test_without_a_proof_the_ceiling_still_holds(seed, monkeypatch):
-    monkeypatch.setattr(finishing, "_PROVING_PAIRS", 0)
-    monkeypatch.setattr(finishing, "_POLISHING_PAIRS", 80)
+    no_proof = replace(reduced_cost_fixing.CP_SAT, proving_pairs=0, polishing_pairs=80)
+    monkeypatch.setattr(reduced_cost_fixing, "CP_SAT", no_proof)
     case = replace(friendly(wide_case(seed, 16, 19), seed), distinct=["institution"])
     venue, best = case.venue(), best_by_scip(case)[1] * SCALE
     flow = best_flow(Rankings(venue, seed))
@@ -73,7 +73,7 @@ def test_without_a_proof_the_ceiling_still_holds(seed, monkeypatch):
 
 
 def test_cp_sat_takes_over_from_a_failed_dive(monkeypatch):
-    monkeypatch.setattr(diving, "_SETBACKS", -1)
+    monkeypatch.setattr(dive, "DIVE", replace(dive.DIVE, most_backtracks=-1))
     case = friendly(wide_case(2, 12, 14), 2)
     venue = case.venue()
     flow = best_flow(Rankings(venue, 0))

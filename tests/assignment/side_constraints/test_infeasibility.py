@@ -1,10 +1,12 @@
 """“No solution” names the rule and the papers, and is said only on a proof."""
 
+from dataclasses import replace
+
 import pytest
 
 from cobra_matcher import GaveUpError, NoSolutionError, make_venue
 from cobra_matcher.assignment.best_total import best_flow
-from cobra_matcher.assignment.side_constraints import finishing
+from cobra_matcher.assignment.side_constraints import infeasibility
 from cobra_matcher.model.rankings import Rankings
 
 
@@ -77,7 +79,17 @@ def test_a_panel_that_exists_only_in_halves_is_proven_impossible():
 
 
 def test_a_search_without_a_proof_says_that_it_gave_up(monkeypatch):
-    monkeypatch.setattr(finishing, "_FINDING_PAIRS", 1)
+    monkeypatch.setattr(infeasibility, "CP_SAT", replace(infeasibility.CP_SAT, finding_pairs=1))
     with pytest.raises(GaveUpError, match=r"gave up\. One may still exist.*P1") as error:
         two_triangles()
     assert not isinstance(error.value, NoSolutionError)
+    assert (error.value.code, error.value.fields["papers"]) == ("rules_undecided", ["P1"])
+
+
+def test_an_invalid_model_is_not_taken_for_a_search_that_gave_up(monkeypatch):
+    def add_an_empty_domain(self, papers):
+        self._model.new_int_var(1, 0, "")
+
+    monkeypatch.setattr(infeasibility.AssignmentModel, "_keep_panel_rules", add_an_empty_domain)
+    with pytest.raises(AssertionError, match="report this bug"):
+        two_triangles()

@@ -1,4 +1,8 @@
-"""Why no assignment keeps the rules: which rules, on which papers, and what would help."""
+"""Proofs that no assignment keeps the rules, narrowed down to the rules and papers to blame.
+
+There are three, from the cheapest up: counting, the support of a Farkas certificate from the linear
+program, and CP-SAT with a deletion filter. Without a proof, the search only says that it gave up.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,20 +14,27 @@ from cobra_matcher.assignment.infeasibility import (
     MAXIMUM,
     MINIMUM,
     ZEROS,
+    no_solution,
+    paper_ids,
+    reviewer_ids,
     these_papers,
     these_reviewers,
 )
-from cobra_matcher.assignment.side_constraints.pricing import Prices
-from cobra_matcher.assignment.side_constraints.puzzle import Puzzle
-from cobra_matcher.assignment.side_constraints.rows import NO_CELL, Rows
+from cobra_matcher.assignment.side_constraints.linear_program import (
+    NO_CELL,
+    Duals,
+    Rows,
+)
+from cobra_matcher.assignment.side_constraints.parameters import CP_SAT
+from cobra_matcher.assignment.side_constraints.reduced_cost_fixing import AssignmentModel
 from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, tally, union, where
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError, count
 from cobra_matcher.model.messages import Message, Setting
+from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.rules import NO_MUTUAL, Rules
 from cobra_matcher.model.venue import Venue
 
-_TRIAL_EFFORT = 0.2
-_MOST_TRIALS = 40
+_CELLS_AT_ONCE = 600_000  # of the rankings, to bound the memory
 
 
 def check_groups(venue: Venue) -> None:
@@ -42,28 +53,25 @@ def check_groups(venue: Venue) -> None:
         ):
             if needs.sum() > offered:
                 rule = venue.rules.panel[bounds.rule_of[group]].name
-                rule_text, needy, needed = _the_rules([rule]), papers[needs > 0], int(needs.sum())
-                raise NoSolutionError(
-                    Message(
-                        "group_shortage",
-                        f"No valid assignment exists: under {rule_text}, "
-                        f"{these_papers(venue, needy)} would need {count(needed, 'review')} from "
-                        f"{whom}, with {offered:,} on offer. "
-                        "To mend it, relax the rule, raise their maximum load (",
-                        MAXIMUM,
-                        "), or add such reviewers.",
-                        rules=[rule],
-                        papers=[venue.papers[i] for i in needy],
-                        needed=needed,
-                        offered=offered,
-                    )
+                needy, needed = papers[needs > 0], int(needs.sum())
+                raise no_solution(
+                    "group_shortage",
+                    f"under {_the_rules([rule])}, {these_papers(venue, needy)} would need "
+                    f"{count(needed, 'review')} from {whom}, with {offered:,} on offer. "
+                    "To mend it, relax the rule, raise their maximum load (",
+                    MAXIMUM,
+                    "), or add such reviewers.",
+                    rules=[rule],
+                    papers=paper_ids(venue, needy),
+                    needed=needed,
+                    offered=offered,
                 )
 
 
-def priced_out(rows: Rows, prices: Prices) -> NoSolutionError:
-    """The rows with a price are those that a proof by prices rests on."""
+def farkas_error(rows: Rows, duals: Duals) -> NoSolutionError:
+    """The error for duals that prove infeasibility. The rows with a nonzero dual are to blame."""
     venue, bounds = rows.venue, rows.bounds
-    priced = where(prices.of_rows != 0)
+    priced = where(duals.of_rows != 0)
     priced = priced[priced >= rows.loads.stop]
     cells = rows.cells[priced]
     papers, groups = np.divmod(cells[cells != NO_CELL], max(bounds.size, 1))
@@ -76,35 +84,66 @@ def priced_out(rows: Rows, prices: Prices) -> NoSolutionError:
     names += [NO_MUTUAL] * bool(len(mutual))
     papers = union(papers, venue.split(mutual)[0])
     if not names:  # the rule acts through the pairs that are mutual with forced ones
-        names, papers = venue.rules.names, where(prices.of_papers < 0)
-    full, idle = where(prices.of_loads > 0), where(prices.of_loads < 0)
-    return impossible(venue, names, papers, full, idle)
+        names, papers = venue.rules.names, where(duals.of_papers < 0)
+    full, idle = where(duals.of_loads > 0), where(duals.of_loads < 0)
+    return _error(venue, names, papers, full, idle)
 
 
-def searched_out(venue: Venue, pairs: Ints, papers: Ints) -> NoSolutionError:
+def find_any(rankings: Rankings, listed: Ints, blamed_papers: Ints) -> Ints:
+    """A valid assignment, after a dive has failed on the `blamed_papers`, or why not."""
+    venue = rankings.venue
+    if len(blamed_papers) and (theirs := _every_pair(rankings, blamed_papers)) is not None:
+        result = AssignmentModel(venue, theirs, papers=blamed_papers).solve(CP_SAT.proving_effort)
+        if result.pairs is None and result.proven:
+            raise _filtered_error(venue, theirs, blamed_papers)
+    papers = where(venue.open_demands > 0)
+    every = _every_pair(rankings, papers)
+    pairs = listed if every is None else every
+    if len(pairs) <= CP_SAT.finding_pairs:
+        result = AssignmentModel(venue, pairs).solve(CP_SAT.finding_effort)
+        if result.pairs is not None:
+            return result.pairs
+        if result.proven and every is not None:
+            raise _filtered_error(venue, every, papers)
+    raise _gave_up(venue, blamed_papers)
+
+
+def _every_pair(rankings: Rankings, papers: Ints) -> Ints | None:
+    """All the pairs of these papers, unless they are too many for CP-SAT."""
+    able, pairs = rankings.venue.open_maximums > 0, ints()
+    for some in np.array_split(papers, 1 + len(papers) * len(able) // _CELLS_AT_ONCE):
+        pairs = union(pairs, rankings.keys(some, rankings.best(some, len(able), able).reviewers))
+        if len(pairs) > CP_SAT.finding_pairs:
+            return None
+    return pairs
+
+
+def _filtered_error(venue: Venue, pairs: Ints, papers: Ints) -> NoSolutionError:
     """These papers have no panels among their `pairs`. Leave out what that does not rest on."""
 
     def still_none(rules: Rules, some: Ints) -> bool:
         theirs = pairs[mask_of(some, len(venue.papers))[venue.split(pairs)[0]]]
-        answer = Puzzle(replace(venue, rules=rules), theirs, papers=some).solve(_TRIAL_EFFORT)
-        return answer.pairs is None and answer.proven
+        result = AssignmentModel(replace(venue, rules=rules), theirs, papers=some).solve(
+            CP_SAT.deletion_effort
+        )
+        return result.pairs is None and result.proven
 
     rules = venue.rules
     if not still_none(rules, papers):
-        return impossible(venue, rules.names, papers, ints(), where(venue.open_minimums > 0))
-    for _ in range(1 + (len(papers) > _MOST_TRIALS)):  # many go in batches first
-        for part in np.array_split(papers, min(len(papers), _MOST_TRIALS)):
+        return _error(venue, rules.names, papers, ints(), where(venue.open_minimums > 0))
+    for _ in range(1 + (len(papers) > CP_SAT.most_deletions)):  # many go in batches first
+        for part in np.array_split(papers, min(len(papers), CP_SAT.most_deletions)):
             if still_none(rules, fewer := papers[~contains(part, papers)]):
                 papers = fewer
-    for rule in rules.panel[:_MOST_TRIALS]:
+    for rule in rules.panel[: CP_SAT.most_deletions]:
         others = replace(rules, panel=tuple(other for other in rules.panel if other is not rule))
         rules = others if still_none(others, papers) else rules
     if not len(venue.forced) and still_none(others := replace(rules, no_mutual=False), papers):
         rules = others
-    return impossible(venue, rules.names, papers, ints(), ints())
+    return _error(venue, rules.names, papers, ints(), ints())
 
 
-def impossible(
+def _error(
     venue: Venue, names: Sequence[str], papers: Ints, full: Ints, idle: Ints
 ) -> NoSolutionError:
     """The error, given the reviewers whose maximum or minimum load is part of the cause."""
@@ -116,23 +155,23 @@ def impossible(
     if not venue.allow_zeros:
         remedies += [", allow zero scores (", ZEROS, ")"]
     remedies += [", change the reviews per paper (", DEMAND, "), or add reviewers."]
-    return NoSolutionError(
-        Message(
-            "rules_infeasible",
-            f"No valid assignment exists: {_the_rules(names)} cannot be kept for "
-            f"{these_papers(venue, papers)}{' at once' * (len(papers) > 1)}. To mend it, ",
-            *remedies,
-            rules=list(names),
-            papers=[venue.papers[i] for i in papers],
-            at_maximum=[venue.reviewers[i] for i in full],
-            at_minimum=[venue.reviewers[i] for i in idle],
-        )
+    return no_solution(
+        "rules_infeasible",
+        f"{_the_rules(names)} cannot be kept for {these_papers(venue, papers)}"
+        f"{' at once' * (len(papers) > 1)}. To mend it, ",
+        *remedies,
+        rules=list(names),
+        papers=paper_ids(venue, papers),
+        at_maximum=reviewer_ids(venue, full),
+        at_minimum=reviewer_ids(venue, idle),
     )
 
 
-def gave_up(venue: Venue, troubled: Ints) -> GaveUpError:
+def _gave_up(venue: Venue, blamed_papers: Ints) -> GaveUpError:
     """The error of a search that found nothing and proved nothing."""
-    hardest = f" It had most trouble with {these_papers(venue, troubled)}." * bool(len(troubled))
+    hardest = f" It had most trouble with {these_papers(venue, blamed_papers)}." * bool(
+        len(blamed_papers)
+    )
     return GaveUpError(
         Message(
             "rules_undecided",
@@ -141,7 +180,7 @@ def gave_up(venue: Venue, troubled: Ints) -> GaveUpError:
             MAXIMUM,
             "), add reviewers, relax a rule, or try another seed.",
             rules=list(venue.rules.names),
-            papers=[venue.papers[i] for i in troubled],
+            papers=paper_ids(venue, blamed_papers),
         )
     )
 
