@@ -109,9 +109,8 @@ def _keep_most(rankings: Rankings, kept: Ints, start: Ints) -> FlowOptimum:
 
 def _within_rules(rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints) -> Flow:
     """Search under the rules, from the flow that ignores them."""
-    from cobra_matcher.assignment.side_constraints.search import (
-        ConstrainedSearch,  # HiGHS and CP-SAT are slow to import
-    )
+    # HiGHS and CP-SAT are slow to import.
+    from cobra_matcher.assignment.side_constraints.search import ConstrainedSearch
 
     search = ConstrainedSearch(rankings, plain, start, kept)
     found, keeps_most = search.keeping() if len(kept) else (search.best_total(), True)

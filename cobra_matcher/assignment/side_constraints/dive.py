@@ -9,10 +9,7 @@ from collections import Counter
 import numpy as np
 
 from cobra_matcher.assignment.mutual import mutual_pairs
-from cobra_matcher.assignment.side_constraints.linear_program import (
-    Duals,
-    LinearProgram,
-)
+from cobra_matcher.assignment.side_constraints.linear_program import Duals, LinearProgram
 from cobra_matcher.assignment.side_constraints.parameters import DIVE
 from cobra_matcher.model.arrays import Ints, contains, ints, union, where
 from cobra_matcher.model.rankings import Rankings
@@ -60,9 +57,8 @@ class Dive:
             mutual[union(*mutual_pairs(self._venue, program.rows.pairs[fractional]))] = True
         blame = ints([self._blame[column] for column in fractional.tolist()])
         tie_breaks = self._random.random(len(fractional))
-        queue = fractional[
-            np.lexsort((tie_breaks, -program.shares[fractional].round(3), ~mutual, blame))
-        ]
+        shares = program.shares[fractional].round(3)
+        queue = fractional[np.lexsort((tie_breaks, -shares, ~mutual, blame))]
         causes = len(fractional) if program.expensive else int(mutual.sum()) or len(fractional)
         return queue[: 1 + int(DIVE.batch * causes / (1 + self._backtracks / DIVE.halved_after))]
 

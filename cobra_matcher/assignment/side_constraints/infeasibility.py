@@ -20,11 +20,7 @@ from cobra_matcher.assignment.infeasibility import (
     these_papers,
     these_reviewers,
 )
-from cobra_matcher.assignment.side_constraints.linear_program import (
-    NO_CELL,
-    Duals,
-    Rows,
-)
+from cobra_matcher.assignment.side_constraints.linear_program import NO_CELL, Duals, Rows
 from cobra_matcher.assignment.side_constraints.parameters import CP_SAT
 from cobra_matcher.assignment.side_constraints.reduced_cost_fixing import AssignmentModel
 from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, tally, union, where

@@ -142,7 +142,7 @@ class LinearProgram:
 
     def __init__(self, venue: Venue, pairs: Ints) -> None:
         self.venue, self.rows, self.objective = venue, Rows(venue), Objective()
-        self.unit, self.penalty = 1, 1  # the simplex method sees gains and the penalty in this unit
+        self.unit = 1  # the simplex method sees gains and the penalty in this unit
         # The first columns are the shortfalls of the elastic rows, and the rest the pairs.
         self._simplex, self._elastic = Simplex(), where(self.rows.least > 0)
         self._add_rows(0, NO_ENTRIES)
@@ -155,7 +155,11 @@ class LinearProgram:
         self.add_pairs(pairs)
 
     def start_at(self, flow: FlowOptimum) -> None:
-        """Begin the next solve at this best total without the rules."""
+        """Begin the next solve at a crash basis: that of the best flow without the rules.
+
+        Under panel rules alone it saves up to 70% of the pivots, and on large venues about half of
+        the simplex method's time. With the rule against mutual pairs it saves little time.
+        """
         rows, shortfalls = self.rows, np.zeros(len(self._elastic), dtype=bool)
         basic_pairs, basic_rows = _forest(self.venue, rows.pairs, flow)
         basic_columns = np.concatenate([shortfalls, basic_pairs])
@@ -166,7 +170,7 @@ class LinearProgram:
 
     def set_objective(self, objective: Objective, unit: int, penalty: int) -> None:
         """Maximise these gains, less the penalty for each review that a row is short."""
-        self.objective, self.unit, self.penalty = objective, unit, penalty
+        self.objective, self.unit = objective, unit
         gains = objective.gains(self.venue, self.rows.pairs)
         costs = np.concatenate([np.full(len(self._elastic), float(penalty)), -gains]) / unit
         self._simplex.set_costs(costs)
@@ -220,7 +224,7 @@ class LinearProgram:
 
     @property
     def expensive(self) -> bool:
-        """Whether so many pairs are fractional, after so many pivots, that less must do."""
+        """Whether many pairs are fractional after many pivots, so a rougher result must do."""
         usual = max(RELAXATION.cheap_pivots, RELAXATION.cheap_pivots_per_row * len(self.rows))
         return self._simplex.pivots > usual and len(self.fractional) >= RELAXATION.many_fractional
 
@@ -330,22 +334,16 @@ class Duals:
         Last comes, for each paper, the most that gain less the load's dual can be beyond those.
         """
         step = self.scale if self._objective.scored else 1
-        duals = self.of_loads // step
-        best = self._objective.offers(
-            self._rankings, papers, min(count, len(among) + 1), among, duals
-        )
-        last = best.reviewers[:, -1]
-        unseen = np.where(
-            last == NOBODY, -2 * _NO_CUTOFF, (best.scores[:, -1] - duals[last]) * step
-        )
+        prices, count = self.of_loads // step, min(count, len(among) + 1)
+        best = self._objective.offers(self._rankings, papers, count, among, prices)
+        last, last_gains = best.reviewers[:, -1], best.scores[:, -1]
+        unseen = np.where(last == NOBODY, -2 * _NO_CUTOFF, (last_gains - prices[last]) * step)
         rows, columns = np.nonzero(best.reviewers != NOBODY)
         reviewers, gains = best.reviewers[rows, columns], best.scores[rows, columns]
         pairs = self._venue.keys(papers[rows], reviewers)
         new = ~contains(self._listed, pairs)
-        reduced_gains = (
-            gains[new] * self.scale - self.of_loads[reviewers[new]] - self._in_cells(pairs[new])
-        )
-        return rows[new], pairs[new], reduced_gains, unseen
+        paid = self.of_loads[reviewers[new]] + self._in_cells(pairs[new])
+        return rows[new], pairs[new], gains[new] * self.scale - paid, unseen
 
     def _in_cells(self, pairs: Ints) -> Ints:
         """What these pairs pay to the cells that count them."""
@@ -404,12 +402,10 @@ def proves_infeasible(program: LinearProgram, duals: Duals) -> bool:
 
 def _near_enough(program: LinearProgram, duals: Duals, broken: int) -> bool:
     """Whether the last rounds can be spared, as the result will not be exact anyway."""
-    if len(program.short) or len(program.fractional) < RELAXATION.many_fractional:
+    fractional = len(program.fractional)
+    if len(program.short) or fractional < RELAXATION.many_fractional:
         return False
-    if (
-        RELAXATION.fractional_per_broken_row * broken > len(program.fractional)
-        and not program.expensive
-    ):
+    if RELAXATION.fractional_per_broken_row * broken > fractional and not program.expensive:
         return False
     gains = program.objective.gains(program.venue, program.rows.pairs)
     scores = program.venue.scores.of(program.rows.pairs) * program.objective.scored
@@ -422,14 +418,12 @@ def _forest(venue: Venue, pairs: Ints, flow: FlowOptimum) -> tuple[Bools, Bools]
     """Which of these pairs, and which rows of papers and then of reviewers, are basic.
 
     A flow's basis is a forest of *tight* pairs, which tie with their paper's worst at the flow's
-    duals. It grows from the reviewers with no price, and each row that it reaches gives up its
+    duals. It grows from the reviewers with no dual, and each row that it reaches gives up its
     place in the basis to the pair that reached it.
     """
     papers, reviewers = venue.split(pairs)
-    reduced_gains, chosen = (
-        venue.scores.of(pairs) - flow.prices[reviewers],
-        contains(flow.pairs, pairs),
-    )
+    reduced_gains = venue.scores.of(pairs) - flow.prices[reviewers]
+    chosen = contains(flow.pairs, pairs)
     worst = np.full(len(venue.papers), reduced_gains.max(initial=0))
     np.minimum.at(worst, papers[chosen], reduced_gains[chosen])
     tight = where(reduced_gains == worst[papers])

@@ -11,9 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cobra_matcher.assignment.column_generation import Objective
-from cobra_matcher.assignment.side_constraints.linear_program import (
-    Duals,
-)
+from cobra_matcher.assignment.side_constraints.linear_program import Duals
 from cobra_matcher.assignment.side_constraints.parameters import CP_SAT
 from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, mask_of, union, where
 from cobra_matcher.model.venue import Venue
@@ -129,12 +127,11 @@ class _Fixing:
         return min(self._duals.ceiling - better, _WIDEST_GAP)
 
     def unlisted(self, pairs: Ints, most: int) -> Ints | None:
-        """The unlisted pairs that stay free, or None if there are over `most` with the listed ones."""
+        """The unlisted pairs that stay free, or None if over `most` pairs would be free in all."""
         gap = self.gap(pairs)
         room = most - int((np.abs(self._reduced_costs) <= gap).sum())
-        return (
-            self._duals.reaching(self._duals.columns.paper_duals - gap, room) if room >= 0 else None
-        )
+        least = self._duals.columns.paper_duals - gap
+        return self._duals.reaching(least, room) if room >= 0 else None
 
     def polished(self, pairs: Ints) -> Ints:
         """The best that a short search finds among the listed pairs nearest to 0."""

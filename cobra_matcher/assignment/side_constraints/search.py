@@ -78,11 +78,8 @@ class ConstrainedSearch:
 
     def _maximise(self, objective: Objective, known: Ints | None) -> BoundedAssignment:
         """Relax, dive and improve, but stop as soon as an assignment reaches the ceiling."""
-        unit, total = (
-            self._top_score if objective.scored else 1,
-            partial(objective.total, self._venue),
-        )
-        duals = self._relax(objective, unit, feasible=known is not None)
+        total = partial(objective.total, self._venue)
+        duals = self._relax(objective, feasible=known is not None)
         self.prices, ceiling = duals.of_loads // duals.scale, duals.ceiling // duals.scale
         if known is not None and self._is_best(objective, known, ceiling):
             return BoundedAssignment(known, total(known))
@@ -97,16 +94,15 @@ class ConstrainedSearch:
             return BoundedAssignment(found.pairs, total(found.pairs))
         return found
 
-    def _relax(self, objective: Objective, unit: int, *, feasible: bool) -> Duals:
+    def _relax(self, objective: Objective, *, feasible: bool) -> Duals:
         """The duals of a solution with no row short, if the penalty can be raised far enough.
 
         Unless the venue is known to be `feasible`, a short row starts phase one, for a proof.
         """
-        program = self._program
+        program, unit = self._program, self._top_score if objective.scored else 1
         for raises in range(1, RELAXATION.penalty_raises + 1):
-            program.set_objective(
-                objective, unit, (unit + objective.reward) * RELAXATION.big_m**raises
-            )
+            penalty = (unit + objective.reward) * RELAXATION.big_m**raises
+            program.set_objective(objective, unit, penalty)
             duals = generate(self._rankings, program)
             if not len(program.short):
                 break
