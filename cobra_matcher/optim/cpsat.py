@@ -14,7 +14,9 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LiteralT
 from cobra_matcher.model.arrays import Bools, Ints
 from cobra_matcher.optim.clock import Clock
 
-__all__ = ["CpModel", "CpResult", "IntVar", "LinearExpr", "one_way_arcs", "solve"]
+__all__ = ["LARGEST_SUM", "CpModel", "CpResult", "IntVar", "LinearExpr", "one_way_arcs", "solve"]
+
+LARGEST_SUM = 1 << 62  # a model with a sum that could reach this is invalid
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,15 @@ from cobra_matcher.model.arrays import Groups, Ints, ints, mask_of, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
-from cobra_matcher.optim.cpsat import CpModel, CpResult, IntVar, LinearExpr, one_way_arcs, solve
+from cobra_matcher.optim.cpsat import (
+    LARGEST_SUM,
+    CpModel,
+    CpResult,
+    IntVar,
+    LinearExpr,
+    one_way_arcs,
+    solve,
+)
 from cobra_matcher.optim.flows import max_b_matching
 from cobra_matcher.stability.certificate import UNKNOWN, Answer, recheck, with_forced
 from cobra_matcher.stability.parameters import DECISION
@@ -229,7 +237,7 @@ class _CoalitionModel:
         given_up = (thresholds.old[papers] - venue.forced_scores[papers]).tolist()
         greatest = sum(self._greatest_totals[p] for p in papers)
         greatest += sum(map(abs, old_scores + given_up))
-        if max(rise, per) * max(greatest, 1) >= 1 << 60:
+        if max(rise, per) * max(greatest, 1) >= LARGEST_SUM // 4:
             self.overflows = True
             return
         old = LinearExpr.weighted_sum(leaves, old_scores)

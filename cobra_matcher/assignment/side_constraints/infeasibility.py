@@ -119,9 +119,8 @@ def _filtered_error(venue: Venue, pairs: Ints, papers: Ints) -> NoSolutionError:
 
     def still_none(rules: Rules, some: Ints) -> bool:
         theirs = pairs[mask_of(some, len(venue.papers))[venue.split(pairs)[0]]]
-        result = AssignmentModel(replace(venue, rules=rules), theirs, papers=some).solve(
-            CP_SAT.deletion_effort
-        )
+        model = AssignmentModel(replace(venue, rules=rules), theirs, papers=some)
+        result = model.solve(CP_SAT.deletion_effort)
         return result.pairs is None and result.proven
 
     rules = venue.rules

@@ -15,7 +15,7 @@ from cobra_matcher.assignment.side_constraints.linear_program import Duals
 from cobra_matcher.assignment.side_constraints.parameters import CP_SAT
 from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, mask_of, union, where
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.optim.cpsat import CpModel, LinearExpr, one_way_arcs, solve
+from cobra_matcher.optim.cpsat import LARGEST_SUM, CpModel, LinearExpr, one_way_arcs, solve
 
 _WIDEST_GAP = 1 << 61  # beyond any difference of two reduced gains
 
@@ -38,6 +38,7 @@ class AssignmentModel:
         self, venue: Venue, pairs: Ints, fixed: Ints | None = None, papers: Ints | None = None
     ) -> None:
         self._venue, self._pairs, self._model = venue, pairs, CpModel()
+        self._overflows = False
         self._free: Bools = ~contains(ints() if fixed is None else fixed, pairs)
         self._taken = {at: self._model.new_bool_var("") for at in where(self._free).tolist()}
         minimums = venue.open_minimums * (papers is None)
@@ -54,12 +55,17 @@ class AssignmentModel:
         """Ask for the greatest total of these gains, and for one `above` this."""
         step = max(1, int(np.gcd.reduce(gains[self._free])))
         weights = (gains[self._free] // step).tolist()
+        if sum(map(abs, weights)) >= LARGEST_SUM:
+            self._overflows = True
+            return
         total = LinearExpr.weighted_sum(list(self._taken.values()), weights)
         self._model.add(total > (above - sum(gains[~self._free].tolist())) // step)
         self._model.maximize(total)
 
     def solve(self, effort: float) -> ModelResult:
-        """Search with this much of CP-SAT's deterministic time."""
+        """Search with this much of CP-SAT's deterministic time, unless the total is too large."""
+        if self._overflows:
+            return ModelResult(None, False)
         result = solve(self._model, effort)
         if not result.found:
             return ModelResult(None, result.proven)

@@ -6,9 +6,10 @@ from itertools import combinations
 
 import pytest
 
-from cobra_matcher import NoSolutionError
+from cobra_matcher import NoSolutionError, make_venue
 from cobra_matcher.assignment.best_total import best_flow
 from cobra_matcher.assignment.side_constraints import dive, reduced_cost_fixing
+from cobra_matcher.model.arrays import ints
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches
@@ -78,6 +79,15 @@ def test_cp_sat_takes_over_from_a_failed_dive(monkeypatch):
     venue = case.venue()
     flow = best_flow(Rankings(venue, 0))
     assert venue.scores.of(flow.pairs).sum() == flow.ceiling == best_by_scip(case)[1] * SCALE
+
+
+@pytest.mark.parametrize(("size", "settled"), [(1 << 59, True), (1 << 61, False)])
+def test_gains_too_large_for_cp_sat_leave_the_question_open(size, settled):
+    venue = make_venue({"P": dict.fromkeys("ABCD", 1)}, num_reviewers=1, max_papers_default=1)
+    model = reduced_cost_fixing.AssignmentModel(venue, ints(range(4)))
+    model.maximise(size + ints(range(4)), above=0)
+    result = model.solve(1)
+    assert (result.pairs is not None, result.proven) == (settled, settled)
 
 
 def friendly(case, seed):
