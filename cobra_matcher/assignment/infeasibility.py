@@ -23,42 +23,32 @@ def check_totals(venue: Venue) -> None:
     """Refuse the venues that plain counting rules out."""
     papers = where(venue.panel_sizes(venue.forced) > venue.demands)
     if len(papers):
-        raise no_solution(
-            "forced_above_demand",
-            f"{these_papers(venue, papers)} would get more forced reviewers than the demand. ",
-            *("Force fewer pairs, or raise the demand (", DEMAND, ")."),
-            papers=paper_ids(venue, papers),
-        )
+        cause = f"{these_papers(venue, papers)} would get more forced reviewers than the demand. "
+        remedy = "Force fewer pairs, or raise the demand (", DEMAND, ")."
+        raise no_solution("forced_above_demand", cause, *remedy, papers=paper_ids(venue, papers))
     reviewers = where(venue.loads(venue.forced) > venue.maximums)
     if len(reviewers):
-        raise no_solution(
-            "forced_above_maximum",
-            f"{these_reviewers(venue, reviewers)} would get more forced papers than the maximum ",
-            *("load. Force fewer pairs, or raise the maximum (", MAXIMUM, ")."),
-            reviewers=reviewer_ids(venue, reviewers),
-        )
+        who, ids = these_reviewers(venue, reviewers), reviewer_ids(venue, reviewers)
+        cause = f"{who} would get more forced papers than the maximum load. "
+        remedy = "Force fewer pairs, or raise the maximum (", MAXIMUM, ")."
+        raise no_solution("forced_above_maximum", cause, *remedy, reviewers=ids)
     needed, offered = sum(venue.demands.tolist()), sum(venue.maximums.tolist())
     if needed > offered:
         enough = -(-needed // len(venue.reviewers))
-        raise no_solution(
-            "demand_above_supply",
-            f"{count(needed, 'review')} needed, {offered:,} on offer. ",
-            *("Raise the maximum load (", MAXIMUM, f") to {enough} or more, add reviewers, "),
-            *("or lower the reviews per paper (", DEMAND, ")."),
-            needed=needed,
-            offered=offered,
-            least_maximum=enough,
-        )
+        cause = f"{count(needed, 'review')} needed, {offered:,} on offer. "
+        remedy = "Raise the maximum load (", MAXIMUM, f") to {enough} or more, add reviewers, "
+        other = "or lower the reviews per paper (", DEMAND, ")."
+        fields = {"needed": needed, "offered": offered, "least_maximum": enough}
+        raise no_solution("demand_above_supply", cause, *remedy, *other, **fields)
     owed = sum(venue.binding_minimums.tolist())
     if owed > needed:
-        raise no_solution(
-            "minimums_above_demand",
-            f"the minimum loads add up to {count(owed, 'review')}, and the papers need only ",
-            *(f"{needed:,}. Lower the minimum load (", MINIMUM, "), "),
-            *("or raise the reviews per paper (", DEMAND, ")."),
-            owed=owed,
-            needed=needed,
+        cause = (
+            f"the minimum loads add up to {count(owed, 'review')}, "
+            f"and the papers need only {needed:,}. "
         )
+        remedy = "Lower the minimum load (", MINIMUM, "), "
+        other = "or raise the reviews per paper (", DEMAND, ")."
+        raise no_solution("minimums_above_demand", cause, *remedy, *other, owed=owed, needed=needed)
 
 
 def unmet_demands(venue: Venue, short: Bools, full: Bools, chosen: Ints) -> NoSolutionError:

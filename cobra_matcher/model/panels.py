@@ -39,9 +39,8 @@ def best_panels(
     able = among & (venue.open_maximums > 0)
     unsettled = where(complete & ~keep_rules(venue, papers, panels.reviewers))
     depths = [venue.widest_panel + depth for depth in _DEPTHS]
-    reading = Deepening(
-        unsettled, depths, _CELLS_AT_ONCE / max(1, venue.panel_bounds.table.shape[1])
-    )
+    groups_each = max(1, venue.panel_bounds.table.shape[1])
+    reading = Deepening(unsettled, depths, _CELLS_AT_ONCE / groups_each)
     for rows, depth in reading:
         candidates = _candidates(rankings, papers[rows], depth, able, without)
         found = search_panels(
@@ -106,7 +105,9 @@ def _best(
     keys = rankings.venue.keys(papers[:, None], found.reviewers)
     rows = where((contains(without, keys) & (found.reviewers != NOBODY)).any(axis=1))
     if len(rows):
-        depths = (depth - 2 for depth in growing(2 * count + 4, 2))
+        depths = (
+            depth - 2 for depth in growing(2 * count + 4, 2)
+        )  # each is twice the last, plus 2
         found.reviewers[rows], found.scores[rows] = rankings.best_fitting(
             papers[rows], count, among, lambda pairs: ~contains(without, pairs), depths
         )

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cobra_matcher.model.arrays import Groups, Ints, ints, lookup
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 
 SCALE = 1_000_000
 # A million papers' worth of such scores still adds up inside 64 bits.
@@ -20,10 +21,11 @@ def to_units(scores: Any) -> Ints:
     values = np.asarray(scores, dtype=np.float64)
     if values.size and not (values.min() >= -MAX_SCORE and values.max() <= MAX_SCORE):
         bad = values[~(np.abs(values) <= MAX_SCORE)].flat[0]
-        raise InputError(
+        text = (
             f"A score of {bad} cannot be added exactly. Every weighted score must be a finite "
             f"number between -{MAX_SCORE:,} and {MAX_SCORE:,}: mend it, or lower the weights."
         )
+        raise InputError(Message("bad_score", text, score=float(bad)))
     scaled = values * SCALE
     return np.rint(scaled, out=scaled).astype(np.int64)
 

@@ -112,7 +112,7 @@ def _bottleneck(venue: Venue, quotas: Quotas, listed: Ints) -> Ints | None:
 
 
 def _holds_an_assignment(venue: Venue, quotas: Quotas, pairs: Ints) -> bool:
-    """Demands and minimums can be checked apart, as in `assignment.infeasibility`."""
+    """Demands and minimums can be checked apart, as in `column_generation.make_feasible`."""
     papers, reviewers = venue.split(pairs)
     if max_b_matching(quotas.demands, quotas.maximums, papers, reviewers).short.any():
         return False

@@ -86,22 +86,19 @@ def failed_draw(rankings: Rankings, kept: Ints | None) -> CobraError:
     try:
         best_flow(Rankings(venue, rankings.seed, lambda keys: caps.of(keys) > 0))
     except NoSolutionError as error:
-        remedy = "so raising that (", LIMITS, ") would mend it too."
-        left_out = " Pairs with a limit of 0 were left out, "
-        return NoSolutionError(
-            Message(error.code, error.message, left_out, *remedy, **error.fields)
-        )
+        left_out = " Pairs with a limit of 0 were left out, so raising that ("
+        remedy = left_out, LIMITS, ") would mend it too."
+        return NoSolutionError(Message(error.code, error.message, *remedy, **error.fields))
     except GaveUpError:
         pass
-    message = Message(
-        "draw_breaks_rules",
-        f"No assignment that keeps the rules ({', '.join(venue.rules.names)}) was found among the "
-        "pairs that the lottery opened. That does not prove the limits impossible. No second draw "
-        "was made, as drawing until one works would break them. ",
-        *("Raise ", LIMITS, ", or drop a rule."),
-        rules=list(venue.rules.names),
+    rules = list(venue.rules.names)
+    cause = (
+        f"No assignment that keeps the rules ({', '.join(rules)}) was found among the pairs that "
+        "the lottery opened. That does not prove the limits impossible. No second draw was made, "
+        "as drawing until one works would break them. "
     )
-    return GaveUpError(message)
+    remedy = "Raise ", LIMITS, ", or drop a rule."
+    return GaveUpError(Message("draw_breaks_rules", cause, *remedy, rules=rules))
 
 
 def _stream(seed: int, purpose: int) -> np.random.Generator:

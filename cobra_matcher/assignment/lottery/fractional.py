@@ -273,10 +273,8 @@ class _RestrictedFlow:
         network, found = self.network, []
         for group, pool in self._laminar.pools():
             short = cut.source_side[network.node(self._papers, np.full_like(self._papers, group))]
-            papers, beyond = (
-                self._papers[short],
-                pool & self._able & ~cut.source_side[: network.sink],
-            )
+            papers = self._papers[short]
+            beyond = pool & self._able & ~cut.source_side[: network.sink]
             affordable = max(PARAMETERS.lottery_columns_per_cut // max(len(papers), 1), self._width)
             reach = min(width, affordable, network.sink)
             useful, new = self._seek(
@@ -304,11 +302,8 @@ class _RestrictedFlow:
         reading = Deepening(ints(np.arange(len(papers))), growing(width, 2))
         for rows, depth in reading:
             best = rankings.best(papers[rows], depth, among, prices)
-            keys, merits = (
-                rankings.venue.keys(papers[rows, None], best.reviewers),
-                best.merits(prices),
-            )
-            new = best.reviewers != NOBODY
+            keys = rankings.venue.keys(papers[rows, None], best.reviewers)
+            merits, new = best.merits(prices), best.reviewers != NOBODY
             new[new] = ~contains(self._pairs, keys[new]) & (self._caps.of(keys[new]) > 0)
             helpful = new.copy()
             helpful[new] = helps(keys[new], merits[new])
@@ -346,12 +341,11 @@ class _RestrictedFlow:
 
 def _check_size(pairs: int) -> None:
     if pairs > (most := PARAMETERS.most_lottery_columns):
-        message = Message(
-            "lottery_too_large",
-            "The probability limits are too low for a venue of this size: the lottery would have ",
-            *(f"to weigh over {most:,} pairs at once. Raise ", LIMITS, "."),
-            most_pairs=most,
+        cause = (
+            "The probability limits are too low for a venue of this size: the lottery would have "
+            f"to weigh over {most:,} pairs at once. "
         )
+        message = Message("lottery_too_large", cause, "Raise ", LIMITS, ".", most_pairs=most)
         raise _TooManyPairsError(message)
 
 
@@ -368,14 +362,10 @@ def _limits_too_low(
     elif is_least:
         remark = ", the least limit that would do"
     shortfall = _who_falls_short(venue, network, cut)
-    return Message(
-        shortfall.code,
-        f"No valid assignment can be drawn within the probability limits: {shortfall}. ",
-        *(f"Raise {raised} (", LIMITS, f") to {limit:g}{remark}."),
-        **shortfall.fields,
-        limit=limit,
-        is_least=is_least and laminar.holds_all_rules,
-    )
+    cause = f"No valid assignment can be drawn within the probability limits: {shortfall}. "
+    remedy = f"Raise {raised} (", LIMITS, f") to {limit:g}{remark}."
+    fields = {**shortfall.fields, "limit": limit, "is_least": is_least and laminar.holds_all_rules}
+    return Message(shortfall.code, cause, *remedy, **fields)
 
 
 def _who_falls_short(venue: Venue, network: CappedNetwork, cut: MaxFlow) -> Message:
