@@ -22,6 +22,7 @@ from cobra_matcher.platforms.downloads import (
 from cobra_matcher.platforms.papers import Papers
 from cobra_matcher.tables import limits, shown
 from cobra_matcher.venues import is_blank, says_conflict, says_no
+from cobra_matcher.venues.identity import email_key
 from cobra_matcher.venues.vocabulary import CONFLICT_WORD, squeezed
 
 # Each role's files look like the others', so a kind starts with its role, as in "reviewer bids".
@@ -143,14 +144,34 @@ def _papers(downloads: Downloads, choice: Choice) -> Papers:
 
 
 def _members(downloads: Downloads) -> Iterator[Member]:
+    other_emails = _publication_emails(downloads)
     for role in _ROLES:
         for record in downloads.records(f"{role} list"):
-            country = record.text("country") or record.text("countryregion")
-            yield Member(_person(record), {role: []}, country=country, quota=_quota(record))
+            person, country = (
+                _person(record),
+                record.text("country") or record.text("countryregion"),
+            )
+            yield Member(
+                person,
+                {role: []},
+                country=country,
+                quota=_quota(record),
+                other_emails=other_emails[email_key(person.email)],
+            )
         if not downloads.of(f"{role} list"):
             kinds = (f"{role} {what}" for what in ("scores", "bids", "quotas", "assignment"))
             named = {_email_cell(record): record for record in downloads.records(*kinds)}
-            yield from (Member(_person(record), {role: []}) for record in named.values())
+            for person in map(_person, named.values()):
+                yield Member(person, {role: []}, other_emails=other_emails[email_key(person.email)])
+
+
+def _publication_emails(downloads: Downloads) -> defaultdict[str, tuple[str, ...]]:
+    """The other addresses under which each user writes papers."""
+    emails: defaultdict[str, tuple[str, ...]] = defaultdict(tuple)
+    for record in downloads.records("users", *_of_roles("list")):
+        if listed := _addresses(record, "publicationemails"):
+            emails[email_key(_person(record).email)] += tuple(listed)
+    return emails
 
 
 def _addresses(record: Record, column: str) -> list[str]:
@@ -200,16 +221,17 @@ def _domains(record: Record) -> set[str]:
 def _read_domains(downloads: Downloads, conference: Conference) -> None:
     """Bar those who declared a conflict domain that a paper or one of its authors declared."""
     declared: defaultdict[str, set[str]] = defaultdict(set)
-    members: defaultdict[str, list[Member]] = defaultdict(list)
+    members: defaultdict[str, list[str]] = defaultdict(list)
     for record in downloads.records("users", *_of_roles("list")):
         person = _person(record)
-        declared[person.email.casefold()] |= _domains(record)
+        for email in (person.email, *_addresses(record, "publicationemails")):
+            declared[email_key(email)] |= _domains(record)
         if member := conference.committee.find(person):
             for domain in _domains(record):
-                members[domain].append(member)
+                members[domain].append(member.id)
     for record in downloads.records("papers"):
         if paper := conference.paper(record, record["paperid"]):
-            authors = (declared[email.casefold()] for email in _addresses(record, "authoremails"))
+            authors = (declared[email_key(email)] for email in _addresses(record, "authoremails"))
             for domain in sorted(_domains(record).union(*authors)):
                 for pair in conference.in_pool(paper, members[domain]):
                     conference.conflicts.setdefault(pair, f"shares the domain {domain}")
@@ -223,7 +245,7 @@ def _read_assignment(downloads: Downloads, conference: Conference) -> None:
             elif (paper := conference.paper(record, record["paperid"])) and (
                 member := conference.committee.find(Person(email))
             ):
-                for pair in conference.in_pool(paper, [member]):
+                for pair in conference.in_pool(paper, [member.id]):
                     conference.conflicts.setdefault(pair, f"is its {role}")
     for role in conference.committee.roles:
         listed = any(f"{squeezed(role)}emails" in each.columns for each in downloads.of("papers"))

@@ -1,19 +1,17 @@
 """The committee of an import: who is on it, under which id, and who else may be one of them."""
 
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher, get_close_matches
 
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.platforms.downloads import Record, Remarks
 from cobra_matcher.tables import limits, shown
+from cobra_matcher.venues.identity import People, email_key, share_no_word
 from cobra_matcher.venues.vocabulary import squeezed
 
 _ADDRESS = re.compile(r"[^\s@<>,;:*]+@[^\s@<>,;*]+")
-_NEARLY = 0.9  # how alike two spellings must be to be taken for a slip
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class Member:
     roles: dict[str, list[str]] = field(default_factory=dict)  # with her member numbers in each
     tags: tuple[str, ...] = ()
     country: str = ""
-    other_email: str = ""
+    other_emails: tuple[str, ...] = ()
     quota: int | None = None
     disabled: bool = False
     id: str = ""
@@ -54,32 +52,6 @@ def email_in(record: Record, text: str, *, needed: bool = True) -> str:
     return found[0] if found else ""
 
 
-def name_words(name: str) -> list[str]:
-    """A name without case, accents and punctuation."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
-
-
-def name_keys(name: str) -> tuple[str, str]:
-    """A whole name, and the same without its middle, each in any order."""
-    words = name_words(name)
-    if len(words) < 2 and name.isascii():
-        return "", ""  # a first name alone says too little
-    return " ".join(sorted(words)), " ".join(sorted(words[:1] + words[-1:]))
-
-
-def mailbox(email: str) -> str:
-    """The part before the @, without dots and without a tag after +."""
-    return email.casefold().partition("@")[0].partition("+")[0].replace(".", "")
-
-
-def agrees(first: Person, second: Person) -> bool:
-    """Whether two who share an email are one. EasyChair lets two people share an address."""
-    numbers = {first.person_number, second.person_number} - {""}
-    names = [set(name_words(person.name)) for person in (first, second)]
-    return len(numbers) < 2 or not all(names) or bool(names[0] & names[1])
-
-
 class Committee:
     """All members, of every role. `pool` holds those who are to be matched, by id."""
 
@@ -89,21 +61,24 @@ class Committee:
         self.roles: tuple[str, ...] = ()
         self.by_member_number: dict[str, Member] = {}
         self.by_person_number: dict[str, Member] = {}
-        self.by_email: defaultdict[str, list[Member]] = defaultdict(list)
-        self._by_name: defaultdict[str, list[Member]] = defaultdict(list)
-        self._by_short_name: defaultdict[str, list[Member]] = defaultdict(list)
-        self._by_mailbox: defaultdict[str, list[Member]] = defaultdict(list)
-        for row in rows:
-            self._add(row)
+        self._by_email: defaultdict[str, list[Member]] = defaultdict(list)
+        added = [(self._add(row), row) for row in rows]
         for member in self.members:
             email, number = member.person.email, member.person.member_number
-            shared = number and len(self.by_email.get(email.casefold(), ())) != 1
+            shared = number and len(self._by_email.get(email_key(email), ())) != 1
             member.id = f"member-{number}" if shared else email
-        for member in self.members:
-            if member.other_email:
-                self.by_email[member.other_email.casefold()].append(member)
+        for member, row in added:
+            for email in row.other_emails:
+                self._note_email(member, email)
+        self.people = People(
+            [
+                (member.id, row.person.name, email)
+                for member, row in added
+                for email in (row.person.email, *row.other_emails)
+            ]
+        )
 
-    def _add(self, row: Member) -> None:
+    def _add(self, row: Member) -> Member:
         person = row.person
         member = self._same_as(person)
         if member is None:
@@ -114,19 +89,16 @@ class Committee:
         for role, numbers in list(row.roles.items()):
             member.roles[role] = list(dict.fromkeys(member.roles.get(role, []) + numbers))
         member.quota = min((q for q in (member.quota, row.quota) if q is not None), default=None)
-        whole, short = name_keys(person.name)
-        for index, key in (
-            (self.by_email, person.email.casefold()),
-            (self._by_name, whole),
-            (self._by_short_name, short),
-            (self._by_mailbox, mailbox(person.email)),
-        ):
-            if key and member not in index[key]:
-                index[key].append(member)
+        self._note_email(member, person.email)
         if person.member_number:
             self.by_member_number[person.member_number] = member
         if person.person_number:
             self.by_person_number[person.person_number] = member
+        return member
+
+    def _note_email(self, member: Member, email: str) -> None:
+        if email and member not in (sharing := self._by_email[email_key(email)]):
+            sharing.append(member)
 
     def _same_as(self, person: Person) -> Member | None:
         """The member that another row of the committee has already named."""
@@ -138,8 +110,7 @@ class Committee:
                 f"with the person numbers {some(sorted(numbers))}. Download it again."
             )
         known = known or self.by_person_number.get(person.person_number)
-        sharing = self.by_email.get(person.email.casefold(), [])
-        return known or next((other for other in sharing if agrees(other.person, person)), None)
+        return known or next(iter(self._with_email_of(person)), None)
 
     def choose(self, roles: Sequence[str], usual: Sequence[str], remarks: Remarks) -> None:
         """Fill the pool with those of these roles or tags, or else of the usual role."""
@@ -180,40 +151,19 @@ class Committee:
         """The member that a bid, a conflict or an assignment is about."""
         if person.member_number:
             return self.by_member_number.get(person.member_number)
-        return next(iter(self.by_email.get(person.email.casefold(), ())), None)
+        return next(iter(self._by_email.get(email_key(person.email), ())), None)
 
     def same_person(self, author: Person) -> list[Member]:
         """The members who are this author, by person number or by email."""
         numbered = self.by_person_number.get(author.person_number)
-        sharing = self.by_email.get(author.email.casefold(), [])
-        return [m for m in sharing if agrees(m.person, author)] + ([numbered] if numbered else [])
+        return self._with_email_of(author) + ([numbered] if numbered else [])
 
-    def namesakes(self, name: str) -> list[Member]:
-        """The members of this name, with or without its middle."""
-        whole, short = name_keys(name)
-        by_name, by_short = self._by_name, self._by_short_name
-        return [*by_name.get(whole, ()), *by_name.get(short, ()), *by_short.get(whole, ())]
+    def _with_email_of(self, person: Person) -> list[Member]:
+        """EasyChair lets two people share an address. Their numbers and names tell them apart."""
 
-    def similar_addresses(self, email: str) -> list[Member]:
-        """The members with this mailbox at the same place, such as at a department of it."""
-        domain = email.casefold().partition("@")[2]
+        def is_another(other: Person) -> bool:
+            numbers = {person.person_number, other.person_number} - {""}
+            return len(numbers) > 1 and share_no_word(person.name, other.name)
 
-        def related(member: Member) -> bool:
-            other = member.person.email.casefold().partition("@")[2]
-            within = f".{domain}".endswith(f".{other}") or f".{other}".endswith(f".{domain}")
-            return within or SequenceMatcher(None, domain, other).ratio() >= _NEARLY
-
-        return list(filter(related, self._by_mailbox.get(mailbox(email), ())))
-
-    def meant_by(self, stranger: Person) -> list[Member]:
-        """Who may be meant by a row that should name a member, and names none."""
-        email, digits = stranger.email.casefold(), re.sub(r"\D", "", stranger.email)
-        alike = [other for other in self.by_email if re.sub(r"\D", "", other) == digits]
-        misspelt = [
-            member
-            for other in get_close_matches(email, alike, 3, _NEARLY)
-            if SequenceMatcher(None, mailbox(email), mailbox(other)).ratio() >= _NEARLY - 0.1
-            for member in self.by_email[other]
-        ]
-        same_mailbox = self._by_mailbox.get(mailbox(email), [])
-        return [*self.namesakes(stranger.name), *same_mailbox, *misspelt]
+        sharing = self._by_email.get(email_key(person.email), ())
+        return [member for member in sharing if not is_another(member.person)]

@@ -20,6 +20,7 @@ from cobra_matcher.platforms.downloads import Downloads, Recogniser, Record, Rem
 from cobra_matcher.platforms.papers import Papers, plain_number
 from cobra_matcher.tables import CellError, csv_cell, parse_number, shown
 from cobra_matcher.venues import topic
+from cobra_matcher.venues.identity import folded
 from cobra_matcher.venues.vocabulary import squeezed
 
 # Topics say less than a bid does, so by default they cannot outweigh a step between two bids.
@@ -128,8 +129,9 @@ class Conference:
         self.knows: set[str] = set()  # what the downloads cover: "conflicts", "authors", ...
         self.with_authors: set[str] = set()  # the papers whose authors are named
         self._guesses: dict[Pair, tuple[str, bool]] = {}  # why, and whether as an author
+        self._resembling: dict[Pair, str] = {}  # with the author whom she merely resembles
         self._bids_by_number: dict[tuple[str, ...], str] = {}
-        self._meant: dict[Person, list[Member]] = {}
+        self._meant: dict[Person, list[str]] = {}
         self._strays: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
 
     def paper(self, record: Record, text: str) -> str | None:
@@ -168,7 +170,7 @@ class Conference:
             self.conflicts.setdefault(pair, why)
         elif self.committee.find(person) is None and (paper := self.paper(record, text)):
             if person not in self._meant:
-                self._meant[person] = self.committee.meant_by(person)
+                self._meant[person] = self.committee.people.near(person.name, person.email)
             self.guess(paper, self._meant[person], f"may be {person}, who has a conflict")
 
     def add_author(self, record: Record, text: str, author: Person, *, wrote: bool = True) -> None:
@@ -177,21 +179,22 @@ class Conference:
             return
         self.with_authors.add(paper)
         role = "an author" if wrote else "a contact"
-        sure = self.committee.same_person(author)
+        sure = [member.id for member in self.committee.same_person(author)]
         for pair in self.in_pool(paper, sure):
             if wrote:
                 self.authors.add(pair)
             else:
                 self.conflicts.setdefault(pair, "contact for the paper")
-        for member in self.committee.namesakes(author.name):
-            place = squeezed(author.affiliation)
-            likely = not author.email or (
-                place != "" and place == squeezed(member.person.affiliation)
-            )
-            self.guess(paper, [member], f"has the name of {role}", wrote and likely and not sure)
-        if author.email:
-            alike = self.committee.similar_addresses(author.email)
-            self.guess(paper, alike, f"has an email like that of {role}")
+        like = self.committee.people.like(author.name, author.email)
+        for _, reviewer in self.in_pool(paper, like.namesakes):
+            place = folded(self.committee.pool[reviewer].person.affiliation)
+            likely = not author.email or (place != "" and place == folded(author.affiliation))
+            self.guess(paper, [reviewer], f"has the name of {role}", wrote and likely and not sure)
+        self.guess(paper, like.by_email, f"has an email like that of {role}")
+        if not sure:
+            self.guess(paper, like.by_name, f"has a name like that of {role}")
+            for pair in self.in_pool(paper, like.similar):
+                self._resembling.setdefault(pair, author.name.strip() or author.email)
 
     def add_bid(self, record: Record, text: str, person: Person, bid: str) -> None:
         """Note a bid in words. CMT numbers its words, as in `5 - Eager`."""
@@ -224,13 +227,13 @@ class Conference:
             else:
                 self.conflicts.setdefault(pair, "has it in another role")
 
-    def in_pool(self, paper: str, members: Iterable[Member]) -> list[Pair]:
+    def in_pool(self, paper: str, ids: Iterable[str]) -> list[Pair]:
         """The pairs of a paper with those of these members who are to be matched."""
-        return [(paper, member.id) for member in members if member.id in self.committee.pool]
+        return [(paper, member) for member in ids if member in self.committee.pool]
 
-    def guess(self, paper: str, members: Iterable[Member], why: str, wrote: bool = False) -> None:
+    def guess(self, paper: str, ids: Iterable[str], why: str, wrote: bool = False) -> None:
         """Bar members on a likeness. With `wrote`, they also count as the authors."""
-        for pair in self.in_pool(paper, members):
+        for pair in self.in_pool(paper, ids):
             if wrote or pair not in self._guesses:
                 self._guesses[pair] = why, wrote
 
@@ -248,6 +251,16 @@ class Conference:
                 f"To be safe, barred {count(len(guessed), 'pair')} by a likeness alone: "
                 f"{some(guessed, 4)}. conflicts.csv lists all. Where they are two people, you may "
                 "delete the row there, and in authors.csv if it has one."
+            )
+        if similar := [
+            f"{pair[1]} like {author} of {pair[0]}"
+            for pair, author in self._resembling.items()
+            if pair not in self.authors and pair not in self.conflicts
+        ]:
+            self.remarks.warnings.append(
+                f"In {count(len(similar), 'pair')}, a reviewer resembles an author: "
+                f"{some(similar, 20)}. They count as different people. Where it is one person, add "
+                "her to authors.csv, or she may get her own paper."
             )
         for (source, kind), names in self._strays.items():
             lacking = "list of papers" if kind == "paper" else "committee"

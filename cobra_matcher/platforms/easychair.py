@@ -195,8 +195,8 @@ def _check_numbers(download: Download, conference: Conference) -> None:
     for record in download:
         named, paper = _named_member(record), plain_number(record["submission#"])
         number = named.member_number
-        namesakes = committee.namesakes(named.name)
-        if namesakes and number in members and members[number] not in namesakes:
+        namesakes = committee.people.like(named.name).namesakes
+        if namesakes and number in members and members[number].id not in namesakes:
             raise record.error(
                 f"member {number} is {named.name} here, but {members[number].person.name} in the "
                 "committee. The number may be a person number, or of another conference. Download "

@@ -29,6 +29,7 @@ from cobra_matcher.platforms.papers import Papers
 from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.venues import is_set, says_conflict, says_no
 from cobra_matcher.venues.hotcrp_actions import Action, action_of
+from cobra_matcher.venues.identity import folded
 from cobra_matcher.venues.vocabulary import squeezed
 
 _CONFLICTING_PREFERENCE = -100  # or less, by HotCRP's convention
@@ -146,7 +147,7 @@ def _members(downloads: Downloads) -> Iterator[Member]:
             {role: [] for role in roles},
             tags=tuple(tag.lstrip("#").partition("#")[0] for tag in record["tags"].split()),
             country=record.text("country"),
-            other_email=email_in(record, record["preferredemail"], needed=False),
+            other_emails=(email_in(record, record["preferredemail"], needed=False),),
             disabled=is_set(record["disabled"]),
         )
 
@@ -163,8 +164,8 @@ def _read_authors(downloads: Downloads, conference: Conference) -> None:
             contacts.add((paper, conference.committee.find(author)))
         elif paper is not None:
             naming = (
-                collaborators[squeezed(author.name)]
-                + collaborators[f"all {squeezed(author.affiliation)}"]
+                collaborators[folded(author.name)]
+                + collaborators[f"all {folded(author.affiliation)}"]
             )
             conference.guess(paper, naming, "lists an author among her collaborators")
     for record in downloads.records("conflicts"):
@@ -178,15 +179,15 @@ def _read_authors(downloads: Downloads, conference: Conference) -> None:
             conference.add_author(record, text, person)
 
 
-def _collaborators(downloads: Downloads, conference: Conference) -> defaultdict[str, list[Member]]:
-    """Members by whom they list, in lines such as `Name (Place)` and `All (Place)`."""
-    listing: defaultdict[str, list[Member]] = defaultdict(list)
+def _collaborators(downloads: Downloads, conference: Conference) -> defaultdict[str, list[str]]:
+    """Members' ids by whom they list, in lines such as `Name (Place)` and `All (Place)`."""
+    listing: defaultdict[str, list[str]] = defaultdict(list)
     for record in downloads.records("committee"):
         member = conference.committee.find(_person(record))
         for line in record["collaborators"].splitlines():
-            name, _, place = map(squeezed, line.partition("("))
+            name, _, place = map(folded, line.partition("("))
             if member and name not in ("", "none") and (name != "all" or place):
-                listing[f"all {place}" if name == "all" else name].append(member)
+                listing[f"all {place}" if name == "all" else name].append(member.id)
     return listing
 
 

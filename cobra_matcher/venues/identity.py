@@ -5,17 +5,21 @@ The answer has three grades, and each caller decides what follows from them:
 - Surely the same: `same_key`, and `Directory.find`, which also knows the lists' aliases.
 - Her name or address in another form: `Lookalikes.respelt`, and a `Directory`'s twins. Such
   people stay apart, but a conflict or an authorship of one bars both.
-- A mere resemblance, such as a typo: `Lookalikes.of`. That is worth a warning or a question.
+- A mere resemblance, such as a typo: `Lookalikes.of`, which is worth a warning. Where a row must
+  mean one of the known ids, `Lookalikes.near` looks further.
 
+`People` asks the same of those whom a platform lists with both a name and an address.
 Candidates come from indexes of each name's forms, so that no run compares all pairs of people.
 """
 
 import difflib
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cached_property
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
 from itertools import combinations, compress, filterfalse
+from typing import NamedTuple
 
 from cobra_matcher.venues.vocabulary import is_set, split_list
 
@@ -31,15 +35,21 @@ _NUMBER = re.compile(r"(?:(?:paper|submission|no\.?) ?)?#? ?0*(\d+)", re.IGNOREC
 _ADDRESS = re.compile(r"[\w.+'-]+@[\w.-]+", re.ASCII)
 
 _HONORIFICS = {"dr", "prof", "professor", "mr", "mrs", "ms", "jr", "phd"}
-_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "\u0131": "i"})
+_LETTERS = str.maketrans(
+    {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "\u0131": "i"}
+)
 _TAIL = re.compile(r"(\+[^@]*)?@.*| et al\.?$")
 _INNER_CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _WORD = re.compile(r"[^\W\d_]+")
+_SIGNS = re.compile(r"[\W_]+")
 _DIGITS = re.compile(r"\d+")
 _MOST_VAGUE = 5  # a surname that more people share points to none of them
 _MANY = 100  # texts that are worth ruling out together
 _SHORTEST = 3  # letters of a name that can stand for a person
 _TYPO_FROM = 6  # in fewer letters, one change is another name
+_SHORT = range(2, 7)  # letters of a name that is too short for an index of typos
+_NEARLY = 0.9  # how alike two addresses must be to be taken for a slip
+_USERS_NEARLY = 0.8  # and their parts before the @
 _SHARED = {"info", "admin", "contact", "mail", "office", "hello", "me"}
 _END = 3  # two names that are a letter apart share so many first or last letters
 
@@ -73,8 +83,13 @@ def same_key(name: str) -> str:
     return email[1].casefold() if email else name
 
 
+def email_key(email: str) -> str:
+    """What all the spellings of an address share."""
+    return same_key(email).casefold()
+
+
 def _twin_key(name: str) -> str:
-    return name.lower() if name.isascii() else unaccented(plain(name))
+    return name.lower() if name.isascii() else _unaccented(plain(name))
 
 
 def _twin_keys(names: Collection[str]) -> Iterable[str]:
@@ -95,6 +110,13 @@ def _unique(pairs: Iterable[tuple[str, str]]) -> dict[str, str | None]:
     return found
 
 
+def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for key, text in pairs:
+        groups.setdefault(key, []).append(text)
+    return groups
+
+
 def find_doubles(sets: Sequence[set[str]]) -> dict[str, set[str]]:
     """The ids of different tables that look alike, as with bids by name and scores by email."""
     doubles: dict[str, set[str]] = {}
@@ -105,7 +127,7 @@ def find_doubles(sets: Sequence[set[str]]) -> dict[str, set[str]]:
         by_digits = {_digits(name): name for name in others.ids}
         lookalikes = others.lookalikes.among(first - second)
         for name in first - second:
-            alike = {o for o in lookalikes.get(name, ()) if not _is_namesake(name, o)}
+            alike = {o for o in lookalikes.get(name, ()) if not _is_numbered_apart(name, o)}
             other = by_digits.get(_digits(name), "")
             if _digits(name) and other and (name.isdecimal() or other.isdecimal()):
                 alike.add(other)  # as with P11 and 11
@@ -115,13 +137,13 @@ def find_doubles(sets: Sequence[set[str]]) -> dict[str, set[str]]:
     return doubles
 
 
-def _is_namesake(first: str, second: str) -> bool:
+def _is_numbered_apart(first: str, second: str) -> bool:
     """Whether a number was added to tell two people apart, as in Wei Wang and Wei Wang2."""
     return " " in first and first.rstrip("0123456789 ") == second.rstrip("0123456789 ")
 
 
 def _digits(name: str) -> tuple[int, ...]:
-    return tuple(map(int, re.findall(r"\d+", name)))
+    return tuple(map(int, _DIGITS.findall(name)))
 
 
 class Directory:
@@ -203,13 +225,14 @@ class Directory:
 
     def twins(self, text: str) -> list[str]:
         """The ids that share the text's conflicts."""
-        alike = {*self._folded.get(_twin_key(text), ()), *self._doubles.get(text, ())}
+        alike = {*self._by_twin_key.get(_twin_key(text), ()), *self._doubles.get(text, ())}
         return sorted(alike - {text})
 
     @cached_property
     def lookalikes(self) -> "Lookalikes":
         """Finds the ids that a text may well mean."""
         known = [(name, alias) for name, alias in self._aliases if name in self.ids]
+        known += [(name, same_key(name)) for name in self.ids if name.endswith(">")]
         return Lookalikes([*((name, name) for name in self.ids), *known])
 
     @cached_property
@@ -230,19 +253,32 @@ class Directory:
         return set(_twin_keys(self.ids))
 
     @cached_property
-    def _folded(self) -> dict[str, list[str]]:
-        folded: dict[str, list[str]] = {}
-        for name in self.ids:
-            folded.setdefault(_twin_key(name), []).append(name)
-        return folded
+    def _by_twin_key(self) -> dict[str, list[str]]:
+        return _grouped((_twin_key(name), name) for name in self.ids)
 
 
-def unaccented(text: str) -> str:
+def _unaccented(text: str) -> str:
     """The text in lower case and without accents."""
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold()).translate(_LETTERS)
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def folded(text: str) -> str:
+    """A name or a place without case, accents, spaces and punctuation."""
+    return _SIGNS.sub("", _unaccented(text))
+
+
+def share_no_word(first: str, second: str) -> bool:
+    """Whether both names are known, and have no word in common."""
+    own, others = set(_words(first)), _words(second)
+    return bool(own and others) and own.isdisjoint(others)
+
+
+def _words(name: str) -> list[str]:
+    """The words of a name without case and accents, less any such as Dr."""
+    return [word for word in _WORD.findall(_unaccented(name)) if word not in _HONORIFICS]
 
 
 class _Name:
@@ -254,16 +290,18 @@ class _Name:
     def __init__(self, text: str) -> None:
         self.is_profile = _is_profile(text)
         text = text.rstrip("0123456789") if self.is_profile else _TAIL.sub("", text)
-        text = unaccented(_INNER_CAPITAL.sub(" ", text))
-        self.digits = " ".join(run.lstrip("0") or "0" for run in _DIGITS.findall(text))
-        words = [word for word in _WORD.findall(text) if word not in _HONORIFICS]
-        self.words, letters = words, "".join(words)
-        self.whole = {letters, "".join(sorted(words))} - {""}
+        spaced = _INNER_CAPITAL.sub(" ", text)
+        runs = _DIGITS.findall(_unaccented(text))
+        self.digits = " ".join([run.lstrip("0") or "0" for run in runs])
+        self.words = words = _words(spaced)
+        letters = "".join(words)
+        self.whole = _whole_forms(words)
+        if spaced != text:  # AnnLee is two words, but McDonald is one
+            self.whole |= _whole_forms(_words(text))
         self.short: set[str] = set()
         self.typos: set[str] = set()  # two names share one if they are a letter apart
         if len(words) > 1:
             first, last = words[0], words[-1]
-            self.whole |= {first + last, last + first}
             forms = {first, last, first[0] + last, last + first[0], first + last[0]}
             self.short = {form for form in forms if len(form) >= _SHORTEST}
         elif _SHORTEST < len(letters) < _TYPO_FROM and not self.digits:
@@ -271,6 +309,16 @@ class _Name:
         if len(letters) >= _TYPO_FROM - 1 and min(map(len, words)) > 1 and not self.is_profile:
             cuts = range(len(letters)) if len(letters) >= _TYPO_FROM else ()
             self.typos = {letters, *(letters[:i] + letters[i + 1 :] for i in cuts)}
+
+
+# A text is often looked up and then compared, and a common name is compared again and again.
+_parsed = lru_cache(maxsize=4096)(_Name)
+
+
+def _whole_forms(words: list[str]) -> set[str]:
+    if len(words) < 2:
+        return set(words)
+    return {"".join(words), "".join(sorted(words)), words[0] + words[-1], words[-1] + words[0]}
 
 
 def _is_profile(text: str) -> bool:
@@ -309,12 +357,26 @@ class Lookalikes:
         if _is_address(text):
             found = self._addresses.of(text) if self._emails else set()
             if self._others and _may_name(text, self._other_indexes):
-                found |= _alike(_Name(text), self._other_indexes)
+                found |= _alike(_parsed(text), self._other_indexes)
             return sorted(found)
         if self._all_profiles and _is_profile(text):
             return []
         names = _names(text)
         return sorted(set().union(*(_alike(name, self._indexes) for name in names)))
+
+    def near(self, texts: Collection[str]) -> dict[str, list[str]]:
+        """Each of the texts that may be a slip for some ids, with those. A false alarm is cheap."""
+        near = {}
+        for text in texts:
+            found = self.of(text)
+            # Among many addresses, some are nearly alike by chance.
+            if _is_address(text) and len(texts) <= _MANY:
+                found = sorted(self._addresses.near(text).union(found))
+            elif not found and _is_short(text):
+                found = difflib.get_close_matches(text, self._short_ids, 3, 0.65)
+            if found:
+                near[text] = found
+        return near
 
     def respelt(self, text: str, alike: Collection[str]) -> list[str]:
         """Those of the text's lookalikes that have its very name, and do not merely resemble it."""
@@ -322,18 +384,19 @@ class Lookalikes:
 
     def shares_word(self, text: str) -> bool:
         """Whether some id has a word of the text, as under a nickname or a married name."""
-        return not self._words.isdisjoint(_Name(text).words)
+        return not self._all_words.isdisjoint(_Name(text).words)
 
     @cached_property
-    def _words(self) -> set[str]:
+    def _all_words(self) -> set[str]:
         return {word for _, spelling in self._spellings for word in _Name(spelling).words}
 
     @cached_property
+    def _short_ids(self) -> list[str]:
+        return sorted(filter(_is_short, self._by_id))
+
+    @cached_property
     def _by_id(self) -> dict[str, list[str]]:
-        spellings: dict[str, list[str]] = {}
-        for name, spelling in self._spellings:
-            spellings.setdefault(name, []).append(spelling)
-        return spellings
+        return _grouped(self._spellings)
 
     @cached_property
     def _addresses(self) -> "_Addresses":
@@ -348,13 +411,86 @@ class Lookalikes:
         return _indexed(self._others)
 
 
+class Likenesses(NamedTuple):
+    """The ids that someone may be, from the likeliest to the least."""
+
+    namesakes: list[str]  # her name in full, in any order, with or without its middle
+    by_email: list[str]  # her address in another form
+    by_name: list[str]  # her name in another form
+    similar: list[str]  # a mere resemblance
+
+
+class People:
+    """An index of (id, name, email) rows, as platforms list people. Either part may be blank.
+
+    Both parts are compared as ids are. But where a person has both, her name tells more: alee@
+    stands for any A. Lee only until she is known to be Andrew.
+    """
+
+    def __init__(self, rows: Collection[tuple[str, str, str]]) -> None:
+        names = list(dict.fromkeys((key, name) for key, name, _ in rows if name))
+        emails = [(key, email) for key, _, email in rows if email]
+        telling = [(key, email) for key, name, email in rows if email and not _spells(email, name)]
+        self._for_names, self._for_emails = Lookalikes(names + telling), Lookalikes(names + emails)
+        self._names = _grouped(names)
+        self._seen: dict[tuple[str, str], Likenesses] = {}
+
+    def like(self, name: str, email: str = "") -> Likenesses:
+        """Who may be the person with this name and this address."""
+        if (name, email) not in self._seen:
+            by_name, by_email = self._for_names.of(name), self._for_emails.of(email)
+            self._seen[name, email] = Likenesses(
+                [key for key in by_name if self._is_named(key, name, _is_same_name)],
+                self._for_emails.respelt(email, by_email),
+                self._for_names.respelt(name, by_name),
+                by_name + [key for key in by_email if self._may_be_named(key, name)],
+            )
+        return self._seen[name, email]
+
+    def near(self, name: str, email: str) -> list[str]:
+        """Who may be meant by a row that should name one of them, and names none."""
+        return self._for_names.of(name) + self._for_emails.near([email]).get(email, [])
+
+    def _is_named(self, key: str, name: str, fits: Callable[[str, str], bool]) -> bool:
+        return any(fits(name, own) for own in self._names.get(key, ()))
+
+    def _may_be_named(self, key: str, name: str) -> bool:
+        return not name or key not in self._names or self._is_named(key, name, _may_be_one_name)
+
+
+def _spells(email: str, name: str) -> bool:
+    """Whether the address is just the name, or a short form of it."""
+    own = _Name(name)
+    return not _Name(email).whole.isdisjoint(own.whole | own.short)
+
+
+def _is_same_name(first: str, second: str) -> bool:
+    few, more = sorted((_words(first), _words(second)), key=len)
+    if len(few) < 2 and first.isascii():  # one word alone says too little
+        return False
+    return sorted(few) in (sorted(more), sorted(more[:1] + more[-1:]))
+
+
+def _may_be_one_name(first: str, second: str) -> bool:
+    """Whether the surnames are the same, and one given name starts with the other."""
+    one, other = _words(first) or [""], _words(second) or [""]
+    return one[-1] == other[-1] and (one[0].startswith(other[0]) or other[0].startswith(one[0]))
+
+
 def _is_address(text: str) -> bool:
     return "@" in text and bool(_ADDRESS.fullmatch(text))
 
 
+def _is_short(text: str) -> bool:
+    return len(text) in _SHORT and text.isalpha()
+
+
 def _names(text: str) -> list[_Name]:
-    """The name, and any other in brackets."""
-    return [_Name(piece.strip()) for piece in re.split("[<>()]", text)[:2] if piece.strip()]
+    """The name, and any other in brackets. That may also be part of it, as in Ann (Annie) Lee."""
+    pieces = re.split("[<>()]", text)[:2]
+    if "(" in text and "@" not in text:
+        pieces.append(text)
+    return [_parsed(piece.strip()) for piece in pieces if piece.strip()]
 
 
 def _indexed(spellings: Sequence[tuple[str, str]]) -> _Indexes:
@@ -389,7 +525,7 @@ def _is_respelling(text: str, spelling: str) -> bool:
         return _same_mailbox(text, spelling)
     if f"~{text}" == spelling:
         return True
-    known = _Name(spelling)
+    known = _parsed(spelling)
     forms = known.whole | (known.short if len(known.words) > 1 and "@" not in text else set())
     for name in _names(text):
         is_initialled = len(name.words) > 1 and name.short & known.whole and len(known.words) == 1
@@ -421,34 +557,69 @@ def _patterns(names: Collection[str]) -> list[str]:
 
 
 class _Addresses:
-    """An index of (id, address) pairs."""
+    """An index of (id, address) pairs. Two addresses share a name far more often than names do."""
 
-    def __init__(self, spellings: Iterable[tuple[str, str]]) -> None:
-        self._by_user: dict[str, list[str]] = {}
+    def __init__(self, spellings: Sequence[tuple[str, str]]) -> None:
+        self._spellings = spellings
+        self._by_user: dict[str, list[tuple[str, str]]] = {}
         self._by_end: dict[tuple[str, str], list[tuple[str, str]]] = {}
         for name, address in spellings:
             user, domain = _parts(address)
-            self._by_user.setdefault(user, []).append(name)
+            self._by_user.setdefault(user, []).append((name, address))
             for end in (user[:_END], user[-_END:]) if len(user) >= 2 * _END - 1 else ():
                 self._by_end.setdefault((end, domain), []).append((user, name))
 
     def of(self, address: str) -> set[str]:
         """The ids with the same user at any domain, or with a letter changed at the same one."""
         user, domain = _parts(address)
-        found = set(() if user in _SHARED else self._by_user.get(user, ()))
+        found = {
+            name
+            for name, other in self._by_user.get(user, ())
+            if user not in _SHARED or _same_mailbox(address, other)
+        }
         for end in (user[:_END], user[-_END:]):
             for other, name in self._by_end.get((end, domain), ()):
                 if abs(len(user) - len(other)) <= 1 and _is_typo(user, other):
                     found.add(name)
         return found
 
+    def near(self, address: str) -> set[str]:
+        """The ids with the same user, even one such as info, or with nearly all of the address."""
+        user = _parts(address)[0]
+        found, letters = {name for name, _ in self._by_user.get(user, ())}, set(user)
+        for name, other, other_user, other_letters in self._by_digits.get(_digits(address), ()):
+            # A letter that only one of them has is sure to be unmatched, which is quick to count.
+            may_match = len(letters ^ other_letters) <= (len(user) + len(other_user)) / 5
+            if (
+                may_match
+                and _match(user, other_user, _USERS_NEARLY)
+                and _match(address.lower(), other.lower(), _NEARLY)
+            ):
+                found.add(name)
+        return found
+
+    @cached_property
+    def _by_digits(self) -> dict[tuple[int, ...], list[tuple[str, str, str, set[str]]]]:
+        index = defaultdict(list)
+        for name, address in self._spellings:
+            user = _parts(address)[0]
+            index[_digits(address)].append((name, address, user, set(user)))
+        return index
+
+
+def _match(first: str, second: str, share: float) -> bool:
+    """Whether this share of their letters match. difflib's answer depends on which comes first."""
+    forward = difflib.SequenceMatcher(None, first, second)
+    return forward.quick_ratio() >= share and (
+        forward.ratio() >= share or difflib.SequenceMatcher(None, second, first).ratio() >= share
+    )
+
 
 def _same_mailbox(first: str, second: str) -> bool:
     """Whether the users are the same, and one domain is part of the other or misspells it."""
     (user, domain), (other_user, other) = _parts(first), _parts(second)
     short, long = sorted((domain, other), key=len)
-    is_misspelt = difflib.SequenceMatcher(None, short, long).ratio() > 0.9
-    return user == other_user and (f".{long}".endswith(f".{short}") or is_misspelt)
+    return user == other_user and (f".{long}".endswith(f".{short}") or _match(short, long, _NEARLY))
 
 
 def _parts(address: str) -> tuple[str, str]:

@@ -12,6 +12,7 @@ from tests.platforms.desk import AUTHORS, CONFLICTS, FLO, authors, barred
         ("FLÓ,fir,f@home.example,coast university", True),
         ("F.,Fir,Flo@Coast.Example,", True),
         ("Flo,Fir,f@home.example,Elsewhere", False),
+        ("Flo,,,", False),
         ("Fir,Flo,f@home.example,Elsewhere", False),
         ("Flo M.,Fir,f@home.example,Elsewhere", False),
         ("F.,Fir,flo@cs.coast.example,Elsewhere", False),
@@ -26,7 +27,7 @@ def test_an_author_who_may_be_a_member(hotcrp, author, is_author):
 
 
 @pytest.mark.parametrize(
-    "author", ["Flo,Gum,flo@home.example,Coast University", "Gil,Fir,,Coast University", "Flo,,,"]
+    "author", ["Flo,Gum,flo@home.example,Coast University", "Gil,Fir,,Coast University"]
 )
 def test_an_author_who_is_someone_else(hotcrp, author):
     hotcrp.append("authors", f"2,Hashing in Practice,{author},")

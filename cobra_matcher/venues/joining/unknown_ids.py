@@ -12,7 +12,6 @@ from cobra_matcher.venues.identity import Directory, pattern
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import IMPORT, PAPER, REVIEWER
 
-_SHORT = range(2, 7)  # letters
 _OUTSIDERS = 3  # so many ids that resemble nobody show that a file covers more than the venue
 _NOUNS = ("paper", "reviewer")
 
@@ -170,20 +169,14 @@ def _is_outsider(name: str, side: int, directory: Directory, style: Style) -> bo
 
 def _misspelt(names: Sequence[str], directory: Directory) -> set[str]:
     """The unknown ids that may be known ones. Among many outsiders, some resemble one by chance."""
-    near = {name: found for name in names if (found := _near(name, directory))}
+    near = directory.lookalikes.near(names)
     if len(names) - len(near) < max(_OUTSIDERS, len(near)):
         return set(near)
     return {name for name, found in near.items() if directory.lookalikes.respelt(name, found)}
 
 
 def _near(name: str, directory: Directory) -> list[str]:
-    """The ids that look like this one. Short names count too, as a stop costs little here."""
-    if found := directory.lookalikes.of(name):
-        return found
-    if not (name.isalpha() and len(name) in _SHORT):
-        return []
-    short = sorted(other for other in directory.ids if len(other) in _SHORT and other.isalpha())
-    return difflib.get_close_matches(name, short, 3, 0.65)
+    return directory.lookalikes.near([name]).get(name, [])
 
 
 def _live(table: Table, dropped: Dropped) -> Bools:
