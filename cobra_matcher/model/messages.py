@@ -43,7 +43,7 @@ def worded(text: str, name: Naming) -> str:
     """The text with each of its settings as `name` spells it.
 
     `name` gives None for a setting that its users cannot reach. Advice about such a setting
-    belongs in a nested message of whole sentences, which is then left out.
+    belongs in a nested message, which is then left out.
     """
     return _joined(text.parts, name).rstrip() if isinstance(text, Message) else text
 

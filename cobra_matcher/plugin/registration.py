@@ -83,7 +83,7 @@ class Run:
         self._solver_class: type[CoBRASolver] = matcher.solver_class
         self._stock_set_status = matcher.set_status
         self._solver: CoBRASolver | None = None
-        self._note: _ConfigurationNote | None = None
+        self._note: _BeyondTheEncoder | None = None
 
     @errors_for_the_form()
     def build_solver(self, *args: Any, **kwargs: Any) -> CoBRASolver:
@@ -91,7 +91,7 @@ class Run:
         kwargs |= environment_options()
         authors: AuthorsByPaper | None = getattr(self._source, "authors", None)
         if hasattr(self._source, "config_note") and hasattr(self._source, "client"):
-            self._note = _ConfigurationNote(self._source, self._logger)
+            self._note = _BeyondTheEncoder(self._source, self._logger)
             authors = authors or self._note.authors()
         self._solver = self._solver_class(*args, authors=authors, **kwargs)
         if self._note:
@@ -119,7 +119,7 @@ class Run:
         self._stock_set_status(status, message=message, additional_status_info=fields)
 
 
-class _ConfigurationNote:
+class _BeyondTheEncoder:
     """What OpenReview knows of a configuration note's venue, and the encoder does not."""
 
     def __init__(self, source: Any, logger: Any) -> None:

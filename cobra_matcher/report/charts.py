@@ -14,6 +14,15 @@ from cobra_matcher.model.results import Audit, Verdict
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.report.figures import score_text
 
+BINS = 30
+# In pixels: a label's height, and the room around a mark.
+LINE = 19
+MARK_CLEARANCE = 15
+# How much of the plot's width a label can cover on a phone, in percent.
+LABEL_REACH = 60
+# Finite values stop here when the right edge stands for "no limit".
+FINITE_END = 0.8
+
 
 @dataclass(frozen=True)
 class Tick:
@@ -61,9 +70,6 @@ def round_step(least: float) -> float:
 def _label(value: float, places: int) -> str:
     text = f"{value:.3g}" if abs(value) >= 1e7 else f"{value:,.{places}f}"
     return text.replace("-", "−")
-
-
-BINS = 30
 
 
 @dataclass(frozen=True)
@@ -145,14 +151,6 @@ def _histograms(
     ]
 
 
-LINE = 19
-MARK_CLEARANCE = 15
-# How much of the plot's width a label can cover on a phone, in percent.
-LABEL_REACH = 60
-# Finite values stop here when the right edge stands for "no limit".
-FINITE_END = 0.8
-
-
 @dataclass
 class Mark:
     """One assignment: α lies from `left` to `right`, or past it where `open`."""
@@ -168,7 +166,11 @@ class Mark:
 
 @dataclass(frozen=True)
 class Tradeoff:
-    """The plot. Up is the share of the best total, or the total where there is no share."""
+    """Total score against α. Up is the share of the best total, or the total where there is none.
+
+    Across is in percent and down is in pixels. A label takes the nearest line on which it would
+    touch no mark and no other label even on a phone, so nothing collides at any width.
+    """
 
     marks: list[Mark]
     x: list[Tick]

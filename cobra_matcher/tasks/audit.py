@@ -31,6 +31,15 @@ _FOR_SHRINKING = 0.05  # of the time limit
 _BEFORE_THE_LARGEST = 8 * FIRST_EFFORT
 
 
+class _BestTotals(NamedTuple):
+    """In the units of scores, with the forced pairs."""
+
+    total: int | None  # None when no valid assignment is known
+    exact: bool  # else `total` is a proven upper bound, or the search gave up
+    rule_free: int | None = None
+    caveats: tuple[str, ...] = ()
+
+
 def audit(
     venue: Venue,
     assignment: Mapping[str, Iterable[str]],
@@ -112,15 +121,6 @@ def assess(
         rule_free_total_score=None if best.rule_free is None else best.rule_free / SCALE,
         share_of_rule_free=share(total, best.rule_free),
     )
-
-
-class _BestTotals(NamedTuple):
-    """In the units of scores, with the forced pairs."""
-
-    total: int | None  # None when no valid assignment is known
-    exact: bool  # else `total` is a proven upper bound, or the search gave up
-    rule_free: int | None = None
-    caveats: tuple[str, ...] = ()
 
 
 def _best_totals(job: Job) -> _BestTotals:

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import openreview
 import pytest
 
-from cobra_matcher import CoBRAPlusSolver
+from cobra_matcher import CoBRAPlusSolver, InputError
 from cobra_matcher.plugin.registration import Run
 from tests.openreview import fake_venue as made
 from tests.openreview.fake_server import TOKEN, Failure
@@ -75,3 +75,9 @@ def test_a_share_that_is_no_number_stays_out_of_the_note(complete, encoder):
     scores = encoder.aggregate_score_matrix
     scores[:] = (100 * scores).round() - 70  # the best total becomes 0
     assert "randomized_fraction_of_opt" not in complete()[1]
+
+
+def test_an_error_before_the_match_gives_no_advice_on_flags(complete):
+    with pytest.raises(InputError, match=r"Fill it in on OpenReview\.$") as refusal:
+        complete(conflicts_invitation="")
+    assert refusal.value.fields == {"field": "conflicts_invitation"}

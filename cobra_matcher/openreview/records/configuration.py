@@ -96,9 +96,10 @@ class Configuration:
             raise InputError(
                 Message(
                     "missing_field",
-                    f"The configuration {self.title!r} has no {field}. Fill it in on OpenReview, "
-                    "or choose another configuration with ",
-                    Setting("title"),
+                    f"The configuration {self.title!r} has no {field}. Fill it in on OpenReview",
+                    Message(
+                        "other_title", ", or choose another configuration with ", Setting("title")
+                    ),
                     ".",
                     field=field,
                 )

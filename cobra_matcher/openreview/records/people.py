@@ -18,9 +18,11 @@ from cobra_matcher.openreview.client import Api, Site, plain
 OTHER_EYES = Message(
     "other_eyes",
     "OpenReview hides a paper's edges from its authors, chairs included. Log in as a chair who "
-    "wrote no submission, or add ",
-    Setting("as_venue"),
-    ", which shows you your own papers' edges too.",
+    "wrote no submission",
+    Message(
+        "as_venue", ", or add ", Setting("as_venue"), ", which shows you your own papers' edges too"
+    ),
+    ".",
 )
 
 
