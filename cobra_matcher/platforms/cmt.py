@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from xml.etree import ElementTree
 
+from cobra_matcher.model.messages import Message
 from cobra_matcher.platforms.committee import Committee, Member, Person, email_in
 from cobra_matcher.platforms.conference import Choice, Conference, Platform, Review, number_in
 from cobra_matcher.platforms.downloads import (
@@ -22,7 +23,7 @@ from cobra_matcher.platforms.downloads import (
 from cobra_matcher.platforms.papers import Papers
 from cobra_matcher.tables import limits, shown
 from cobra_matcher.venues import is_blank, says_conflict, says_no
-from cobra_matcher.venues.identity import email_key
+from cobra_matcher.venues.identity import caseless_key
 from cobra_matcher.venues.vocabulary import CONFLICT_WORD, squeezed
 
 # Each role's files look like the others', so a kind starts with its role, as in "reviewer bids".
@@ -122,8 +123,11 @@ def _quota(record: Record) -> int | None:
     quota = number_in(record, record["quota"], "quota", whole=True)
     if not quota.is_integer() or not 0 <= quota <= limits.COUNT:
         raise record.error(
-            f"the quota {shown(record['quota'])} is not a number of papers. Give a whole number, "
-            "or leave it blank."
+            Message(
+                "bad_quota",
+                f"the quota {shown(record['quota'])} is not a number of papers. Give a whole "
+                "number, or leave it blank.",
+            )
         )
     return int(quota)
 
@@ -156,21 +160,23 @@ def _members(downloads: Downloads) -> Iterator[Member]:
                 {role: []},
                 country=country,
                 quota=_quota(record),
-                other_emails=other_emails[email_key(person.email)],
+                other_emails=other_emails[caseless_key(person.email)],
             )
         if not downloads.of(f"{role} list"):
             kinds = (f"{role} {what}" for what in ("scores", "bids", "quotas", "assignment"))
             named = {_email_cell(record): record for record in downloads.records(*kinds)}
             for person in map(_person, named.values()):
-                yield Member(person, {role: []}, other_emails=other_emails[email_key(person.email)])
+                yield Member(
+                    person, {role: []}, other_emails=other_emails[caseless_key(person.email)]
+                )
 
 
 def _publication_emails(downloads: Downloads) -> defaultdict[str, tuple[str, ...]]:
     """The other addresses under which each user writes papers."""
     emails: defaultdict[str, tuple[str, ...]] = defaultdict(tuple)
     for record in downloads.records("users", *_of_roles("list")):
-        if listed := _addresses(record, "publicationemails"):
-            emails[email_key(_person(record).email)] += tuple(listed)
+        if listed := [email_in(record, text) for text in _addresses(record, "publicationemails")]:
+            emails[caseless_key(_person(record).email)] += tuple(listed)
     return emails
 
 
@@ -225,13 +231,15 @@ def _read_domains(downloads: Downloads, conference: Conference) -> None:
     for record in downloads.records("users", *_of_roles("list")):
         person = _person(record)
         for email in (person.email, *_addresses(record, "publicationemails")):
-            declared[email_key(email)] |= _domains(record)
+            declared[caseless_key(email)] |= _domains(record)
         if member := conference.committee.find(person):
             for domain in _domains(record):
                 members[domain].append(member.id)
     for record in downloads.records("papers"):
         if paper := conference.paper(record, record["paperid"]):
-            authors = (declared[email_key(email)] for email in _addresses(record, "authoremails"))
+            authors = (
+                declared[caseless_key(email)] for email in _addresses(record, "authoremails")
+            )
             for domain in sorted(_domains(record).union(*authors)):
                 for pair in conference.in_pool(paper, members[domain]):
                     conference.conflicts.setdefault(pair, f"shares the domain {domain}")
@@ -267,8 +275,12 @@ def _check_is_assignment(download: Download) -> None:
     if "xmlassignments" not in download.columns:
         raise download.sheet.error(
             download.skipped,
-            "this is the header of CMT's conflicts, in a file named as an assignment. If it holds "
-            "conflicts, name it so. If not, move it away, and export the assignments as XML.",
+            Message(
+                "conflicts_named_assignment",
+                "this is the header of CMT's conflicts, in a file named as an assignment. If it "
+                "holds conflicts, name it so. If not, move it away, and export the assignments as "
+                "XML.",
+            ),
         )
 
 

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.platforms.downloads import Record, Remarks
 from cobra_matcher.tables import limits, shown
-from cobra_matcher.venues.identity import People, email_key, share_no_word
+from cobra_matcher.venues.identity import People, caseless_key, share_no_word
 from cobra_matcher.venues.vocabulary import squeezed
 
 _ADDRESS = re.compile(r"[^\s@<>,;:*]+@[^\s@<>,;*]+")
@@ -47,7 +48,10 @@ def email_in(record: Record, text: str, *, needed: bool = True) -> str:
     found = _ADDRESS.findall(record.id(text, "email")) if text or needed else []
     if len(found) > 1 or (needed and not found):
         raise record.error(
-            f"{shown(text)} is not one email address. Give each person a row with her address."
+            Message(
+                "not_one_email",
+                f"{shown(text)} is not one email address. Give each person a row with her address.",
+            )
         )
     return found[0] if found else ""
 
@@ -65,7 +69,7 @@ class Committee:
         added = [(self._add(row), row) for row in rows]
         for member in self.members:
             email, number = member.person.email, member.person.member_number
-            shared = number and len(self._by_email.get(email_key(email), ())) != 1
+            shared = number and len(self._by_email.get(caseless_key(email), ())) != 1
             member.id = f"member-{number}" if shared else email
         for member, row in added:
             for email in row.other_emails:
@@ -97,7 +101,7 @@ class Committee:
         return member
 
     def _note_email(self, member: Member, email: str) -> None:
-        if email and member not in (sharing := self._by_email[email_key(email)]):
+        if email and member not in (sharing := self._by_email[caseless_key(email)]):
             sharing.append(member)
 
     def _same_as(self, person: Person) -> Member | None:
@@ -120,8 +124,11 @@ class Committee:
         known = {squeezed(name): name for m in self.members for name in (*m.tags, *m.roles)}
         if unknown := [role for role in roles if squeezed(role) not in known]:
             raise InputError(
-                f"Nobody has the role {shown(unknown[0])}. Give --role one of: "
-                f"{some([shown(name) for name in known.values()], 20)}."
+                Message(
+                    "unknown_role",
+                    f"Nobody has the role {shown(unknown[0])}. Give --role one of: "
+                    f"{some([shown(name) for name in known.values()], 20)}.",
+                )
             )
         default = next((role for role in held if squeezed(role) in usual), held.most_common()[0][0])
         self.roles = tuple(known[squeezed(role)] for role in roles) or (default,)
@@ -151,7 +158,7 @@ class Committee:
         """The member that a bid, a conflict or an assignment is about."""
         if person.member_number:
             return self.by_member_number.get(person.member_number)
-        return next(iter(self._by_email.get(email_key(person.email), ())), None)
+        return next(iter(self._by_email.get(caseless_key(person.email), ())), None)
 
     def same_person(self, author: Person) -> list[Member]:
         """The members who are this author, by person number or by email."""
@@ -165,5 +172,5 @@ class Committee:
             numbers = {person.person_number, other.person_number} - {""}
             return len(numbers) > 1 and share_no_word(person.name, other.name)
 
-        sharing = self._by_email.get(email_key(person.email), ())
+        sharing = self._by_email.get(caseless_key(person.email), ())
         return [member for member in sharing if not is_another(member.person)]

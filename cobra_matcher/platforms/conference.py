@@ -14,6 +14,7 @@ from functools import cache
 import numpy as np
 
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.scores import MAX_SCORE
 from cobra_matcher.platforms.committee import Committee, Member, Person
 from cobra_matcher.platforms.downloads import Downloads, Recogniser, Record, Remarks
@@ -80,7 +81,10 @@ class Affinity:
         if len(clashes := keys[repeated & (np.diff(scores, prepend=0) != 0)]):
             paper, reviewer = (names[i] for i in divmod(int(clashes[0]), len(names)))
             raise InputError(
-                f"The {self.basis} give {paper}–{reviewer} two different scores. Keep one row."
+                Message(
+                    "two_values",
+                    f"The {self.basis} give {paper}–{reviewer} two different scores. Keep one row.",
+                )
             )
         keys, scores = keys[~repeated], scores[~repeated]
         cells = np.array([csv_cell(name) for name in names], dtype=object)
@@ -101,8 +105,11 @@ def number_in(record: Record, text: str, kind: str, *, whole: bool = False) -> f
         raise record.error(problem) from None
     if number is None or not math.isfinite(number) or abs(number) > MAX_SCORE:
         raise record.error(
-            f"the {kind} {shown(text)} is not a number within ±{MAX_SCORE:,}. Correct it, or "
-            "download the file again."
+            Message(
+                "bad_number",
+                f"the {kind} {shown(text)} is not a number within ±{MAX_SCORE:,}. Correct it, or "
+                "download the file again.",
+            )
         )
     return number
 
@@ -140,8 +147,11 @@ class Conference:
         if paper is None:
             if not plain_number(text).isdecimal():
                 raise record.error(
-                    f"{shown(text)} is not the id of a listed paper. Give one paper's number in "
-                    "each row."
+                    Message(
+                        "not_a_paper",
+                        f"{shown(text)} is not the id of a listed paper. Give one paper's number "
+                        "in each row.",
+                    )
                 )
             self._strays[record.download.source, "paper"][text] = None
         return paper if paper in self.papers.titles else None

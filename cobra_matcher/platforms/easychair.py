@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.platforms.committee import Committee, Member, Person, email_in
 from cobra_matcher.platforms.conference import Choice, Conference, Platform, Review
 from cobra_matcher.platforms.downloads import (
@@ -98,8 +99,11 @@ def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
     has_committee = bool(downloads.of("committee", "reviewers"))
     if downloads.of("authors") and not has_committee:
         raise InputError(
-            "The committee is missing, and only it links authors to the member numbers of bids. "
-            "Add committee.csv, or reviewer.csv from the assignment page."
+            Message(
+                "no_committee",
+                "The committee is missing, and only it links authors to the member numbers of "
+                "bids. Add committee.csv, or reviewer.csv from the assignment page.",
+            )
         )
     for download in downloads.of("papers", "committee", "authors"):
         check_no_conflicts(download)
@@ -198,19 +202,29 @@ def _check_numbers(download: Download, conference: Conference) -> None:
         namesakes = committee.people.like(named.name).namesakes
         if namesakes and number in members and members[number].id not in namesakes:
             raise record.error(
-                f"member {number} is {named.name} here, but {members[number].person.name} in the "
-                "committee. The number may be a person number, or of another conference. Download "
-                "both files again."
+                Message(
+                    "wrong_member",
+                    f"member {number} is {named.name} here, but {members[number].person.name} in "
+                    "the committee. The number may be a person number, or of another conference. "
+                    "Download both files again.",
+                )
             )
         straight += number in members and papers.knows(paper)
         swapped += paper in members and papers.knows(number)
         as_persons += number in persons and papers.knows(paper)
     if max(swapped, as_persons) > straight:
-        seems = "has its papers first" if swapped >= as_persons else "holds person numbers"
+        code, seems = (
+            ("papers_first", "has its papers first")
+            if swapped >= as_persons
+            else ("person_numbers", "holds person numbers")
+        )
         raise InputError(
-            f"{download.source} fits the committee better if it {seems}. EasyChair writes the "
-            "member number first, which is # in the committee, and then the paper. Download it "
-            "again, with the committee and the submissions."
+            Message(
+                code,
+                f"{download.source} fits the committee better if it {seems}. EasyChair writes the "
+                "member number first, which is # in the committee, and then the paper. Download it "
+                "again, with the committee and the submissions.",
+            )
         )
 
 
@@ -274,8 +288,11 @@ def _unnamed_kind(download: Download, downloads: Downloads, conference: Conferen
         )
         return "assignment"
     raise InputError(
-        f"{download.source} could hold conflicts or the present assignment, which EasyChair "
-        "writes alike. Name it conflict.csv or assignment.csv, after what it holds."
+        Message(
+            "unnamed_pairs",
+            f"{download.source} could hold conflicts or the present assignment, which EasyChair "
+            "writes alike. Name it conflict.csv or assignment.csv, after what it holds.",
+        )
     )
 
 

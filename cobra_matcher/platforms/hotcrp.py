@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from cobra_matcher.model.errors import count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.platforms.committee import Committee, Member, Person, email_in
 from cobra_matcher.platforms.conference import (
     TOPIC_WEIGHT,
@@ -224,8 +225,11 @@ def _read_assignment(downloads: Downloads, conference: Conference) -> None:
         if action == "clear" and "@" in record["email"]:
             if "title" not in record.download.columns:
                 raise record.error(
-                    "this removes one review, so the file is an upload, not the present "
-                    "assignment. Move it away, and download the review assignments."
+                    Message(
+                        "upload_as_download",
+                        "this removes one review, so the file is an upload, not the present "
+                        "assignment. Move it away, and download the review assignments.",
+                    )
                 )
             conference.present -= {conference.pair(record, text, _person(record))}
         # A review by token has an account named anonymous, and no member.

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.platforms.downloads import Record, Remarks
 from cobra_matcher.tables import limits, shown
 from cobra_matcher.venues.vocabulary import squeezed
@@ -59,13 +60,19 @@ class Papers:
         has_titles = {"title", "papertitle"} & set(record.download.columns)
         if not number and not title and has_titles and record.download.kind != "assignment":
             raise record.error(
-                f"{shown(text)} has no title, and is no paper's number. Remove the row."
+                Message(
+                    "not_a_paper",
+                    f"{shown(text)} has no title, and is no paper's number. Remove the row.",
+                )
             )
         namesake = self._by_title.setdefault(title, paper)
         if title and namesake.isdecimal() != paper.isdecimal():
             raise record.error(
-                f"{shown(title)} is paper {shown(paper)} here, and {shown(namesake)} in an earlier "
-                "row. Give it its number in both."
+                Message(
+                    "two_paper_ids",
+                    f"{shown(title)} is paper {shown(paper)} here, and {shown(namesake)} in an "
+                    "earlier row. Give it its number in both.",
+                )
             )
         if len(self._ids) >= limits.IDS:
             raise record.error(f"this is past the limit of {limits.IDS:,} papers.")
@@ -94,7 +101,9 @@ class Papers:
         tracks = sorted(filter(None, self._tracks))
         if self._track is not None and squeezed(self._track) not in map(squeezed, tracks):
             known = f"Choose from {some(tracks)}." if tracks else "The downloads name no tracks."
-            raise InputError(f"No paper is of the track {shown(self._track)}. {known}")
+            raise InputError(
+                Message("unknown_track", f"No paper is of the track {shown(self._track)}. {known}")
+            )
         if not self.titles:
             raise InputError(
                 "The downloads list no paper that is still to be reviewed. Add the platform's "

@@ -594,6 +594,7 @@ def _label_roles(header: Header, roles: dict[int, Role]) -> dict[int, Role]:
     usual = usual_names(header.names)
     if kind is REVIEWERS:
         emails = [at for at in free if named([header.names[at]], "reviewer")]
+        emails += [at for at in free if usual[at] in ("publicationemails", "preferredemail")]
     else:
         emails = [at for at in free if "mail" in usual[at] and roles[at] in ("ignore", "unknown")]
     labels: dict[int, Role] = dict.fromkeys(emails, "email")

@@ -83,9 +83,9 @@ def same_key(name: str) -> str:
     return email[1].casefold() if email else name
 
 
-def email_key(email: str) -> str:
-    """What all the spellings of an address share."""
-    return same_key(email).casefold()
+def caseless_key(text: str) -> str:
+    """What all the spellings of an address or an alias share."""
+    return same_key(text).casefold()
 
 
 def _twin_key(name: str) -> str:
@@ -162,6 +162,12 @@ class Directory:
         self._doubles = doubles or {}
         self.ids = set(ids)
         self._aliases = [(name, alias) for name, alias in aliases if not alias.isdecimal()]
+        self._aliases += [
+            (name, email)
+            for name, alias in self._aliases
+            if alias.count("@") > 1
+            for email in _EMAIL.findall(alias)
+        ]
         self._aliases += [(name, _unbracketed(name)[0]) for name in self.ids if name.endswith(">")]
 
     def find(self, text: str) -> str | None:
@@ -179,7 +185,7 @@ class Directory:
 
     def by_alias(self, text: str) -> str | None:
         """The id of which the text is a spelling, or an alias."""
-        return self._spelt(text) or self._by_alias.get(same_key(text).casefold())
+        return self._spelt(text) or self._by_alias.get(caseless_key(text))
 
     def _spelt(self, text: str) -> str | None:
         key = text if text in self.ids else same_key(text)
@@ -241,7 +247,7 @@ class Directory:
 
     @cached_property
     def _by_alias(self) -> dict[str, str | None]:
-        return _unique((same_key(alias).casefold(), name) for name, alias in self._aliases)
+        return _unique((caseless_key(alias), name) for name, alias in self._aliases)
 
     @cached_property
     def _numbers(self) -> dict[str, str | None]:
@@ -370,7 +376,7 @@ class Lookalikes:
         for text in texts:
             found = self.of(text)
             # Among many addresses, some are nearly alike by chance.
-            if _is_address(text) and len(texts) <= _MANY:
+            if _EMAIL.fullmatch(text) and len(texts) <= _MANY:
                 found = sorted(self._addresses.near(text).union(found))
             elif not found and _is_short(text):
                 found = difflib.get_close_matches(text, self._short_ids, 3, 0.65)
@@ -400,7 +406,7 @@ class Lookalikes:
 
     @cached_property
     def _addresses(self) -> "_Addresses":
-        return _Addresses(self._emails)
+        return _Addresses([pair for pair in self._spellings if _EMAIL.fullmatch(pair[1])])
 
     @cached_property
     def _indexes(self) -> _Indexes:
@@ -459,16 +465,18 @@ class People:
 
 
 def _spells(email: str, name: str) -> bool:
-    """Whether the address is just the name, or a short form of it."""
+    """Whether the address only repeats or shortens a name that is known in full."""
     own = _Name(name)
-    return not _Name(email).whole.isdisjoint(own.whole | own.short)
+    is_in_full = all(len(word) > 1 for word in own.words[:1] + own.words[-1:])
+    return is_in_full and not _Name(email).whole.isdisjoint(own.whole | own.short)
 
 
 def _is_same_name(first: str, second: str) -> bool:
     few, more = sorted((_words(first), _words(second)), key=len)
     if len(few) < 2 and first.isascii():  # one word alone says too little
         return False
-    return sorted(few) in (sorted(more), sorted(more[:1] + more[-1:]))
+    is_same = sorted(few) in (sorted(more), sorted(more[:1] + more[-1:]))
+    return is_same and _parsed(first).digits == _parsed(second).digits
 
 
 def _may_be_one_name(first: str, second: str) -> bool:
@@ -488,7 +496,7 @@ def _is_short(text: str) -> bool:
 def _names(text: str) -> list[_Name]:
     """The name, and any other in brackets. That may also be part of it, as in Ann (Annie) Lee."""
     pieces = re.split("[<>()]", text)[:2]
-    if "(" in text and "@" not in text:
+    if len(pieces) > 1 and "@" not in text:
         pieces.append(text)
     return [_parsed(piece.strip()) for piece in pieces if piece.strip()]
 
@@ -587,27 +595,28 @@ class _Addresses:
         """The ids with the same user, even one such as info, or with nearly all of the address."""
         user = _parts(address)[0]
         found, letters = {name for name, _ in self._by_user.get(user, ())}, set(user)
-        for name, other, other_user, other_letters in self._by_digits.get(_digits(address), ()):
+        digits = "".join(_DIGITS.findall(address))
+        for name, other, other_user, other_letters in self._by_digits.get(digits, ()):
             # A letter that only one of them has is sure to be unmatched, which is quick to count.
-            may_match = len(letters ^ other_letters) <= (len(user) + len(other_user)) / 5
+            may_agree = len(letters ^ other_letters) <= (len(user) + len(other_user)) / 5
             if (
-                may_match
-                and _match(user, other_user, _USERS_NEARLY)
-                and _match(address.lower(), other.lower(), _NEARLY)
+                may_agree
+                and _agree(user, other_user, _USERS_NEARLY)
+                and _agree(address.lower(), other.lower(), _NEARLY)
             ):
                 found.add(name)
         return found
 
     @cached_property
-    def _by_digits(self) -> dict[tuple[int, ...], list[tuple[str, str, str, set[str]]]]:
+    def _by_digits(self) -> dict[str, list[tuple[str, str, str, set[str]]]]:
         index = defaultdict(list)
         for name, address in self._spellings:
             user = _parts(address)[0]
-            index[_digits(address)].append((name, address, user, set(user)))
+            index["".join(_DIGITS.findall(address))].append((name, address, user, set(user)))
         return index
 
 
-def _match(first: str, second: str, share: float) -> bool:
+def _agree(first: str, second: str, share: float) -> bool:
     """Whether this share of their letters match. difflib's answer depends on which comes first."""
     forward = difflib.SequenceMatcher(None, first, second)
     return forward.quick_ratio() >= share and (
@@ -619,7 +628,7 @@ def _same_mailbox(first: str, second: str) -> bool:
     """Whether the users are the same, and one domain is part of the other or misspells it."""
     (user, domain), (other_user, other) = _parts(first), _parts(second)
     short, long = sorted((domain, other), key=len)
-    return user == other_user and (f".{long}".endswith(f".{short}") or _match(short, long, _NEARLY))
+    return user == other_user and (f".{long}".endswith(f".{short}") or _agree(short, long, _NEARLY))
 
 
 def _parts(address: str) -> tuple[str, str]:

@@ -12,6 +12,7 @@ from typing import Literal
 from cobra_matcher.tables import as_number
 
 PAPER, REVIEWER = 0, 1  # the two sides of a venue
+NOUNS = ("paper", "reviewer")  # by side
 _SIDES = {"paper": PAPER, "reviewer": REVIEWER, "author": REVIEWER}
 
 

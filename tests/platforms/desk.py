@@ -58,6 +58,11 @@ class Desk:
         assert message in self.err
         assert before == (Path("venue").exists() and snapshot())
 
+    def refuses_as(self, code, place=None):
+        self.refuses("")
+        assert self.error.code == code
+        assert place is None or self.error.fields["place"] == place
+
     def file(self, part):
         (path,) = Path("in").glob(f"*{part}*")
         return path

@@ -34,22 +34,26 @@ def test_quotas_are_maximums(cmt):
 
 
 @pytest.mark.parametrize(
-    ("part", "line", "message"),
+    ("part", "line", "code", "place"),
     [
-        ("Reviewers.", "Gil\t\tGum\tgil@north.example\tNorth\t2.5", "line 8: the quota '2.5'"),
-        ("Tpms", f"2\t{FLO}\tinf", "line 12: the score 'inf'"),
-        ("Papers", "Total\t\t\t\t\t7", "is no paper's number"),
-        ("Papers", "7\tSeven\t\t\t\tFlo Fir", "may name a conflict"),
-        ("Tpms", f"1\t{BO}\t0.1", "two different scores"),
-        ("Conflicts", f"2;3\t{FLO}", "not the id of a listed paper"),
-        ("Conflicts", f"2\t{FLO}; {DI}", "not one email address"),
-        ("Conflicts", "2\tFlo Fir", "not one email address"),
-        ("Conflicts", f"2\t{FLO}\t{DI}", "3 cells, not 2"),
+        ("Reviewers.", "Gil\t\tGum\tgil@north.example\tNorth\t2.5", "bad_quota", "line 8"),
+        ("Tpms", f"2\t{FLO}\tinf", "bad_number", "line 12"),
+        ("Papers", "Total\t\t\t\t\t7", "not_a_paper", None),
+        ("Papers", "7\tSeven\t\t\t\tFlo Fir", "unread_may_bar", None),
+        ("Tpms", f"1\t{BO}\t0.1", "two_values", None),
+        ("Conflicts", f"2;3\t{FLO}", "not_a_paper", None),
+        ("Conflicts", f"2\t{FLO}; {DI}", "not_one_email", None),
+        ("Conflicts", "2\tFlo Fir", "not_one_email", None),
     ],
 )
-def test_a_faulty_row_stops_the_import(cmt, part, line, message):
+def test_a_faulty_row_stops_the_import(cmt, part, line, code, place):
     cmt.append(part, line)
-    cmt.refuses(message)
+    cmt.refuses_as(code, place)
+
+
+def test_a_row_with_a_cell_too_many_stops_the_import(cmt):
+    cmt.append("Conflicts", f"2\t{FLO}\t{DI}")
+    cmt.refuses("3 cells, not 2")
 
 
 def test_meta_reviewers_are_another_role(cmt):
@@ -83,7 +87,7 @@ def test_the_export_of_assignments_wins_over_the_papers_column(cmt):
 
 def test_conflicts_named_as_an_assignment_are_not_kept(cmt):
     cmt.file("Conflicts").replace(Path("in/Assignments.txt"))
-    cmt.refuses("header of CMT's conflicts")
+    cmt.refuses_as("conflicts_named_assignment")
 
 
 def test_names_that_do_not_line_up_with_emails_still_count(cmt):

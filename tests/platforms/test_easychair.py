@@ -53,21 +53,21 @@ def test_the_assignment_pages_files_have_no_header(easychair):
 
 
 @pytest.mark.parametrize(
-    ("lines", "message"),
+    ("lines", "code"),
     [
-        (["1,7", "2,3"], "has its papers first"),
-        (["9,1", "10,2"], "holds person numbers"),
-        (["member #,member name,submission #", "3,Ann Ash,2"], "may be a person number"),
+        (["1,7", "2,3"], "papers_first"),
+        (["9,1", "10,2"], "person_numbers"),
+        (["member #,member name,submission #", "3,Ann Ash,2"], "wrong_member"),
     ],
 )
-def test_numbers_that_fit_better_as_something_else_are_refused(easychair, lines, message):
+def test_numbers_that_fit_better_as_something_else_are_refused(easychair, lines, code):
     easychair.write("conflict.csv", *lines)
-    easychair.refuses(message)
+    easychair.refuses_as(code)
 
 
 def test_authors_need_the_committee(easychair):
     easychair.file("committee").unlink()
-    easychair.refuses("committee is missing")
+    easychair.refuses_as("no_committee")
 
 
 def test_only_a_name_tells_conflicts_from_an_assignment(easychair):
@@ -85,7 +85,7 @@ def test_bids_tell_an_assignment_under_any_name(easychair):
     for conflicts in Path("in").glob("conflict*"):
         conflicts.unlink()
     easychair.write("a.csv", header, "5,Ed Elm,2", "7,Sam Spruce,4")
-    easychair.refuses("Name it conflict.csv or assignment.csv")  # Ed's bid on 2 is a conflict
+    easychair.refuses_as("unnamed_pairs")  # Ed's bid on 2 is a conflict
     easychair.write("a.csv", header, "7,Sam Spruce,4")
     easychair.imports("--role 'senior PC member'")
     assert pairs("venue/assignment.csv") == {("4", SAM)}

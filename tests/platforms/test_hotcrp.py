@@ -53,7 +53,7 @@ def test_a_preference_with_a_thousands_mark_is_not_guessed(hotcrp):
 @pytest.mark.parametrize("paper", ["#REF!", "n/a", "2E+00"])
 def test_a_spoilt_id_does_not_take_a_conflict_to_another_paper(hotcrp, paper):
     hotcrp.append("allprefs", f"{paper},Hashing in Practice,Flo,Fir,{FLO},conflict")
-    hotcrp.refuses("Give it its number in both")
+    hotcrp.refuses_as("two_paper_ids")
 
 
 def test_a_research_topic_is_no_conflict(hotcrp):
@@ -106,4 +106,4 @@ def test_listed_collaborators_are_barred(hotcrp):
 def test_an_upload_is_not_the_present_assignment(hotcrp):
     hotcrp.file("pcassignments").unlink()
     hotcrp.write("sent.csv", "paper,action,email", f"1,clearreview,{ED}")
-    hotcrp.refuses("is an upload")
+    hotcrp.refuses_as("upload_as_download")

@@ -59,6 +59,7 @@ SAME = [
     (Who("Xiaoming Li", ANN.email), Who("Xiao-Ming Li")),
     (Who("王伟", ANN.email), Who("王伟", "x@home.example")),
     (Who("Ann Smith", "alee@north.example"), Who("Ann Lee")),
+    (Who("A. Lee", "alee@north.example"), Who("Ann Lee")),
     (NAMELESS, Who("Ann Lee")),
     (NAMELESS, Who("", "ann.lee@cs.north.example")),
     (NAMELESS, Who("", "annlee+papers@north.example")),
@@ -116,7 +117,7 @@ def by_folder(a, author, conflict):
     write("venue/scores.csv", *scores([who.email for who in (a, B, C)]))
     write(
         "venue/reviewers.csv",
-        ("reviewer", "name", "email"),
+        ("reviewer", "name", "Publication Emails"),
         *((w.email, w.name, w.second_email) for w in (a, B, C)),
     )
     write("venue/authors.csv", *((paper, who.cell) for paper, who in authors(author)))
@@ -257,7 +258,9 @@ def test_a_conflict_under_another_address_bars_her_or_stops_the_run(way, a, name
 
 @pytest.mark.parametrize("way", [by_folder, *IMPORTS])
 def test_whoever_writes_under_her_second_address_is_the_author(way):
-    way(ANN._replace(second_email="x@home.example"), Who("", "X@home.example"), None)
+    may_list = way in (by_folder, by_cmt)
+    a = ANN._replace(second_email="y@old.example; " * may_list + "x@home.example")
+    way(a, Who("", "X@home.example"), None)
     assert ("1", ANN.email) in plain(read_venue("venue", max_papers_default=2))["authored"]
 
 

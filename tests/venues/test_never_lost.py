@@ -151,53 +151,82 @@ def test_authors_are_honoured_quietly(tmp_path, files):
 
 
 @pytest.mark.parametrize(
-    ("files", "message"),
+    ("files", "code", "fields"),
     [
         *(
-            ({"conflicts.csv": f"12,{BOB} / 11,{name}"}, "line 2: .* has no reviewer")
+            (
+                {"conflicts.csv": f"12,{BOB} / 11,{name}"},
+                "unknown_reviewer",
+                {"place": "line 2", "id": name},
+            )
             for name in ("Ann Lee", "ann@exmaple.org", "~Ann_Lee1", "alee@oslo.no", "17")
         ),
         *(
-            ({"constraints.csv": f"12,{BOB},-1 / 11,{name},-1"}, "line 2: .* has no reviewer")
+            (
+                {"constraints.csv": f"12,{BOB},-1 / 11,{name},-1"},
+                "unknown_reviewer",
+                {"place": "line 2", "id": name},
+            )
             for name in ("Ann Lee", "ann@exmaple.org", "~Ann_Lee1", "ann", "17")
         ),
-        ({"constraints.csv": f"P11,{ANN},-1"}, "no paper 'P11'"),
-        ({"constraints.csv": f"11,{ANN};{BOB},-1"}, "has no reviewer"),
-        ({"constraints.csv": f"11,{ANN}"}, "--conflicts"),
-        ({"constraints.csv": f"11,{ANN},yes"}, "conflict, write -1"),
-        ({"constraints.csv": f"paper,reviewer,flag / 11,{ANN},1"}, "--conflicts"),
-        ({"constraints.csv": f"paper,{ANN},{BOB} / 11,1,0"}, "would force"),
-        ({"constraints.xlsx": {"Conflicts": f"11,{ANN},1"}}, "would force"),
-        ({"conflicts.csv": f"12,{BOB} / 12,{CY} / {ANN},11"}, "line 3: .* is a reviewer"),
-        ({"conflicts.csv": f"{BOB},{ANN}"}, "no paper"),
-        ({"conflicts.csv": f"110,{ANN}"}, "no paper '110'"),
-        ({"conflicts.csv": "11,"}, "reviewer is missing"),
-        ({"authors.csv": f"12,{BOB} / P11,{ANN}"}, "no paper 'P11'"),
-        ({"papers.csv": "paper,authors / 11,Lee et al."}, "No author .* matches"),
-        ({"papers.csv": f"paper,keep away / 11,{ANN} / 12,"}, "does not say how"),
-        ({"reviewers.csv": f"email,submissions / {ANN},11"}, "does not say how"),
-        ({"reviewers.csv": f"email,conflicts / {ANN},oslo.no"}, "no paper 'oslo.no'"),
-        ({"scores.csv": SCORES + f" / 13,{ANN},x"}, "write the word conflict"),
-        ({"scores.csv": f"paper,reviewer,conflict / 11,{ANN},1"}, "no score column.*--conflicts"),
-        ({"scores.csv": "11,A,1 / 11,B,1", "constraints.csv": "11,A;B,-1"}, "has no reviewer"),
-        ({"scores.csv": "11,1,1 / 11,2,1", "conflicts.csv": "7,12"}, "cobra-matcher import"),
+        ({"constraints.csv": f"P11,{ANN},-1"}, "unknown_paper", {"id": "P11"}),
+        ({"constraints.csv": f"11,{ANN};{BOB},-1"}, "unknown_reviewer", {}),
+        (
+            {"conflicts.csv": f"12,{BOB} / 12,{CY} / {ANN},11"},
+            "swapped_id",
+            {"place": "line 3", "id": ANN},
+        ),
+        ({"conflicts.csv": f"{BOB},{ANN}"}, "swapped_id", {"id": BOB}),
+        ({"conflicts.csv": f"110,{ANN}"}, "unknown_paper", {"id": "110"}),
+        ({"authors.csv": f"12,{BOB} / P11,{ANN}"}, "unknown_paper", {"id": "P11"}),
+        ({"papers.csv": "paper,authors / 11,Lee et al."}, "no_author_reviews", {}),
+        ({"papers.csv": f"paper,keep away / 11,{ANN} / 12,"}, "unexplained_pair", {}),
+        ({"reviewers.csv": f"email,submissions / {ANN},11"}, "unexplained_pair", {}),
+        ({"reviewers.csv": f"email,conflicts / {ANN},oslo.no"}, "unknown_paper", {"id": "oslo.no"}),
+        ({"scores.csv": "11,A,1 / 11,B,1", "constraints.csv": "11,A;B,-1"}, "unknown_reviewer", {}),
         (
             {
                 "scores.csv": "11,Bob Ray,1 / 11,Al Wu,1",
                 "conflicts.csv": "11,Al Wu / 11,Robert Ray",
             },
-            "no reviewer 'Robert Ray'",
+            "unknown_reviewer",
+            {"id": "Robert Ray"},
         ),
-        ({"papers.csv": f"paper,email / 11,{ANN}"}, "does not say how"),
+        ({"papers.csv": f"paper,email / 11,{ANN}"}, "unexplained_pair", {}),
         *(
             (
                 {"scores.csv": "11,Ann,1 / 11,Bob,1", "constraints.csv": f"11,{name},-1"},
-                "like 'Ann'",
+                "unknown_reviewer",
+                {"looks_like": ["Ann"]},
             )
             for name in ("Anne", "An", "Anm")
         ),
-        ({"conflicts.csv": f"12,{BOB} / NaN,{ANN}"}, "no paper 'NaN'"),
-        ({"reviewers.csv": "A. L. / B. R.", "conflicts.csv": "11,A. L."}, "while the scores have"),
+        ({"conflicts.csv": f"12,{BOB} / NaN,{ANN}"}, "unknown_paper", {"id": "NaN"}),
+        (
+            {"reviewers.csv": "A. L. / B. R.", "conflicts.csv": "11,A. L."},
+            "foreign_list",
+            {"ids": ["A. L."]},
+        ),
+    ],
+    ids=str,
+)
+def test_an_id_that_cannot_be_placed_stops_the_run(tmp_path, files, code, fields):
+    with refused(code, **fields):
+        read(tmp_path, files)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ({"constraints.csv": f"11,{ANN}"}, "--conflicts"),
+        ({"constraints.csv": f"11,{ANN},yes"}, "conflict, write -1"),
+        ({"constraints.csv": f"paper,reviewer,flag / 11,{ANN},1"}, "--conflicts"),
+        ({"constraints.csv": f"paper,{ANN},{BOB} / 11,1,0"}, "would force"),
+        ({"constraints.xlsx": {"Conflicts": f"11,{ANN},1"}}, "would force"),
+        ({"conflicts.csv": "11,"}, "reviewer is missing"),
+        ({"scores.csv": SCORES + f" / 13,{ANN},x"}, "write the word conflict"),
+        ({"scores.csv": f"paper,reviewer,conflict / 11,{ANN},1"}, "no score column.*--conflicts"),
+        ({"scores.csv": "11,1,1 / 11,2,1", "conflicts.csv": "7,12"}, "cobra-matcher import"),
         ({"venue.json": '{"coi": "x.csv"}'}, "unknown setting"),
     ],
     ids=str,

@@ -7,7 +7,7 @@ import pytest
 
 from cobra_matcher import InputError, make_venue, read_venue
 from cobra_matcher.venues import write_venue
-from tests.venues.helpers import plain, save
+from tests.venues.helpers import plain, refused, save
 
 SCORES = {"P1": {"A": 0.9, "B": 0.5, "C": 0.2}, "P2": {"A": 0.1, "B": 0.2, "C": 0.3}}
 ROWS = " / ".join(f"{p},{r},{score}" for p, row in SCORES.items() for r, score in row.items())
@@ -57,19 +57,33 @@ def test_rules_name_their_groups_and_count_who_lacks_the_attribute():
 
 
 @pytest.mark.parametrize(
+    ("options", "code", "fields"),
+    [
+        ({"at_most": [(1, "school=Olso")]}, "unknown_attribute", {"nearest": "Oslo"}),
+        ({"distinct": "school", "attributes": None}, "no_attributes", {"attribute": "school"}),
+        (
+            {"attribute_constraints": {"x": {"comparator": ">=", "bound": 0.5}}},
+            "bad_bound",
+            {"lacks": "a bound, which is a whole number"},
+        ),
+        ({"drop": ["P11"]}, "unknown_drop", {"id": "P11", "looks_like": ["P1"]}),
+        ({"drop": ["P1", "P2"]}, "all_dropped", {}),
+    ],
+)
+def test_faults_have_codes(options, code, fields):
+    with refused(code, **fields):
+        make(**options)
+
+
+@pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"distinct": ["shcool"]}, "Did you mean 'school'"),
-        ({"at_most": [(1, "school=Olso")]}, "Did you mean 'Oslo'"),
-        ({"distinct": "school", "attributes": None}, "Give --attributes"),
         ({"at_least": [(1, "senior")]}, "ATTRIBUTE=VALUE"),
         ({"attribute_constraints": {"x": {"comparator": ">"}}}, "needs a comparator"),
-        ({"attribute_constraints": {"x": {"comparator": ">=", "bound": 0.5}}}, "needs a bound"),
         ({"probability_limits": 1.5}, "from 0 to 1"),
         ({"probability_limits": float("nan")}, "from 0 to 1"),
         ({"probability_limits": [("P1", "A", -0.1)]}, "from 0 to 1"),
-        ({"drop": ["P11"]}, "Cannot drop 'P11'.*Did you mean 'P1'"),
-        ({"drop": ["P1", "P2"]}, "No paper is left"),
     ],
 )
 def test_faults_are_named(options, message):

@@ -12,7 +12,7 @@ import pytest
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.venues import make_venue, read_settings, read_venue, write_venue
-from tests.venues.helpers import fill, plain, refusal
+from tests.venues.helpers import fill, plain, refusal, refused
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 
@@ -22,17 +22,31 @@ def read(folder, **options):
 
 
 @pytest.mark.parametrize(
+    ("texts", "code", "fields"),
+    [
+        ({"constraints": "A,P1,-1\n"}, "swapped_columns", {}),
+        ({"max_papers": "P1,1\n"}, "swapped_columns", {}),
+        (
+            {"scores": "P1,a@example.org,1\n", "authors": "P1,~A1\n"},
+            "no_author_reviews",
+            {"authors": ["~A1"]},
+        ),
+        ({"authors": ""}, "no_authored_paper", {"papers": []}),
+        ({"scores": ""}, "empty_venue", {}),
+        ({"constraints": "P1,A,-1\nP1,A,1\n"}, "forced_and_barred", {"pairs": ["P1–A"]}),
+        ({"demands": "P9,1\nP1,1\nP1,2\n"}, "two_values", {"place": "line 3"}),
+    ],
+)
+def test_tables_that_do_not_join(tmp_path, texts, code, fields):
+    with refused(code, **fields):
+        read(fill(tmp_path, **texts))
+
+
+@pytest.mark.parametrize(
     ("texts", "message"),
     [
         ({"scores": "A,P1,0.9\n", "authors": "P1,B\n"}, r"scores.csv.*swapped: P1.*Swap them"),
-        ({"constraints": "A,P1,-1\n"}, r"constraints.csv look swapped"),
-        ({"max_papers": "P1,1\n"}, r"max_papers.csv look swapped"),
-        ({"scores": "P1,a@example.org,1\n", "authors": "P1,~A1\n"}, "No author .* matches"),
-        ({"authors": ""}, "names nobody"),
-        ({"scores": ""}, "names no paper"),
         ({"scores": "P2,A,1\nP1,A,3\n\nP2,A,2\n"}, "line 4: P2–A has the score 2, but 1 in line 1"),
-        ({"constraints": "P1,A,-1\nP1,A,1\n"}, "forced pair is also a conflict: P1–A"),
-        ({"demands": "P9,1\nP1,1\nP1,2\n"}, "line 3: P1 has the demand 2, but 1 in line 2"),
         ({"constraints": "P1,A,1\n", "authors": "P1,A\n"}, "forced pair is also a self-review"),
         ({"venue": '{"num_reviewers": 1, "num_reviewers": 2}'}, "twice"),
         ({"venue": '{"weights": [1e308]}'}, "cannot be added exactly"),
@@ -130,7 +144,7 @@ def test_a_user_group_narrows_the_reviewers(tmp_path):
     assert venue.warnings == ()
     with pytest.raises(InputError, match="no group 'PC'; it has ac, pc"):
         read(tmp_path, user_group="PC", user_group_file=groups)
-    with pytest.raises(InputError, match="line 1: B is forced"):
+    with refused("forced_outside_group", place="line 1", reviewer="B"):
         read(fill(tmp_path, constraints="P1,B,1\n"), user_group="pc", user_group_file=groups)
 
 
@@ -188,7 +202,7 @@ def test_heavy_libraries_load_only_where_they_pay(tmp_path, rows, loaded):
 
 
 @pytest.mark.skipif(not DATA.is_dir(), reason="needs ../shared/data")
-@pytest.mark.parametrize("name", sorted(path.name for path in DATA.glob("*") if path.is_dir()))
+@pytest.mark.parametrize("name", sorted(path.parent.name for path in DATA.glob("*/scores.csv*")))
 def test_real_venues_equal_a_plain_reading(name):
     def rows(table):
         (path,) = (DATA / name).glob(f"{table}.csv*")

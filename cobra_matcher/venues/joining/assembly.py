@@ -37,6 +37,7 @@ from cobra_matcher.venues.vocabulary import (
     MAX_PAPERS,
     MIN_PAPERS,
     NAMES,
+    NOUNS,
     PAPER,
     REVIEWER,
     SCORES,
@@ -102,8 +103,12 @@ def _refuse_barred_forced(roster: Roster, forced: Ints, conflicts: Ints, authore
         clashes = (divmod(key, len(reviewers)) for key in forced[contains(pairs, forced)].tolist())
         if names := [f"{papers[paper]}–{reviewers[reviewer]}" for paper, reviewer in clashes]:
             raise InputError(
-                f"A forced pair is also {what}: {some(names)}. Remove the row that forces it, "
-                "which has a 1 in the constraints."
+                Message(
+                    "forced_and_barred",
+                    f"A forced pair is also {what}: {some(names)}. Remove the row that forces it, "
+                    "which has a 1 in the constraints.",
+                    pairs=names,
+                )
             )
 
 
@@ -134,7 +139,7 @@ def _limits(roster: Roster, options: Options, warnings: list[str]) -> Limits:
 
 def _warn_of_unknown(roster: Roster, kind: Kind, warnings: list[str]) -> None:
     for table in roster.of(kind):
-        for side, noun in enumerate(("paper", "reviewer")):
+        for side, noun in enumerate(NOUNS):
             known = roster.directories[side].ids | roster.dropped[side]
             if unknown := sorted({*table.ids(side)} - known):
                 warnings.append(

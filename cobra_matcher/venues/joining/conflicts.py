@@ -10,6 +10,7 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, shown
 from cobra_matcher.venues.identity import Directory, same_key, varying
@@ -22,6 +23,7 @@ from cobra_matcher.venues.vocabulary import (
     BARRING,
     CONFLICTS,
     CONSTRAINTS,
+    NOUNS,
     PAPER,
     REVIEWER,
 )
@@ -98,7 +100,7 @@ def self_pairs(papers: Sequence[str], reviewers: Sequence[str]) -> Ints:
 def twin_warnings(roster: Roster) -> list[str]:
     """Name the ids that stay apart, but share their conflicts."""
     warnings = []
-    for side, noun in enumerate(("paper", "reviewer")):
+    for side, noun in enumerate(NOUNS):
         directory = roster.directories[side]
         tables = [t for t in roster.of(CONSTRAINTS, *BARRING) if t.standing == "firm"]
         names = directory.ids.union(*(table.ids(side) for table in tables)) - roster.dropped[side]
@@ -160,15 +162,25 @@ def _require_a_reviewer(tables: Sequence[Table], directories: Sequence[Directory
     nobody = 'Only if no reviewer wrote any paper, put "no_reviewing_authors": true in venue.json.'
     if people:
         raise InputError(
-            f"No author in {source} matches a reviewer: it has {some(people, 3)}, while reviewers "
-            f"look like {some(sorted(reviewers.ids), 3)}. Use one id for a person everywhere, or "
-            f"give the reviewers' names in reviewers.csv, headed reviewer,name. {nobody}"
+            Message(
+                "no_author_reviews",
+                f"No author in {source} matches a reviewer: it has {some(people, 3)}, while "
+                f"reviewers look like {some(sorted(reviewers.ids), 3)}. Use one id for a person "
+                "everywhere, or give the reviewers' names in reviewers.csv, headed reviewer,name. "
+                f"{nobody}",
+                authors=people,
+            )
         )
     named = sorted({name for table in tables for name in table.ids(PAPER)})
     has = f"it has {some(named, 3)}" if named else "it names nobody"
     raise InputError(
-        f"No paper of the venue has an author in {source}: {has}, while papers look like "
-        f"{some(sorted(papers.ids), 3)}. Give a paper's id first and then an author's. {nobody}"
+        Message(
+            "no_authored_paper",
+            f"No paper of the venue has an author in {source}: {has}, while papers look like "
+            f"{some(sorted(papers.ids), 3)}. Give a paper's id first and then an author's. "
+            f"{nobody}",
+            papers=named,
+        )
     )
 
 
@@ -182,9 +194,12 @@ def _refuse_suspect(table: Table, roster: Roster) -> None:
         row = int(fitting.argmax())
         raise table.error(
             row,
-            f"this ties the paper {shown(table.texts[PAPER][row])} to the reviewer "
-            f"{shown(table.texts[REVIEWER][row])}, and the header does not say how. Head the "
-            "column conflicts or authors. Only if it is neither, remove it.",
+            Message(
+                "unexplained_pair",
+                f"this ties the paper {shown(table.texts[PAPER][row])} to the reviewer "
+                f"{shown(table.texts[REVIEWER][row])}, and the header does not say how. Head the "
+                "column conflicts or authors. Only if it is neither, remove it.",
+            ),
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Bools, Floats, Ints, ints, spans, where
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Column
 from cobra_matcher.venues.parsing.table import Table
 
@@ -61,9 +62,12 @@ def keyed(table: Table, positions: Positions) -> tuple[Ints, Floats]:
         first, second = (rows if known is None else where(known)[rows]).tolist()
         raise table.error(
             second,
-            f"{'–'.join(column[first] for column in table.texts)} has the {table.kind.value} "
-            f"{table.values[second]:.15g}, but {table.values[first]:.15g} in "
-            f"{table.place(first)}. Keep one of the two.",
+            Message(
+                "two_values",
+                f"{'–'.join(column[first] for column in table.texts)} has the {table.kind.value} "
+                f"{table.values[second]:.15g}, but {table.values[first]:.15g} in "
+                f"{table.place(first)}. Keep one of the two.",
+            ),
         )
     return np.delete(keys, repeats), np.delete(values, repeats)
 
@@ -80,8 +84,11 @@ def merged(tables: Sequence[Table], positions: Positions) -> tuple[Ints, Floats]
         )
         row = int((_row_keys(first, positions)[0] == key).argmax())
         raise InputError(
-            f"{first.source} and {others[-1].source} differ on the {first.kind.value} of "
-            f"{'–'.join(column[row] for column in first.texts)}. Keep one of the two."
+            Message(
+                "two_values",
+                f"{first.source} and {others[-1].source} differ on the {first.kind.value} of "
+                f"{'–'.join(column[row] for column in first.texts)}. Keep one of the two.",
+            )
         )
     return np.delete(keys, repeats), np.delete(values, repeats)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.venues.parsing.grids import unknown_way
 from cobra_matcher.venues.parsing.table import CELL, Table
 from cobra_matcher.venues.vocabulary import (
@@ -114,10 +115,15 @@ def _agreeing(table: Table, scores: Table, known: Sides) -> Table:
         return _turned(table, True)
     side = PAPER if crossed[PAPER] else REVIEWER
     raise InputError(
-        f"The columns of {scores.source} or of {table.source} look swapped: {min(crossed[side])} "
-        f"is a {scores.kind.texts[1 - side]} in the first, but stands as the "
-        f"{scores.kind.texts[side]} in the second. Swap them, so that the first has {scores.kind} "
-        f"rows and the second {table.kind} rows, or give each a header that states its order."
+        Message(
+            "swapped_columns",
+            f"The columns of {scores.source} or of {table.source} look swapped: "
+            f"{min(crossed[side])} is a {scores.kind.texts[1 - side]} in the first, but stands as "
+            f"the {scores.kind.texts[side]} in the second. Swap them, so that the first has "
+            f"{scores.kind} rows and the second {table.kind} rows, or give each a header that "
+            "states its order.",
+            source=table.source,
+        )
     )
 
 
@@ -130,7 +136,11 @@ def _refuse_unclear_numbers(table: Table, scores: Table, own: Sides, known: Side
     if scores.order == "reversed" or (table.kind is CONFLICTS and not _fits(own, known)):
         paper, person, *rest = table.kind.columns
         raise InputError(
-            f"{table.source} has no header, and its numbers could as well have the {person} "
-            f"first. Add a first line that states the order: {table.kind} or "
-            f"{','.join([person, paper, *rest])}. {IMPORT}"
+            Message(
+                "unclear_order",
+                f"{table.source} has no header, and its numbers could as well have the {person} "
+                f"first. Add a first line that states the order: {table.kind} or "
+                f"{','.join([person, paper, *rest])}. {IMPORT}",
+                source=table.source,
+            )
         )

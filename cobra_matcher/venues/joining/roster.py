@@ -19,6 +19,7 @@ from cobra_matcher.venues.vocabulary import (
     CONTACTS,
     GROUPS,
     NAMES,
+    NOUNS,
     PAPER,
     PAPERS,
     REVIEWER,
@@ -28,7 +29,6 @@ from cobra_matcher.venues.vocabulary import (
     Kind,
 )
 
-_NOUNS = ("paper", "reviewer")
 _LISTS = (PAPERS, REVIEWERS)
 _ALIASES = ((TITLES,), (NAMES, CONTACTS))
 
@@ -56,13 +56,18 @@ class Roster:
         self.ids = [
             sorted(ids - gone) for ids, gone in zip((papers, reviewers), self.dropped, strict=True)
         ]
-        for side, noun in enumerate(_NOUNS):
+        for side, noun in enumerate(NOUNS):
             if not self.directories[side].ids:
                 raise InputError(
-                    f"{self.of(SCORES)[0].source} names no {noun}. Give {SCORES} rows."
+                    Message(
+                        "empty_venue",
+                        f"{self.of(SCORES)[0].source} names no {noun}. Give {SCORES} rows.",
+                    )
                 )
             if not self.ids[side]:
-                raise InputError(f"No {noun} is left in the venue. Drop fewer.")
+                raise InputError(
+                    Message("all_dropped", f"No {noun} is left in the venue. Drop fewer.")
+                )
             self._warn_of_unlisted(side)
             self._refuse_foreign_list(side)
         self.positions = [{name: i for i, name in enumerate(ids)} for ids in self.ids]
@@ -123,13 +128,18 @@ class Roster:
         ]
         for text in typed:
             noun, _, rest = text.partition(":")
-            wanted = {_NOUNS.index(noun): rest} if noun in _NOUNS and rest else {0: text, 1: text}
+            wanted = {NOUNS.index(noun): rest} if noun in NOUNS and rest else {0: text, 1: text}
             found = _found(wanted, self.directories) or _found(wanted, named)
             if not found:
                 close = difflib.get_close_matches(text, sorted(named[0].ids | named[1].ids), 1)
                 advice = f"Did you mean {shown(close[0])}?" if close else "Check the spelling."
                 raise InputError(
-                    f"Cannot drop {shown(text)}: no paper or reviewer has that id. {advice}"
+                    Message(
+                        "unknown_drop",
+                        f"Cannot drop {shown(text)}: no paper or reviewer has that id. {advice}",
+                        id=text,
+                        looks_like=close,
+                    )
                 )
             if len(found) == 2 and plain(found[PAPER]).isdecimal():
                 raise InputError(
@@ -174,8 +184,12 @@ class Roster:
                 ):
                     raise table.error(
                         row,
-                        f"{reviewer} is forced on a paper, but is not in the group {shown(group)}. "
-                        "Remove the row, or add the reviewer to the group.",
+                        Message(
+                            "forced_outside_group",
+                            f"{reviewer} is forced on a paper, but is not in the group "
+                            f"{shown(group)}. Remove the row, or add the reviewer to the group.",
+                            reviewer=reviewer,
+                        ),
                     )
         return members & everyone
 
@@ -188,10 +202,14 @@ class Roster:
         style = Style(scored)
         if barred and all(style.is_foreign(name, mixed_handles=False) for name in listed):
             raise InputError(
-                f"{self.of(_LISTS[side])[0].source} and the conflicts or authors have ids such as "
-                f"{some(barred, 3)}, while the scores have {some(sorted(scored), 3)}. Use the "
-                f"scores' ids in the list, and keep the others in a second column, headed "
-                f"{('title', 'name')[side]}."
+                Message(
+                    "foreign_list",
+                    f"{self.of(_LISTS[side])[0].source} and the conflicts or authors have ids such "
+                    f"as {some(barred, 3)}, while the scores have {some(sorted(scored), 3)}. Use "
+                    "the scores' ids in the list, and keep the others in a second column, headed "
+                    f"{('title', 'name')[side]}.",
+                    ids=barred,
+                )
             )
 
     def _warn_of_unlisted(self, side: int) -> None:
@@ -203,7 +221,7 @@ class Roster:
                 Message(
                     "unlisted",
                     f"Still in the venue, through scores, though {lists[0].source} has no row for "
-                    f"them: {count(len(missing), _NOUNS[side])}, {some(missing)}. "
+                    f"them: {count(len(missing), NOUNS[side])}, {some(missing)}. "
                     "Take them out with ",
                     Setting("drop"),
                     ", or add their rows.",

@@ -77,7 +77,14 @@ def listed_bounds(content: Any, source: str) -> list[ListedBound]:
         }
         for needed, fault in faults.items():
             if fault:
-                raise InputError(f"{source}: {shown(name)} needs {needed}. Write it as {shape}.")
+                raise InputError(
+                    Message(
+                        "bad_bound",
+                        f"{source}: {shown(name)} needs {needed}. Write it as {shape}.",
+                        name=name,
+                        lacks=needed,
+                    )
+                )
         number = int(bound or 0)
         least, most = 0 if sign == "<=" else number, UNLIMITED if sign == ">=" else number
         bounds.append((str(name), [str(member).strip() for member in members or ()], least, most))
@@ -189,6 +196,11 @@ def _spelt(typed: str, known: Iterable[str], problem: str) -> str:
         return spellings[wanted]
     (nearest,) = difflib.get_close_matches(wanted, spellings, 1, 0)
     raise InputError(
-        f"{problem} {shown(typed)}. Did you mean {shown(spellings[nearest])}? There are: "
-        f"{some([shown(word) for word in spellings.values()])}."
+        Message(
+            "unknown_attribute",
+            f"{problem} {shown(typed)}. Did you mean {shown(spellings[nearest])}? There are: "
+            f"{some([shown(word) for word in spellings.values()])}.",
+            typed=typed,
+            nearest=spellings[nearest],
+        )
     )

@@ -10,10 +10,9 @@ from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.tables import shown
 from cobra_matcher.venues.identity import Directory, pattern
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary import IMPORT, PAPER, REVIEWER
+from cobra_matcher.venues.vocabulary import IMPORT, NOUNS, PAPER, REVIEWER
 
 _OUTSIDERS = 3  # so many ids that resemble nobody show that a file covers more than the venue
-_NOUNS = ("paper", "reviewer")
 
 Directories = Sequence[Directory]
 Dropped = Sequence[set[str]]
@@ -77,8 +76,8 @@ def added_by_constraints(
                 new.append(name)
         if new:
             warnings.append(
-                f"Added {count(len(new), _NOUNS[side])} from {table.source} with no score at all: "
-                f"{some(new)}. If an id is misspelt, its constraints miss the real {_NOUNS[side]}."
+                f"Added {count(len(new), NOUNS[side])} from {table.source} with no score at all: "
+                f"{some(new)}. If an id is misspelt, its constraints miss the real {NOUNS[side]}."
             )
         added.append(new)
     return added
@@ -99,7 +98,7 @@ def check_conflicts(
             if not is_outside or _is_swapped(name, side, directories):
                 raise _unknown_id_error(table, side, name, directories, len(unknown) - 1)
         warnings.append(
-            f"{table.source} has conflicts of {count(len(unknown), _NOUNS[side])} that the venue "
+            f"{table.source} has conflicts of {count(len(unknown), NOUNS[side])} that the venue "
             f"lacks: {some(unknown)}. They bind nobody, so check the ids."
         )
 
@@ -131,12 +130,12 @@ def _unknown_id_error(
     table: Table, side: int, name: str, directories: Directories, more: int = 0
 ) -> InputError:
     """The error for an unknown id, with the known one that it most looks like."""
-    noun, directory = _NOUNS[side], directories[side]
+    noun, directory = NOUNS[side], directories[side]
     problem = f"the venue has no {noun} {shown(name)}"
     problem += f", nor {count(more, 'other')} named there" if more else ""
     if _is_swapped(name, side, directories):
         code, close = "swapped_id", []
-        remedy = [f"That is a {_NOUNS[1 - side]}. Give a paper and then a reviewer in every row."]
+        remedy = [f"That is a {NOUNS[1 - side]}. Give a paper and then a reviewer in every row."]
     else:
         code, close = f"unknown_{noun}", directory.twins(name) or _near(name, directory)
         hint = "It looks like" if close else f"Its {noun}s are"
@@ -152,8 +151,10 @@ def _unknown_id_error(
             ),
             f" {IMPORT}" if table.order == "assumed" and name.isdecimal() else "",
         ]
-    placed = table.error(table.texts[side].first(name), f"{problem}, so the row would be lost. ")
-    return InputError(Message(code, placed.message, *remedy, id=name, looks_like=close))
+    return table.error(
+        table.texts[side].first(name),
+        Message(code, f"{problem}, so the row would be lost. ", *remedy, id=name, looks_like=close),
+    )
 
 
 def _is_outsider(name: str, side: int, directory: Directory, style: Style) -> bool:
