@@ -33,19 +33,18 @@ class RuleCounts:
         self._groups = [*bounds.groups_of.lists(), []]  # NOBODY is in no group
         self._members = Counter(bounds.cells(pairs)[1].tolist())  # by cell
         # Where mutual pairs are allowed, it does not matter who wrote what.
-        no_mutual = venue.rules.no_mutual
-        self._authors = venue.authors_of.lists() if no_mutual else [[]] * len(venue.papers)
+        self._authors = [frozenset[int]()] * len(venue.papers)
         self._reviewed_by: list[list[int]] = [[] for _ in venue.reviewers]  # once for each review
-        if no_mutual:
+        if venue.rules.no_mutual:
+            self._authors = list(map(frozenset, venue.authors_of.lists()))
             _, reviewers, authors = venue.links(pairs)
             for reviewer, author in zip(reviewers.tolist(), authors.tolist(), strict=True):
                 self._reviewed_by[author].append(reviewer)
 
     def allows(self, paper: int, leaving: int, joining: int) -> bool:
         """Whether the swap keeps every rule."""
-        return not (
-            self.groups_against(paper, leaving, joining) or self.mutual_authors(paper, joining)
-        )
+        not_mutual = self._authors[paper].isdisjoint(self._reviewed_by[joining])
+        return not_mutual and not self.groups_against(paper, leaving, joining)
 
     def groups_against(self, paper: int, leaving: int, joining: int) -> list[int]:
         """The groups whose bound the swap breaks, or breaks further. NOBODY may be `leaving`."""
@@ -71,7 +70,7 @@ class RuleCounts:
 
     def mutual_authors(self, paper: int, joining: int) -> list[int]:
         """The paper's authors who review this reviewer, where mutual pairs are barred."""
-        return list(filter(self._reviewed_by[joining].__contains__, self._authors[paper]))
+        return sorted(self._authors[paper].intersection(self._reviewed_by[joining]))
 
     def swap(self, paper: int, leaving: int, joining: int) -> None:
         """Follow a swap."""
