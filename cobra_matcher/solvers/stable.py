@@ -20,13 +20,11 @@ from cobra_matcher.report.notes import further_changes_note, repair_note
 from cobra_matcher.solvers.cobra import algorithm
 from cobra_matcher.solvers.cobra.pra_ttc import pra_ttc
 from cobra_matcher.solvers.job import Job, Solution
+from cobra_matcher.solvers.local_search.parameters import SCHEDULE
 from cobra_matcher.solvers.local_search.schedule import Repair, least_total
 from cobra_matcher.stability.bisection import Bounds, rounded_up
 from cobra_matcher.stability.decision import FIRST_EFFORT
 from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
-
-# The shares of the time limit by which each stage ends. The audit has the rest.
-_REPAIR_ENDS, _COMPARISON_ENDS, _LIFTING_ENDS = 0.86, 0.89, 0.96
 
 
 def cobra(job: Job) -> Solution:
@@ -62,7 +60,7 @@ def cobra_plus(job: Job) -> Solution:
         sure = _Proven.of(job, floored.pairs)
         if (sure.alpha, -sure.total) < (result.alpha, -result.total):
             result, repair = sure, Repair(job, floored)
-    with job.clock.until(_LIFTING_ENDS):
+    with job.clock.until(SCHEDULE.lifting_ends):
         if result.alpha < UNBOUNDED:
             for pairs in repair.lift(result.pairs, result.alpha):
                 result = _Proven.of(job, pairs, result.alpha)
@@ -150,21 +148,21 @@ def _affordable(job: Job, pairs: Ints) -> bool:
 def _repaired(job: Job, repair: Repair, *, compare: bool = True) -> _Proven:
     """Repair the first assignment, and keep that instead wherever its α is proven to be as low."""
     first = result = _Proven.of(job, job.first.pairs)
-    with job.clock.until(_REPAIR_ENDS):
+    with job.clock.until(SCHEDULE.repair_ends):
         if first.alpha > STABLE:
             for pairs, alpha in repair.descend(first.alpha):
                 result = _Proven.of(job, pairs, alpha)
     if result is first:
         return first
     if compare and result.alpha > STABLE:
-        with job.clock.until(_COMPARISON_ENDS):
+        with job.clock.until(SCHEDULE.comparison_ends):
             result.bounds.narrow(job.clock, FIRST_EFFORT)
             alpha = min(result.alpha, UNBOUNDED)
             if first.bounds.decide(alpha, job.clock, FIRST_EFFORT) is not True:
                 first.bounds.narrow(job.clock, FIRST_EFFORT)
     if first.alpha <= result.alpha:
         return first
-    with job.clock.until(_COMPARISON_ENDS):
+    with job.clock.until(SCHEDULE.comparison_ends):
         for pairs in repair.postoptimise(result.pairs, result.alpha):
             result = _Proven.of(job, pairs, result.alpha)
     return result

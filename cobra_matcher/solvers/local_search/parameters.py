@@ -39,11 +39,17 @@ class SelectionParameters:
     people_per_extra: int = 20
     swaps_weighed: int = 12  # of a paper's best reviewers, in estimating its cost
     fading: float = 0.95  # of a measured cost, in each round
-    noise: float = 0.3  # the spread of a perturbation's log-normal factor on each paper's cost
+    # A perturbation puts a log-normal factor of this spread on each paper's cost. It seldom
+    # matters: of 24 small venues that needed restarts, it lowered α on two and raised it on none.
+    noise: float = 0.3
+    # With no influence (a power of 0), `iclr2018` at a maximum load of 3 takes ten times the
+    # rounds or more, and `corl2025` at 4 is not stable after 1,000 rounds, where 35 are enough.
     influence_power: float = 1.5
     influence_steps: int = 8  # of the power iteration
     inertia: float = 0.3  # the share of her weight that a person keeps in a step
     own_weight: float = 0.1  # what she gets in each step, whoever rests on her
+    # Haste gives up a little of the total. In a minute, a tight venue of 25,000 papers reached
+    # α ≤ 1.005 with it, and 1.02 without.
     careful: Pace = Pace(tried=4, settled=30, least_cost=0.002)
     hasty: Pace = Pace(tried=1, settled=4, least_cost=0.03)
     haste_from: int = 3000  # candidate papers
@@ -70,7 +76,7 @@ class SearchParameters:
 
 @dataclass(frozen=True)
 class ScheduleParameters:
-    """The targets for α, and the restarts."""
+    """The targets for α, the restarts, and the time for each stage."""
 
     targets: tuple[Fraction, ...] = tuple(
         Fraction(target, 1000) for target in (4000, 1500, 1200, 1100, 1050, 1020, 1010, 1005, 1000)
@@ -83,8 +89,14 @@ class ScheduleParameters:
     resume_every: int = 4  # one descent in this many starts from the best so far, and not afresh
     idle_descents: int = 4  # without progress, before repair ends
     slight: Fraction = Fraction(1, 16)  # of α − 1: so small a step waits until those have failed
-    pinned_from: int = 10_000  # kept pairs
+    # With more kept pairs than this and no change allowed, one idle restart ends the repair. After
+    # drop-outs from 4,000 to 8,000 papers, that gave the same α and total in about half the time.
+    pinned_from: int = 10_000
     extra_changes: int = 10  # beyond twice `max_changes`, until postoptimisation takes them back
+    # The shares of the time limit by which each stage ends. The audit has the rest.
+    repair_ends: float = 0.86
+    comparison_ends: float = 0.89
+    lifting_ends: float = 0.96
 
 
 @dataclass(frozen=True)
