@@ -48,6 +48,11 @@ def worded(text: str, name: Naming) -> str:
     return _joined(text.parts, name).rstrip() if isinstance(text, Message) else text
 
 
+def as_entries(messages: Sequence[Message]) -> list[dict[str, str]]:
+    """Messages as JSON holds them."""
+    return [{"code": message.code, "text": str(message)} for message in messages]
+
+
 def _joined(parts: Sequence[str | Setting], name: Naming) -> str:
     words = []
     for part in parts:

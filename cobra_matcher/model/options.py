@@ -13,6 +13,8 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from cobra_matcher.model.messages import Message
+
 Takes: TypeAlias = Literal[
     "path",
     "count",
@@ -25,6 +27,7 @@ Takes: TypeAlias = Literal[
     "bounds",
     "limit",
     "record",
+    "entry",
 ]
 Way: TypeAlias = Literal["flag", "key", "read_venue", "make_venue"]
 Paths: TypeAlias = tuple[Path, ...]
@@ -173,6 +176,7 @@ class Options:
         ways=("flag", "key"),
     )
     caveats: tuple[str, ...] = _list("text", ways=("key", "read_venue", "make_venue"), merge="adds")
+    to_check: tuple[Message, ...] = _list("entry", ways=("key",))  # left by `import` or `pull`
     platform: Mapping[str, Any] | None = _one("record", ways=("key",))  # written by `import`
 
     @property

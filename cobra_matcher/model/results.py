@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from cobra_matcher.model.messages import Message, as_entries
 from cobra_matcher.model.venue import Authorship
 
 FORMAT = 1
@@ -89,6 +90,7 @@ class Audit:
     best_total_exact: bool = field(default=True, repr=False)  # else it is a proven upper bound
     rule_free_total_score: float | None = field(default=None, repr=False)  # None without rules
     share_of_rule_free: float | None = field(default=None, repr=False)
+    to_check: tuple[Message, ...] = field(default=(), repr=False)  # may name ids and files
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `audit.json`."""
@@ -96,6 +98,7 @@ class Audit:
         for name in ("coalition", "largest_coalition", "small_coalition"):
             data[name] = data[name] and asdict(data[name])
         data["breaches"] = [asdict(breach) for breach in self.breaches]
+        data["to_check"] = as_entries(self.to_check)
         data["inside_paper_model"] = not self.failed_assumptions
         data["mutual_pair_count"] = len(self.mutual_pairs)
         spread = sorted(Counter(self.loads.values()).items())

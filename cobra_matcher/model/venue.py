@@ -12,6 +12,7 @@ from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, tall
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rules import Attributes, PanelBounds, Rules
 from cobra_matcher.model.scores import Scores
 
@@ -44,6 +45,7 @@ class Venue:
     titles: Mapping[str, str] = field(default_factory=dict)  # by id, where they are known
     names: Mapping[str, str] = field(default_factory=dict)
     caveats: tuple[str, ...] = ()  # what a verdict on this venue does not cover; they name no id
+    to_check: tuple[Message, ...] = ()  # signs that the input may be misread, each with its remedy
 
     def __post_init__(self) -> None:
         for kind, ids in (("paper", self.papers), ("reviewer", self.reviewers)):

@@ -116,6 +116,7 @@ def assess(
         warnings=(*venue.warnings, *([notes.NO_AUTHORSHIP] if venue.authorship == "none" else [])),
         seconds=time.monotonic() - started,
         caveats=(*venue.caveats, *_forced_caveats(venue, pairs), *best.caveats),
+        to_check=venue.to_check,
         rules=tuple(venue.rules.names),
         best_total_exact=best.exact,
         rule_free_total_score=None if best.rule_free is None else best.rule_free / SCALE,

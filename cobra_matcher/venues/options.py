@@ -135,6 +135,12 @@ def _record(value: Any) -> dict[str, Any]:
     return value
 
 
+def _entry(value: Any) -> Message:
+    if not isinstance(value, dict):
+        raise CellError("Leave each entry as it was written, or delete it once it is settled.")
+    return Message(_text(value.get("code")), _text(value.get("text")))
+
+
 _CHECKS: dict[Takes, Callable[[Any], Any]] = {
     "path": _path,
     "count": _count,
@@ -147,4 +153,5 @@ _CHECKS: dict[Takes, Callable[[Any], Any]] = {
     "bounds": _bounds,
     "limit": _limit_or_path,
     "record": _record,
+    "entry": _entry,
 }

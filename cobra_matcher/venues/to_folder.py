@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union
+from cobra_matcher.model.messages import as_entries
 from cobra_matcher.model.results import FORMAT
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.venue import Venue
@@ -129,6 +130,8 @@ def _writer_of(venue: Venue) -> FolderWriter:
         settings["probability_limits"] = venue.limits.default
     if venue.caveats:
         settings["caveats"] = list(venue.caveats)
+    if venue.to_check:
+        settings["to_check"] = as_entries(venue.to_check)
     if venue.authorship in ("conflicts", "scores"):
         settings["infer_authors"] = venue.authorship
 

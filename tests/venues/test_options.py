@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from cobra_matcher import match
 from cobra_matcher.cli.flags import given_options
 from cobra_matcher.cli.invocation import typed_invocation
 from cobra_matcher.cli.parser import parse
@@ -120,6 +121,13 @@ def test_a_bad_option_names_its_file_its_value_and_the_remedy(tmp_path):
     assert refusal(read_venue, fill(tmp_path, venue='{"infer_authors": "names"}')) == (
         f"{tmp_path / 'venue.json'}: infer_authors cannot be 'names'. Use conflicts or scores."
     )
+
+
+def test_what_a_folder_has_to_check_reaches_the_summary(tmp_path):
+    entries = [{"code": "platform", "text": "Tracks may limit who reviews."}]
+    settings = {"to_check": entries, "num_reviewers": 1, "max_papers_default": 2}
+    venue = read_venue(fill(tmp_path, venue=json.dumps(settings)))
+    assert match(venue).to_dict()["to_check"] == entries
 
 
 def test_an_unknown_key_is_not_dropped_in_silence(tmp_path):

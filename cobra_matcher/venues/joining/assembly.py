@@ -84,6 +84,7 @@ def build_venue(
         titles=_labels(roster, TITLES, PAPER),
         names=_labels(roster, NAMES, REVIEWER),
         caveats=options.caveats,
+        to_check=options.to_check,
         warnings=tuple(dict.fromkeys(warnings)),
     )
     if venue.authorship != "given" or options.infer_authors:
