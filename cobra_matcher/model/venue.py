@@ -12,7 +12,6 @@ from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, tall
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message
-from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rules import Attributes, PanelBounds, Rules
 from cobra_matcher.model.scores import Scores
 
