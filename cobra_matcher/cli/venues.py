@@ -22,8 +22,8 @@ def add_venue_flags(parser: argparse.ArgumentParser) -> None:
     adding = " and ".join(f"--{name}" for name in names if SCHEMA[name].merge == "adds")
     group = parser.add_argument_group(
         "venue",
-        f"Give --venue or --scores. A flag wins over the folder, but {adding} add to it. Files are "
-        "CSV, TSV or .xlsx, and may be gzipped.",
+        f"Give --venue, --scores, or --papers and --reviewers. A flag wins over the folder, but "
+        f"{adding} add to it. Files are CSV, TSV or .xlsx, and may be gzipped.",
     )
     group.add_argument(
         "--venue",
@@ -49,11 +49,14 @@ class GivenVenue:
     def __init__(self, args: argparse.Namespace) -> None:
         from cobra_matcher.venues import find_inputs, venue_files
 
-        if args.venue is None and not args.scores:
-            raise InputError("No venue was given. Use --venue DIR, or --scores FILE.")
+        files = args.scores or args.papers or args.reviewers
+        if args.venue is None and not files:
+            raise InputError(
+                "No venue was given. Use --venue DIR, --scores FILE, or --papers and --reviewers."
+            )
         self._args, self._inputs = args, find_inputs(args.venue, given_options(args))
         self.options = self._inputs.options
-        self.name: str = (args.venue.resolve() if args.venue else args.scores[0]).name
+        self.name: str = (args.venue.resolve() if args.venue else files[0]).name
         # No result may replace one of these.
         self.files = [*self._inputs.known, *(venue_files(args.venue) if args.venue else ())]
 

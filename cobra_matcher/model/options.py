@@ -91,8 +91,12 @@ class Options:
     """A venue's options, in the order of `--help`. `Options.NAME` is a default."""
 
     scores: Paths = _table("paper,reviewer,score rows; a missing score is 0")
-    papers: Paths = _table(ways=())
-    reviewers: Paths = _table(ways=())
+    papers: Paths = _table(
+        "a sheet of submissions: id or title, authors and more", ways=_WITH_FILES
+    )
+    reviewers: Paths = _table(
+        "a sign-up sheet: id, email or name, conflicts, load and more", ways=_WITH_FILES
+    )
     weights: tuple[float, ...] | None = _one(
         "number",
         "one for each score file (default: 1 each)",

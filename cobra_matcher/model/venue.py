@@ -43,6 +43,9 @@ class Venue:
     attributes: Attributes = field(default_factory=dict)
     titles: Mapping[str, str] = field(default_factory=dict)  # by id, where they are known
     names: Mapping[str, str] = field(default_factory=dict)
+    abstracts: Mapping[str, str] = field(default_factory=dict)
+    paper_topics: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    reviewer_topics: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # or free text
     caveats: tuple[str, ...] = ()  # what a verdict on this venue does not cover; they name no id
     to_check: tuple[Message, ...] = ()  # signs that the input may be misread, each with its remedy
 

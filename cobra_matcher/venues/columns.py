@@ -498,6 +498,8 @@ def attributes_header(sheet: Sheet, context: Context) -> tuple[int, int | None]:
 
 Role = Literal[
     "title",
+    "abstract",
+    "topics",  # or keywords, or a reviewer's own description
     "name",
     "first",  # with "last", in place of "name"
     "last",
@@ -545,6 +547,13 @@ def further_roles(sheet: Sheet, header: Header) -> dict[int, Role]:
             roles[at] = _role(name.strip(), header, numbers)
     if header.positions.lists is None and kind in (PAPERS, REVIEWERS, *BARRING):
         roles |= _label_roles(header, roles)
+    for at, role in roles.items():
+        if kind in (PAPERS, REVIEWERS) and role in ("ignore", "unknown"):
+            words = spaced(header.names[at])
+            if kind is PAPERS and re.search(r"\b(abstract|summary)\b", words):
+                roles[at] = "abstract"
+            elif re.search(r"\b(topics?|keywords?|expertise|interests|description)\b", words):
+                roles[at] = "topics"
     if kind is ASSIGNMENT:
         roles |= _assignment_roles(header.names, body)
     return roles

@@ -9,7 +9,7 @@ from pathlib import Path
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.options import SCHEMA
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.tables import open_file
+from cobra_matcher.tables import Column, open_file
 from cobra_matcher.venues.folder import entries, table_files
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.inputs import Inputs, find_inputs
@@ -46,6 +46,8 @@ def read_venue(
     folder: File | None = None,
     *,
     scores: Files | None = None,
+    papers: Files | None = None,
+    reviewers: Files | None = None,
     weights: Sequence[float] | None = None,
     bid_scores: Mapping[str, float] | None = None,
     constraints: Files | None = None,
@@ -104,6 +106,8 @@ def read_inputs(
     tables += reader.further_sheets(warnings)
     empty = [table.source for table in tables if table.kind is SCORES and not len(table)]
     warnings += [f"{source} has no rows, so it gives no scores." for source in empty]
+    if not options.scores:
+        tables.append(Table(SCORES, "the scores", (Column.of([]), Column.of([]))))
     aside = {kind: _set_aside(paths, kind, reader) for kind, paths in inputs.set_aside.items()}
     kept = [
         replace(t, kind=CONFLICTS, standing="tentative", warnings=())
@@ -185,6 +189,7 @@ def _roles(inputs: Inputs, tables: Sequence[Table]) -> dict[str, list[str]]:
         roles[str(inputs.settings_file)] = {"settings": None}
     for table in tables:
         is_idle = table.standing == "tentative" and table.source.partition(", column ")[0] in roles
+        is_idle |= table.kind is SCORES and not inputs.options.scores
         if table.standing != "suspect" and not is_idle:
             role = _ROLES.get(table.kind.name, table.kind.name.replace("_", " "))
             empty = " (no rows)" * (not len(table) and table.source not in roles)

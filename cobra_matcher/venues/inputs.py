@@ -110,9 +110,18 @@ def _folder_settings(stored: Settings, given: Mapping[str, Any]) -> dict[str, An
 
 def _check_needs(options: Options, folder: object) -> None:
     scores, weights = options.scores, options.weights
-    if not scores:
+    has_lists = options.papers and options.reviewers
+    if not scores and has_lists and not options.allow_zero_score_assignments:
         text = (
-            "No scores were given. Name a venue folder or a score file."
+            "There are papers and reviewers, but no scores. Give bids or scores with --scores, or "
+            "compute them from titles and topics with cobra-matcher score. To hand the papers out "
+            "evenly, whatever their subjects, give --allow_zero_score_assignments."
+        )
+        raise InputError(Message("no_scores", text))
+    if not scores and not has_lists:
+        text = (
+            "No scores were given. Name a venue folder or a score file, or give both --papers and "
+            "--reviewers."
             if folder is None
             else f"{folder} holds no scores.csv. Add one with {SCORES} rows, or give --scores. "
             + IMPORT

@@ -103,7 +103,9 @@ _SCANNED = 200_000  # rows of an unread table
 _TABLES = {"csv", "tsv", "tab", "xlsx", "xlsm", "xls", "ods", "numbers", "npy", "parquet"}
 _TEXTS = {"", "txt", "dat", "json", "jsonl", "xml", "yaml", "yml", "md"}
 _DATA = _TABLES | _TEXTS | {"zip", "pdf", "doc", "docx", "odt", "rtf"}
-_RESULTS = re.compile(r"(assignments(-.*)?|changes|(upload|removals)(-full)?)\.csv")
+_RESULTS = re.compile(
+    r"(assignments(-.*)?|changes|(upload|removals)(-full)?)\.csv|publications\..*"
+)
 _PROSE = re.compile(r"readme|licen[cs]e|notes|policy|instructions|guide|faq", re.IGNORECASE)
 _BACKUP = re.compile(r"(.+?)[ ._-]+(old|bak|backup|orig|original)", re.IGNORECASE)
 

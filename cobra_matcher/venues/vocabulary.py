@@ -60,6 +60,10 @@ ASSIGNMENT = Kind("assignment", ("paper", "reviewer"), "score", optional=True)
 TITLES = Kind("titles", ("paper", "title"))
 NAMES = Kind("names", ("reviewer", "name"))
 CONTACTS = Kind("contacts", ("reviewer", "contact"))  # emails and other ids of the same person
+ABSTRACTS = Kind("abstracts", ("paper", "abstract"))
+PAPER_TOPICS = Kind("paper_topics", ("paper", "topics"))
+REVIEWER_TOPICS = Kind("reviewer_topics", ("reviewer", "topics"))
+PAPER_ATTRIBUTES = Kind("paper_attributes", ("paper", "attribute", "value"))
 
 FOLDER_KINDS = (
     *(SCORES, PAPERS, REVIEWERS, CONSTRAINTS, CONFLICTS, AUTHORS),

@@ -30,6 +30,7 @@ from cobra_matcher.venues.joining.rules import (
 )
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
+    ABSTRACTS,
     ATTRIBUTES,
     AUTHORS,
     DEMANDS,
@@ -39,7 +40,9 @@ from cobra_matcher.venues.vocabulary import (
     NAMES,
     NOUNS,
     PAPER,
+    PAPER_TOPICS,
     REVIEWER,
+    REVIEWER_TOPICS,
     SCORES,
     TITLES,
     Kind,
@@ -83,6 +86,9 @@ def build_venue(
         attributes=attributes,
         titles=_labels(roster, TITLES, PAPER),
         names=_labels(roster, NAMES, REVIEWER),
+        abstracts=_labels(roster, ABSTRACTS, PAPER),
+        paper_topics=_topics(roster, PAPER_TOPICS, PAPER),
+        reviewer_topics=_topics(roster, REVIEWER_TOPICS, REVIEWER),
         caveats=options.caveats,
         to_check=options.to_check,
         warnings=tuple(dict.fromkeys(warnings)),
@@ -152,6 +158,14 @@ def _warn_of_unknown(roster: Roster, kind: Kind, warnings: list[str]) -> None:
 def _labels(roster: Roster, kind: Kind, side: int) -> dict[str, str]:
     rows = sorted(row for table in roster.of(kind) for row in table.rows())
     return {name: label for name, label in rows if label and name in roster.positions[side]}
+
+
+def _topics(roster: Roster, kind: Kind, side: int) -> dict[str, tuple[str, ...]]:
+    found: dict[str, set[str]] = {}
+    for name, cell in (row for table in roster.of(kind) for row in table.rows()):
+        if name in roster.positions[side]:
+            found.setdefault(name, set()).update(filter(None, map(str.strip, cell.split(";"))))
+    return {name: tuple(sorted(found[name])) for name in sorted(found)}
 
 
 def _scores(roster: Roster, weights: Sequence[float] | None, warnings: list[str]) -> SparseScores:

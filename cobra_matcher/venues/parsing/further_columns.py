@@ -15,13 +15,16 @@ from cobra_matcher.venues.columns import Role
 from cobra_matcher.venues.parsing.table import Standing, Table
 from cobra_matcher.venues.unread import UNKNOWN_ROLES, check_column
 from cobra_matcher.venues.vocabulary import (
+    ABSTRACTS,
     AUTHORS,
     CONFLICTS,
     CONTACTS,
     NAMES,
     PAPER,
+    PAPER_TOPICS,
     PAPERS,
     REVIEWER,
+    REVIEWER_TOPICS,
     TITLES,
     Kind,
     is_blank,
@@ -129,6 +132,9 @@ def label_tables(own: Table, columns: list[Further]) -> list[Table]:
         found = [(TITLES, column.cells) for column in _take(columns, "title")]
         found.append((NAMES, _take_names(columns)))
         found += [(CONTACTS, column.cells) for column in _take(columns, "email")]
+        found += [(ABSTRACTS, column.cells) for column in _take(columns, "abstract")]
+        topics = PAPER_TOPICS if own.kind is PAPERS else REVIEWER_TOPICS
+        found += [(topics, column.cells) for column in _take(columns, "topics")]
     tables = [
         replace(own, kind=kind, texts=(own.texts[0], cells)) for kind, cells in found if cells
     ]

@@ -137,7 +137,8 @@ class Table:
                     cleaned.append(clean_id(text, name, escapes=escapes))
                 else:
                     text = unescaped(text) if escapes else text.strip()
-                    cleaned.append(clean_text(text if name == "title" else text.replace("\n", ";")))
+                    is_prose = name in ("title", "abstract")  # elsewhere, lines are a list
+                    cleaned.append(clean_text(text if is_prose else text.replace("\n", ";")))
             except CellError as problem:
                 raise self.error(column.first(text), problem) from None
         return column.renamed(cleaned)
