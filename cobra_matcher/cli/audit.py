@@ -3,7 +3,7 @@
 import argparse
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.console import say, status
+from cobra_matcher.cli.console import say
 from cobra_matcher.cli.venues import GivenVenue, add_assignment, add_venue_flags
 
 
@@ -49,7 +49,7 @@ def _audit(args: argparse.Namespace) -> None:
     inputs = [*given.files, path]
     results = ResultFolder(args.output, inputs, into_another_folder(args))
     results.check(["audit.json"])
-    with status() as progress:
+    with given.status() as progress:
         assignment = given.read_assignment(path)
         venue = given.read(progress, [path])
         assignment = resolve_assignment(venue, assignment)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.console import status
 from cobra_matcher.cli.venues import ASSIGNMENT_HELP, GivenVenue, add_venue_flags
 
 
@@ -56,7 +55,7 @@ def _compare(args: argparse.Namespace) -> None:
     inputs = [*given.files, *paths]
     results = ResultFolder(args.output, inputs, into_another_folder(args))
     results.check(["compare.json", *map(compared_file, solvers)])
-    with status() as progress:
+    with given.status() as progress:
         read = {
             label: given.read_assignment(path) for label, path in _labelled(paths, solvers).items()
         }

@@ -3,7 +3,7 @@
 import argparse
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.console import say, status, warn
+from cobra_matcher.cli.console import say, warn
 from cobra_matcher.cli.venues import GivenVenue, add_assignment, add_venue_flags
 
 
@@ -39,18 +39,20 @@ def _explain(args: argparse.Namespace) -> None:
     Lists the better matches that were not made, and what stands in the way of each. It writes
     no file.
     """
+    from cobra_matcher.cli.summaries import print_to_check
     from cobra_matcher.report.reasons import explanation_lines
     from cobra_matcher.tasks.explain import Explainer
 
     given = GivenVenue(args)
     path = given.assignment_file()
-    with status() as progress:
+    with given.status() as progress:
         assignment = given.read_assignment(path)
         venue = given.read(progress, [path])
         explainer = Explainer(venue, assignment)
         explanations = explainer.explain(args.id, args.top)
     for warning in explainer.warnings:
         warn(warning)
+    print_to_check(venue.to_check)
     if len(explanations) > 1:
         say(f"{args.id} is both a paper and a reviewer, so both follow.\n")
     say("\n\n".join("\n".join(explanation_lines(venue, told)) for told in explanations))

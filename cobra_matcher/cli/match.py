@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobra_matcher.cli import flags
-from cobra_matcher.cli.console import say, status
+from cobra_matcher.cli.console import say
 from cobra_matcher.cli.venues import GivenVenue, add_venue_flags
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.options import DEFAULT_SOLVER
@@ -84,7 +84,7 @@ def _match(args: argparse.Namespace) -> None:
     results = ResultFolder(args.output, inputs, into_another_folder(args))
     uploads = upload_names(args.venue)
     results.check(MATCH_FILES, only_over_ours=[*uploads, *[CHANGES] * bool(args.keep)])
-    with status() as progress:
+    with given.status() as progress:
         earlier = given.read_assignment(args.keep) if args.keep else None
         venue = given.read(progress, kept, "assignment to keep")
         matching = match(

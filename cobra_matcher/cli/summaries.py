@@ -1,6 +1,6 @@
 """Results as the terminal lays them out. The sentences come from `report/`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from cobra_matcher.cli.console import say, table, warn
 from cobra_matcher.model.errors import some
@@ -27,6 +27,7 @@ def print_answers(subject: Subject, answers: Answers) -> None:
     _warn_of_news(subject.venue, [("", audit)])
     say(f"{QUESTIONS[0]} {answers.usable[0]}\n  {answers.usable[1]}")
     _print_breaches(audit)
+    print_to_check(audit.to_check, "summary.json" if subject.matching else "audit.json", "  ")
     say(f"\n{QUESTIONS[1]} {answers.size}")
     for sentence in (answers.verdict, *answers.caveats, *answers.details):
         say(f"  {sentence}")
@@ -51,6 +52,16 @@ def print_answers(subject: Subject, answers: Answers) -> None:
         say(f"  {wording.cost_of_rules(audit)}")
 
 
+def print_to_check(
+    entries: Sequence[str], rest: str = "", indent: str = "", show: Callable[[str], None] = say
+) -> None:
+    """The things to check, if there are any. `rest` is the file that lists them all."""
+    if entries:
+        show(f"{indent}{wording.to_check_heading(entries)}")
+    for line in wording.to_check_lines(entries, rest):
+        show(f"{indent}- {line}")
+
+
 def print_steps(steps: Sequence[Step]) -> None:
     """What to do next. A command stands on a line of its own, ready to copy."""
     say(f"\n{QUESTIONS[2]}")
@@ -62,9 +73,13 @@ def print_steps(steps: Sequence[Step]) -> None:
 
 def print_comparison(venue: Venue, entries: Sequence[Entry]) -> None:
     """One table, and below it whatever qualifies a row."""
-    _warn_of_news(venue, [(entry.name, entry.audit) for entry in entries if entry.audit])
+    audits = [(entry.name, entry.audit) for entry in entries if entry.audit]
+    _warn_of_news(venue, audits)
     headers = ["", "Verdict", "α", "Largest\ngroup", "Mean\npaper", "Worst\npaper"]
     table([*headers, "Of best\ntotal", "Mutual\npairs", "Time"], [_row(entry) for entry in entries])
+    if to_check := wording.named_to_check(audits):
+        say()
+        print_to_check(to_check, "compare.json")
     say(f"\n{wording.BLOCKED_OR_STABLE}")
     for note in wording.comparison_notes(entries):
         say(note)

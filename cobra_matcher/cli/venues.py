@@ -1,13 +1,15 @@
 """The venue and the assignment that a command is given: their flags, and reading them."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cobra_matcher.cli.console import say, warn
+from cobra_matcher.cli.console import complain, say, status, warn
 from cobra_matcher.cli.flags import Once, add_option, given_options
-from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.errors import CobraError, InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import SCHEMA, options_by
 
 if TYPE_CHECKING:
@@ -59,6 +61,20 @@ class GivenVenue:
         self.name: str = (args.venue.resolve() if args.venue else files[0]).name
         # No result may replace one of these.
         self.files = [*self._inputs.known, *(venue_files(args.venue) if args.venue else ())]
+        self._to_check: list[Message] = []
+
+    @contextmanager
+    def status(self) -> Iterator[Callable[[str], None]]:
+        """Show progress. If the work fails, no answer will list the things to check, so do that."""
+        from cobra_matcher.cli.summaries import print_to_check
+
+        try:
+            with status() as progress:
+                yield progress
+        except BaseException as error:
+            self._to_check += error.to_check if isinstance(error, CobraError) else ()
+            print_to_check(list(dict.fromkeys(self._to_check)), show=complain)
+            raise
 
     def read(
         self, progress: Callable[[str], None], also: Sequence[Path] = (), role: str = "assignment"
@@ -77,8 +93,10 @@ class GivenVenue:
             say(f"Dropped: {some(self.options.drop)}.")
         if reading.venue.rules:
             say(f"Rules: {'; '.join(reading.venue.rules.names)}.")
+        self._to_check += reading.venue.to_check
         for warning in reading.venue.warnings:
-            warn(warning)
+            if warning not in self._to_check:
+                warn(warning)
         say()
         return reading.venue
 

@@ -11,6 +11,7 @@ class CobraError(Exception):
     """Base of every failure that the package reports on purpose."""
 
     _code = "failure"
+    to_check: tuple[Message, ...] = ()  # what reading had found by then: it may be the cause
 
     @property
     def message(self) -> Message:

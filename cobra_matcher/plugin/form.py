@@ -1,12 +1,12 @@
 """Errors and results for a chair who sees only OpenReview's form: its fields, and no flags."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from cobra_matcher.model.errors import CobraError
 from cobra_matcher.model.messages import Message, Setting, worded
 from cobra_matcher.model.results import Matching
-from cobra_matcher.report.wording import one_line
+from cobra_matcher.report.wording import named_warnings, one_line, to_check_heading, to_check_lines
 
 _FIELDS = {
     "num_reviewers": "user_demand",
@@ -44,5 +44,15 @@ def errors_for_the_form(addition: str = "") -> Iterator[None]:
 
 
 def note_text(matching: Matching) -> str:
-    """The result and its warnings, as the configuration note shows them."""
-    return " ".join([one_line(matching), *map(for_the_form, matching.audit.warnings)])
+    """The result, its things to check and its warnings, as the configuration note shows them."""
+    audit = matching.audit
+    warnings = [f" {for_the_form(text)}" for text in named_warnings([("", audit)])]
+    return "".join([one_line(matching), to_check_text(audit.to_check), *warnings])
+
+
+def to_check_text(entries: Sequence[Message]) -> str:
+    """The things to check in the form's words, to follow a sentence. Empty where there are none."""
+    if not entries:
+        return ""
+    lines = to_check_lines([Message(entry.code, for_the_form(entry)) for entry in entries])
+    return " ".join(["", to_check_heading(entries), *lines])

@@ -16,7 +16,7 @@ from cobra_matcher.model.options import DEFAULT_TIME_LIMIT
 from cobra_matcher.model.results import Matching
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.plugin.encoding import AuthorsByPaper, encoded_venue
-from cobra_matcher.plugin.form import errors_for_the_form, for_the_form
+from cobra_matcher.plugin.form import errors_for_the_form, for_the_form, to_check_text
 from cobra_matcher.plugin.second_matching import Task
 from cobra_matcher.report.wording import one_line
 from cobra_matcher.tasks.match import match, match_with_reserves
@@ -61,12 +61,13 @@ class CoBRASolver:
         """A papers × reviewers matrix with 1 for each assigned pair."""
         deployed = len(self.task.deployed)
         context = f" This second matching builds on {count(deployed, 'deployed pair')}."
+        to_check = to_check_text(self.task.venue.to_check)
         try:
-            with errors_for_the_form(context if deployed else ""):
+            with errors_for_the_form(context * bool(deployed) + to_check):
                 matching, self._reserves = self._match()
         except NoSolutionError as error:
             raise _no_solution(error.message) from error
-        self._warn(matching.audit.warnings)
+        self._warn((*matching.audit.to_check, *matching.audit.warnings))
         for line in (*matching.notes, one_line(matching)):
             self._logger.info(for_the_form(line))
         if matching.lottery:

@@ -4,12 +4,23 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.results import Audit, Breach, Coalition, Matching
 from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.excerpts import Subject
 
 WITHHELD = "Withheld, since it may name papers, people or files."
+# All that is told of a thing to check, by its code. Its own text quotes the input.
+_TO_CHECK = {
+    "unread": "Some input was not read.",
+    "lookalike": "Two people, or two values of an attribute, may be one.",
+    "set_aside": "A flag set aside conflicts or a forced pair.",
+    "poor_fit": "Some papers have reviewers who suit them poorly.",
+    "returned": "Someone who was dropped gets papers again.",
+    "platform": "The platform may refuse the upload, or knows more than the venue does.",
+    "relaxed": "Demands or rules had to give way.",
+}
 
 
 def anonymized(subjects: Sequence[Subject]) -> list[Subject]:
@@ -33,6 +44,7 @@ class _Aliases:
         people = {*venue.reviewers, *(breach.reviewer for breach in breaches if breach.reviewer)}
         self._papers = _shuffled("Paper", papers, key)
         self._people = _shuffled("Person", people, key)
+        self._numbers: dict[str, int] = {}  # of the things to check
         self._rules = {
             rule.name: f"rule {n} on panels" for n, rule in enumerate(venue.rules.panel, 1)
         }
@@ -87,13 +99,20 @@ class _Aliases:
             loads=dict(sorted((self._people[who], n) for who, n in audit.loads.items())),
             mutual_pairs=tuple(sorted((one, other) for one, other in pairs)),
             breaches=tuple(sorted(breaches, key=lambda b: (b.paper or "", b.reviewer or ""))),
-            warnings=(WITHHELD,) if audit.warnings else (),
+            warnings=(WITHHELD,) if {*audit.warnings} - {*audit.to_check} else (),
+            to_check=tuple(map(self._thing_to_check, audit.to_check)),
             caveats=self._without_rule_names(audit.caveats),
             rules=tuple(
                 name if name == NO_MUTUAL else self._rules.get(name, "a rule on panels")
                 for name in audit.rules
             ),
         )
+
+    def _thing_to_check(self, entry: Message) -> Message:
+        """Its number keeps it apart from others of its code, and is the same in every row."""
+        number = self._numbers.setdefault(entry, len(self._numbers) + 1)
+        gist = _TO_CHECK.get(entry.code, "The input may be misread.")
+        return Message(entry.code, f"({number}) {gist} The details are withheld.")
 
     def _breach(self, breach: Breach) -> Breach:
         return replace(

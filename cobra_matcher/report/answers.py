@@ -72,6 +72,8 @@ def tone(audit: Audit) -> Tone:
         return "bad"
     if found == "moderate":
         return "moderate"
+    if audit.to_check:
+        return "open"
     if possible == "none":
         return "good"
     return "slight" if possible == "slight" else "open"
@@ -87,6 +89,8 @@ def _usable(audit: Audit) -> tuple[str, str]:
             f"{valid} Only a conflict keeps a reviewer from her own paper."
         )
     found, possible = wording.gain_sizes(audit)
+    if possible in ("none", "slight") and audit.to_check:
+        return f"Only after you check {count(len(audit.to_check), 'thing')}.", valid
     if possible in ("none", "slight"):
         caveats = len(wording.caveats(audit))
         return f"Yes, but read the caveat{'s' * (caveats > 1)}." if caveats else "Yes.", valid
@@ -128,6 +132,8 @@ def _for_scale(audit: Audit, scores: Sequence[float]) -> str:
 def next_steps(subject: Subject, invocation: Invocation) -> list[Step]:
     """The advice for one assignment, the most pressing first."""
     steps = _on_the_verdict(subject, invocation)
+    if subject.audit.to_check:
+        steps.insert(0, Step("Settle each thing to check, and run again if that changes anything."))
     if subject.matching is not None and invocation.destination:
         steps.append(_push(subject.matching, invocation))
     return steps
@@ -177,7 +183,7 @@ def after_comparison(rows: Sequence[tuple[str, Subject]], invocation: Invocation
 
 def _use(subject: Subject, invocation: Invocation) -> Step:
     if subject.matching is None:
-        text = "Nothing needs to change."
+        text = f"Nothing {'else ' * bool(subject.audit.to_check)}needs to change."
     elif invocation.uploads:
         text = f"Look over the worst-served papers, then submit {invocation.uploads[0]}."
     elif invocation.destination:

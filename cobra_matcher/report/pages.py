@@ -104,6 +104,7 @@ def _render(
     page: str, rows: Sequence[tuple[str, Subject]], invocation: Invocation, **context: Any
 ) -> str:
     subjects = [subject for _, subject in rows]
+    audits = [(name, subject.audit) for name, subject in rows]
     template = _environment().get_template(f"{page}.html")
     html = template.render(
         rows=rows,
@@ -111,7 +112,8 @@ def _render(
         names=subjects[0].venue.names if subjects else {},
         score_charts=score_histograms([list(s.paper_scores.values()) or [0] for s in subjects]),
         load_charts=load_histograms([list(s.audit.loads.values()) for s in subjects]),
-        warnings=wording.named_warnings([(name, subject.audit) for name, subject in rows]),
+        warnings=wording.named_warnings(audits),
+        to_check=wording.named_to_check(audits),
         without_folders=invocation.without_folders,
         **context,
     )

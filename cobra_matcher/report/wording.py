@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from cobra_matcher.model.errors import count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.results import Audit, Change, Entry, Lottery, Matching, Verdict
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.figures import (
@@ -34,6 +35,8 @@ SOLVERS = {
 Size = Literal["none", "slight", "moderate", "large"]
 # A gain is slight up to the first factor, and large above the second.
 SLIGHT, LARGE = 1.02, 1.10
+_MOST_TO_CHECK = 10  # that are shown at once
+_LONGEST_TO_CHECK = 1000  # characters
 
 
 def verdict_sentence(audit: Audit) -> str:
@@ -144,13 +147,56 @@ def comparison_notes(entries: Sequence[Entry]) -> list[str]:
 
 
 def named_warnings(rows: Sequence[tuple[str, Audit]]) -> list[str]:
-    """The warnings of several assignments. One that is not about all says which it is about."""
-    texts = (
-        text if all(text in other.warnings for _, other in rows) else f"{name}: {text}"
-        for name, audit in rows
-        for text in audit.warnings
+    """The warnings of several assignments, but for those that are things to check as well."""
+    return _named([(name, [w for w in a.warnings if w not in a.to_check]) for name, a in rows])
+
+
+def named_to_check(rows: Sequence[tuple[str, Audit]]) -> list[str]:
+    """The things to check of several assignments."""
+    return _named([(name, audit.to_check) for name, audit in rows])
+
+
+def _named(rows: Sequence[tuple[str, Sequence[str]]]) -> list[str]:
+    """Each text once. One that is not about all assignments says which it is about."""
+    shared = set.intersection(*({*texts} for _, texts in rows)) if rows else set()
+    named = (
+        text if text in shared else Message(_code(text), f"{name}: ", text)
+        for name, texts in rows
+        for text in texts
     )
-    return list(dict.fromkeys(texts))
+    return list(dict.fromkeys(named))
+
+
+def _code(text: str) -> str:
+    return text.code if isinstance(text, Message) else ""
+
+
+def to_check_heading(entries: Sequence[str]) -> str:
+    """What stands above a list of things to check."""
+    return f"{count(len(entries), 'thing')} to check first:"
+
+
+def to_check_lines(entries: Sequence[str], rest: str = "") -> list[str]:
+    """A short list, with one line for each entry. `rest` says where a longer one is whole.
+
+    The codes take turns, so that many entries of one code hide no other.
+    """
+    seen: Counter[str] = Counter()
+    turns = []
+    for entry in entries:
+        seen[_code(entry)] += 1
+        turns.append(seen[_code(entry)])
+    chosen = sorted(sorted(range(len(entries)), key=turns.__getitem__)[:_MOST_TO_CHECK])
+    lines = [_one_short_line(entries[at]) for at in chosen]
+    if hidden := len(entries) - len(chosen):
+        lines.append(f"And {hidden:,} more{f': see to_check in {rest}' * bool(rest)}.")
+    return lines
+
+
+def _one_short_line(text: str) -> str:
+    """The middle gives way, since the remedy comes last."""
+    line, half = " ".join(text.splitlines()), _LONGEST_TO_CHECK // 2
+    return line if len(line) <= _LONGEST_TO_CHECK else f"{line[:half]} … {line[-half:]}"
 
 
 def authorship_caveat(audit: Audit) -> str:

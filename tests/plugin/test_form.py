@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from cobra_matcher import CobraError, CoBRAPlusSolver, CoBRASolver
+from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.plugin.form import note_text
 from cobra_matcher.plugin.second_matching import Task
 from tests.openreview.fake_venue import AUTHORS
@@ -94,3 +95,23 @@ def test_no_flag_reaches_the_note_or_the_log(caplog):
     assert not FLAG.search(caplog.text)
     assert {"no_authorship", "group_shortage", "limits_below_demands"} <= set(seen)
     assert len(seen) >= 10
+
+
+def test_things_to_check_reach_the_note_in_the_forms_words():
+    advice = Message("advice", " Or use ", Setting("drop"), ".")
+    entry = Message("platform", "Raise ", Setting("max_papers_default"), ".", advice)
+    endings = Counter()
+    for seed in range(12):
+        solver = untidy_solver(seed)
+        solver.task = Task(replace(solver.task.venue, to_check=(entry,), warnings=(entry,)))
+        try:
+            solver.solve()
+        except Exception as error:
+            shown = str(error)
+        else:
+            shown = note_text(solver.matching)
+        endings[solver.solved] += 1
+        assert "to check first: Raise max_papers." in shown
+        assert shown.count("Raise max_papers.") == 1
+        assert "drop" not in shown
+    assert len(endings) == 2
