@@ -142,6 +142,21 @@ class Options:
     user_group_file: Paths = _list("path", "group,reviewer rows for --user_group", ways=_WITH_FILES)
     drop: tuple[str, ...] = _list("id", "papers or reviewers that leave the venue", merge="adds")
     attributes: Paths = _table("reviewer,attribute,value rows, or a column for each attribute")
+    conflict_on: tuple[str, ...] = _list(
+        "text",
+        "bar a reviewer from the papers of authors who share her value of these attributes",
+        metavar="ATTRIBUTE",
+        merge="adds",
+    )
+    same: tuple[str, ...] = _list(
+        "text",
+        "tracks: a paper's reviewers share one of its values of these attributes",
+        metavar="ATTRIBUTE",
+        merge="replaces and warns",
+    )
+    different: tuple[str, ...] = _list(
+        "text", "people or values that look alike, but are not one", metavar="NAME", merge="adds"
+    )
     distinct: tuple[str, ...] = _list(
         "text",
         "no two reviewers of a paper share a value of these attributes",
