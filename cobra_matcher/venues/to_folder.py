@@ -19,6 +19,7 @@ from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import csv_cell, to_csv, to_json
 from cobra_matcher.tables.guard import Guard
+from cobra_matcher.tables.output import one_line
 from cobra_matcher.venues.folder import SETTINGS_FILE, venue_files
 from cobra_matcher.venues.joining.conflicts import self_pairs
 from cobra_matcher.venues.joining.keys import sorted_with_order
@@ -68,9 +69,25 @@ class FolderWriter:
             lines.insert(0, header[: len(lines[0])] if lines else header)
         self.files[name] = to_csv(lines)
 
-    def listing(self, table: str, ids: Iterable[str], labels: Mapping[str, str]) -> None:
-        """Add the papers or the reviewers, with their titles or names if there are any."""
-        self.table(table, ((key, labels.get(key, "")) if labels else (key,) for key in ids))
+    def listing(
+        self,
+        table: str,
+        ids: Iterable[str],
+        labels: Mapping[str, str],
+        *,
+        abstracts: Mapping[str, str] | None = None,
+        topics: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
+        """Add the papers or the reviewers, with any titles or names, abstracts and topics."""
+        joined = {key: "; ".join(own) for key, own in (topics or {}).items()}
+        further = {"abstract": abstracts or {}, "topics": joined}
+        further = {name: texts for name, texts in further.items() if any(texts.values())}
+        if further:
+            columns = [labels, *further.values()]
+            rows = ((key, *(one_line(texts.get(key, "")) for texts in columns)) for key in ids)
+            self.files[table_file(table)] = to_csv([(*COLUMNS[table], *further), *rows])
+        else:
+            self.table(table, ((key, labels.get(key, "")) if labels else (key,) for key in ids))
 
     def scores(self, table: str, pieces: Iterable[bytes]) -> None:
         """Add a table that is too large to hold as rows, as pieces of CSV."""
