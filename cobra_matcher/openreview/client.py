@@ -18,7 +18,7 @@ import requests
 
 from cobra_matcher.model.errors import InputError, OpenReviewError
 from cobra_matcher.model.messages import Message
-from cobra_matcher.openreview.transport import PatientAdapter, fault, is_plain_address, quotable
+from cobra_matcher.transport import PatientAdapter, fault, is_plain_address, quotable
 
 NOTES_PER_PAGE = 1000
 LOG_IN = "Set OPENREVIEW_TOKEN, or OPENREVIEW_USERNAME and OPENREVIEW_PASSWORD"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pytest
 
+from cobra_matcher import transport
 from cobra_matcher.model.messages import Message
-from cobra_matcher.openreview import transport
 from tests.openreview.fake_server import TOKEN, FakeOpenReview
 from tests.openreview.fake_venue import VENUE
 from tests.refusals import run_main

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from cobra_matcher.openreview import transport
+from cobra_matcher import transport
 from tests.openreview.fake_server import PASSWORD, TOKEN, USERNAME, Dropped, Failure
 from tests.openreview.fake_venue import VENUE, fill
 

@@ -30,7 +30,7 @@ from cobra_matcher.openreview.records.configuration import (
 )
 from cobra_matcher.openreview.records.edges import sizes
 from cobra_matcher.openreview.records.rules import CONSTRAINTS, DISTINCT, NO_MUTUAL
-from cobra_matcher.openreview.transport import awaited
+from cobra_matcher.transport import awaited
 
 Outcome = Literal["posted", "dry run", "already there", "nothing to add"]
 

@@ -19,7 +19,7 @@ from cobra_matcher.openreview.client import Api, UnansweredError
 from cobra_matcher.openreview.records.configuration import edge_rule
 from cobra_matcher.openreview.records.edges import Edges
 from cobra_matcher.openreview.records.people import OTHER_EYES
-from cobra_matcher.openreview.transport import awaited
+from cobra_matcher.transport import awaited
 
 EDGES_PER_POST = 10_000  # few requests for the rate limit, and each well within the timeout
 TRIES = 3

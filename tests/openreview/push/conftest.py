@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from cobra_matcher.openreview import transport
+from cobra_matcher import transport
 from tests.openreview.fake_venue import (
     AGGREGATE,
     FORM,

@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 
 from cobra_matcher.openreview.push import posting
-from cobra_matcher.openreview.transport import PatientAdapter
+from cobra_matcher.transport import PatientAdapter
 from tests.openreview import fake_venue as made
 from tests.openreview.fake_server import Dropped, Failure
 from tests.openreview.push.conftest import (

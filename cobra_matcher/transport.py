@@ -7,6 +7,7 @@ caller names the service.
 import time
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta, timezone
+from ipaddress import ip_address
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
@@ -120,6 +121,37 @@ def is_plain_address(url: str) -> bool:
     except ValueError:
         return False
     return bool(sound) and not set(url) & set("@?# ")
+
+
+def keeps_secrets(url: str) -> bool:
+    """Whether a token may go to this plain address: over HTTPS, or without leaving this machine."""
+    parts = urlsplit(url)
+    if "\\" in url:  # libraries disagree on where such an address's host ends
+        return False
+    try:
+        is_loopback = parts.hostname == "localhost" or ip_address(parts.hostname or "").is_loopback
+    except ValueError:
+        is_loopback = False
+    return parts.scheme == "https" or is_loopback
+
+
+class TokenSession(requests.Session):
+    """Sends a bearer token to an address that `keeps_secrets`, and follows no redirect."""
+
+    def __init__(self, url: str, token: str, adapter: PatientAdapter) -> None:
+        super().__init__()
+        self.trust_env = urlsplit(url).scheme == "https"  # a proxy could read plain HTTP
+        self.mount("http://", adapter)
+        self.mount("https://", adapter)
+
+        def sign(request: requests.PreparedRequest) -> requests.PreparedRequest:
+            request.headers["Authorization"] = f"Bearer {token}"
+            return request
+
+        self.auth = sign  # as a header, it would give way to a login in ~/.netrc
+
+    def get_redirect_target(self, resp: requests.Response) -> None:
+        return None
 
 
 def quotable(said: str, secrets: Iterable[str | None]) -> str:
