@@ -118,6 +118,7 @@ class Options:
     conflicts: Paths = _table(
         "paper,reviewer rows; they add to the venue's other conflicts", merge="adds"
     )
+    pin: Paths = _table("paper,reviewer rows that must stay, as a begun review must", merge="adds")
     authors: Paths = _table("paper,author rows, with the reviewers' ids")
     infer_authors: str | None = _one(
         "text",
@@ -141,6 +142,9 @@ class Options:
     )
     user_group_file: Paths = _list("path", "group,reviewer rows for --user_group", ways=_WITH_FILES)
     drop: tuple[str, ...] = _list("id", "papers or reviewers that leave the venue", merge="adds")
+    decided: tuple[str, ...] = _list(
+        "id", "papers, such as rejected ones, that keep their reviews and get no more", merge="adds"
+    )
     attributes: Paths = _table("reviewer,attribute,value rows, or a column for each attribute")
     conflict_on: tuple[str, ...] = _list(
         "text",

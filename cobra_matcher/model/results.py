@@ -166,6 +166,8 @@ ObstacleKind = Literal[
     "conflict",
     "zero_score",
     "zero_limit",
+    "decided",
+    "dropped",
     "no_capacity",
     "no_demand",
     # The reviewer cannot take the paper as things stand.
@@ -174,6 +176,7 @@ ObstacleKind = Literal[
     # The paper has no seat for her.
     "outscored",
     "forced_seat",
+    "pinned_seat",
     "minimum_load",
     "panel_rule",
 ]
@@ -205,6 +208,7 @@ class ExplainedPair:
     maximum: int
     obstacles: tuple[Obstacle, ...]
     seat: str | None = None  # whose seat the reviewer could take, unless there is an empty one
+    pinned: bool = False  # then it is forced too
 
 
 @dataclass(frozen=True)

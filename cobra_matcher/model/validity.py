@@ -17,16 +17,15 @@ def breaches(venue: Venue, pairs: Ints) -> list[Breach]:
     own = contains(venue.authored, pairs)
     conflicted = contains(venue.conflicts, pairs) & ~own
     unscored = ~venue.usable(pairs) & ~own & ~conflicted & ~contains(venue.forced, pairs)
+    missing = venue.forced[~contains(pairs, venue.forced)]
+    pinned = contains(venue.pinned, missing)
     by_pair: list[tuple[BreachKind, Ints, str]] = [
         ("repeated_pair", repeated, "The pair is listed again."),
         ("self_review", pairs[own], "The reviewer wrote the paper."),
         ("conflict", pairs[conflicted], "The pair is a conflict."),
         ("zero_score", pairs[unscored], "The score is 0, and zero scores are not allowed."),
-        (
-            "missing_forced_pair",
-            venue.forced[~contains(pairs, venue.forced)],
-            "The pair is forced but not assigned.",
-        ),
+        ("missing_forced_pair", missing[~pinned], "The pair is forced but not assigned."),
+        ("missing_forced_pair", missing[pinned], "The pair is pinned but not assigned."),
     ]
     for kind, keys, detail in by_pair:
         for paper, reviewer in zip(*venue.split(keys), strict=True):

@@ -1,15 +1,25 @@
 """A venue: who may review what, how well, and who wrote it."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, tally, union
-from cobra_matcher.model.errors import InputError, some
+from cobra_matcher.model.arrays import (
+    Bools,
+    Groups,
+    Ints,
+    contains,
+    ints,
+    mask_of,
+    tally,
+    union,
+    where,
+)
+from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rules import Attributes, PanelBounds, Rules
@@ -48,6 +58,9 @@ class Venue:
     reviewer_topics: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # or free text
     caveats: tuple[str, ...] = ()  # what a verdict on this venue does not cover; they name no id
     to_check: tuple[Message, ...] = ()  # signs that the input may be misread, each with its remedy
+    pinned: Ints = field(default_factory=ints)  # forced pairs that record a review; see `pinning`
+    decided: Ints = field(default_factory=ints)  # papers that get no new reviewer
+    dropped: frozenset[str] = frozenset()  # reviewers who left. One who has pins is still listed.
 
     def __post_init__(self) -> None:
         for kind, ids in (("paper", self.papers), ("reviewer", self.reviewers)):
@@ -94,6 +107,10 @@ class Venue:
         papers = keys // len(self.reviewers)
         return papers, keys - papers * len(self.reviewers)
 
+    def positions_of(self, reviewers: Collection[str]) -> Ints:
+        """Where those of these reviewers are who are in the venue."""
+        return ints([at for at, who in enumerate(self.reviewers) if who in reviewers])
+
     def pair_names(self, keys: Ints) -> list[str]:
         """Pairs as a message shows them."""
         pairs = zip(*self.split(keys), strict=True)
@@ -119,6 +136,62 @@ class Venue:
         """Which of these pairs may be assigned without being forced."""
         allowed = ~contains(self._banned, keys)
         return allowed if self.allow_zeros else allowed & (self.scores.of(keys) != 0)
+
+    def pinning(self, pins: Ints) -> "Venue":
+        """The venue with these pins too, and with room for them. Decided papers need no more."""
+        if not len(pins) and not len(self.decided):
+            return self
+        pinned, forced = union(self.pinned, pins), union(self.forced, pins)
+        sizes, loads = self.panel_sizes(forced), self.loads(forced)
+        decided = mask_of(self.decided, len(self.papers))
+        crowded = (sizes > self.demands) & (self.panel_sizes(pinned) > 0) & ~decided
+        overloaded = (loads > self.maximums) & (self.loads(pinned) > 0)
+        papers = [self.papers[paper] for paper in where(crowded)]
+        people = [self.reviewers[reviewer] for reviewer in where(overloaded)]
+        notes = []
+        for code, what, noun, ids in (
+            ("raised_demand", "demand", "paper", papers),
+            ("raised_maximum", "maximum load", "reviewer", sorted({*people} - self.dropped)),
+        ):
+            if ids:
+                text = f"The {what} of {count(len(ids), noun)} rose to hold the pins: {some(ids)}."
+                notes.append(Message(code, text, ids=ids))
+        if left := sorted({*people} & self.dropped):
+            text = f"Dropped, but still on the papers that are pinned to them: {some(left)}."
+            notes.append(Message("dropped_with_pins", text, ids=left))
+        return replace(
+            self,
+            demands=np.where(crowded | decided, sizes, self.demands),
+            maximums=np.where(overloaded, loads, self.maximums),
+            forced=forced,
+            pinned=pinned,
+            warnings=(*self.warnings, *notes),
+        )
+
+    def given(self, pairs: Ints) -> "Venue":
+        """The venue in which the decided papers keep what an assignment gives them."""
+        theirs = pairs[contains(self.decided, self.split(pairs)[0])]
+        theirs = theirs[~contains(union(self._banned, self.forced), theirs)]
+        return self.pinning(theirs[~self.are_dropped(theirs)]) if len(theirs) else self
+
+    def are_dropped(self, keys: Ints) -> Bools:
+        """Which of these pairs have a reviewer who is here only for her pins."""
+        return contains(self.positions_of(self.dropped), self.split(keys)[1])
+
+    @cached_property
+    def judged(self) -> "Venue":
+        """The venue that a verdict is about.
+
+        No coalition may replace a forced pair, so pins would make any past venue stable. Those
+        of decided papers therefore count as chosen, and so do all once they are most reviews.
+        """
+        freed = self.pinned
+        if 2 * len(freed) <= self.demands.sum():
+            freed = freed[contains(self.decided, self.split(freed)[0])]
+        if not len(freed):
+            return self
+        forced = self.forced[~contains(freed, self.forced)]
+        return replace(self, forced=forced, pinned=ints(), decided=ints())
 
     @cached_property
     def _banned(self) -> Ints:

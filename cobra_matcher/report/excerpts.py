@@ -116,6 +116,8 @@ def _alone(venue: Venue, papers: Ints) -> Venue:
         demands=venue.demands[papers],
         conflicts=renumbered[contains(venue.closed, pairs) & ~forced],
         forced=renumbered[forced],
+        pinned=ints(),
+        decided=ints(),
         authored=ints(),
         limits=Limits(),
     )

@@ -98,6 +98,15 @@ def forced_caveat(forced: int, pairs: int) -> Message:
     )
 
 
+def freed_pins_caveat(pins: int) -> Message:
+    """That the verdict takes pins as chosen pairs, which a match still cannot change."""
+    text = (
+        f"The verdict covers {count(pins, 'pinned pair')} too, as if a group could replace them. "
+        "No match moves them, so a reason to leave may remain whatever else changes."
+    )
+    return Message("covers_pins", text, pins=pins)
+
+
 def repair_note(alpha: str | None, stopped: str, terms: Sequence[str]) -> Message:
     """The bound on α that repair reached, and why it stopped there, given the chair's `terms`."""
     if stopped == "interrupted":

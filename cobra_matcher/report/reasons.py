@@ -19,6 +19,8 @@ _PROHIBITIONS = {
     "conflict": "A conflict",
     "zero_score": "The score is 0 or missing, and such pairs are not allowed",
     "zero_limit": "The pair's probability limit is 0",
+    "decided": "The paper is decided, and gets no new reviewer",
+    "dropped": "The reviewer was dropped, and keeps only her pins",
     "no_capacity": "The reviewer's maximum load is 0",
     "no_demand": "The paper needs no review",
 }
@@ -71,7 +73,7 @@ class _ExplanationLines:
         else:
             yield f"Reviewer {self._person(told.name)} has {has}, of at most {told.room:,}."
         for pair in told.assigned:
-            marks = ["Forced."] * pair.forced
+            marks = ["The pair is pinned." if pair.pinned else "Forced."] * pair.forced
             marks += [f"Not allowed. {self._sentence(cause, pair)}" for cause in pair.obstacles]
             yield ": ".join([self._row(pair), *[" ".join(marks)] * bool(marks)])
         label = self._person if self.of_paper else self._paper
@@ -102,7 +104,8 @@ class _ExplanationLines:
         return f"  {score_text(pair.score)}  {other}"
 
     def _reasons(self, pair: ExplainedPair) -> str:
-        sentences = ["Forced, yet not assigned."] * pair.forced
+        fixed = "The pair is pinned" if pair.pinned else "Forced"
+        sentences = [f"{fixed}, yet not assigned."] * pair.forced
         sentences += [self._sentence(obstacle, pair) for obstacle in pair.obstacles]
         if not pair.obstacles:
             sentences.append(
@@ -129,8 +132,8 @@ class _ExplanationLines:
         if kind == "outscored":
             panel = some([self._person(who) for who in obstacle.people], _MOST_NAMED)
             return f"The paper is full with reviewers who score at least as high: {panel}."
-        if kind == "forced_seat":
-            return f"{obstacle.seat} scores lower, but is forced."
+        if kind in ("forced_seat", "pinned_seat"):
+            return f"{obstacle.seat} scores lower, but is {kind.removesuffix('_seat')}."
         if kind == "minimum_load":
             return f"{obstacle.seat} scores lower, but would be under the minimum load without it."
         return f"Taking {_seat(obstacle.seat)} goes against the rule “{obstacle.rule}”."
@@ -178,10 +181,12 @@ def _room_for_bounds(lottery: bool, minimums: bool, rules: bool) -> str:
 _CHANGES: dict[str, str | Callable[..., str]] = {
     # Added.
     "forced": "The pair is forced.",
+    "pinned": "The pair is pinned.",
     "empty_seat": _empty_seat,
     # Removed, as the venue no longer allows the pair.
     "unknown_paper": "The paper is not in the venue: it was withdrawn, or its id is unknown.",
     "unknown_reviewer": "The reviewer is not in the venue: she was dropped, or her id is unknown.",
+    "dropped": "The reviewer was dropped, and keeps only the papers that are pinned to her.",
     "self_review": "The reviewer wrote the paper: it is a self-review.",
     "conflict": "The pair is a conflict.",
     "zero_score": "The score is 0, and zero scores are not allowed.",

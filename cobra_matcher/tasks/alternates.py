@@ -20,10 +20,10 @@ def alternates(rankings: Rankings, pairs: Ints, count: int) -> Ints:
     first = min(count + int(venue.open_demands.max()), everyone)
     last = min(next(depth for depth in growing(first, 4) if depth >= _DEEPEST), everyone)
     fits, depths = _Swaps(venue, pairs).possible, growing(first, 4, last)
-    found = rankings.best_fitting(
-        rankings.papers, min(count, last), venue.maximums > 0, fits, depths
-    )
-    return union(rankings.keys(rankings.papers, found.reviewers))
+    able = venue.maximums > venue.loads(venue.pinned)  # else nothing of hers could give way
+    found = rankings.best_fitting(rankings.papers, min(count, last), able, fits, depths)
+    keys = union(rankings.keys(rankings.papers, found.reviewers))
+    return keys[~contains(venue.decided, venue.split(keys)[0])]
 
 
 class _Swaps:

@@ -61,6 +61,7 @@ def audit(
         text = f"The α to test is {alpha!r}. Give a finite number, 1 or more."
         raise InputError(Message("bad_alpha", text))
     given = given_assignment(venue, assignment)
+    venue = venue.given(union(given.pairs))
     job = Job(venue, whole_number("seed", seed, 0), clock)
     faults = [*given.unknown, *breaches(venue, given.pairs)]
     return assess(job, union(given.pairs), started, faults=faults, alpha=alpha)
@@ -76,11 +77,16 @@ def assess(
     alpha: float | None = None,
 ) -> Audit:
     """The audit of these pairs, forced ones included, given what is `known` of them already."""
-    venue = job.venue
+    venue, judge = job.venue, job
+    if venue.judged is not venue:  # what a solver knows holds only with the pins fixed
+        job.clock.restart()
+        judge, known = Job(venue.judged, job.rankings.seed, job.clock), None
     scores = venue.paper_scores(pairs)
     reviewed = scores[venue.demands > 0] if venue.demands.any() else np.zeros_like(scores)
-    total, best = int(scores.sum()), _best_totals(job)
-    bounds = known or Bounds(job.rankings, scores)
+    total, best = int(scores.sum()), _best_totals(judge)
+    if best.total is None and judge is not job:  # a pin may hold a pair that no solver could choose
+        best = _best_totals(job)
+    bounds = known or Bounds(judge.rankings, scores)
     tested = None if alpha is None else min(Fraction(str(alpha)), UNBOUNDED - 1)
     if venue.authorship != "none":
         _prove(bounds, job.clock, tested)
@@ -94,9 +100,9 @@ def assess(
         alpha_lower=None if unbounded else float(bounds.lower),
         alpha_upper=None if bounds.upper >= UNBOUNDED else float(bounds.upper),
         alpha_unbounded=unbounded,
-        coalition=_coalition(venue, bounds.coalition),
-        largest_coalition=_coalition(venue, bounds.largest),
-        small_coalition=_coalition(venue, bounds.smallest),
+        coalition=_coalition(judge.venue, bounds.coalition),
+        largest_coalition=_coalition(judge.venue, bounds.largest),
+        small_coalition=_coalition(judge.venue, bounds.smallest),
         largest_proven=bounds.largest_proven or verdict == "stable",
         alpha_tested=alpha,
         alpha_exceeded=exceeded,
@@ -156,8 +162,10 @@ def share(total: int, best: int | None) -> float | None:
 
 def _forced_caveats(venue: Venue, pairs: Ints) -> list[str]:
     """No coalition may replace a forced pair, so a verdict says little where most are forced."""
-    forced = int(contains(venue.forced, pairs).sum())
-    return [notes.forced_caveat(forced, len(pairs))] if 2 * forced > len(pairs) else []
+    forced = int(contains(venue.judged.forced, pairs).sum())
+    caveats = [notes.forced_caveat(forced, len(pairs))] if 2 * forced > len(pairs) else []
+    freed = len(venue.forced) - len(venue.judged.forced)
+    return [*caveats, notes.freed_pins_caveat(freed)] if freed else [*caveats]
 
 
 def _prove(bounds: Bounds, clock: Clock, alpha: Fraction | None) -> None:

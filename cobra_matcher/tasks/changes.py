@@ -24,10 +24,12 @@ class EarlierAssignment:
 
     def __init__(self, venue: Venue, assignment: Mapping[str, Iterable[str]]) -> None:
         given = given_assignment(venue, assignment, to_keep=True)
-        self.venue, self.pairs = venue, union(given.pairs)
+        self.pairs = union(given.pairs)
+        self.venue = venue = venue.given(self.pairs)
         self.unknown = tuple(dict.fromkeys(given.unknown))
         self.repeats = len(given.pairs) - len(self.pairs)  # no change, as their pairs may stay
         allowed = venue.usable(self.pairs) & ~contains(venue.closed, self.pairs)
+        allowed &= ~venue.are_dropped(self.pairs)
         self.kept = self.pairs[allowed]  # what the venue still allows, without the forced pairs
 
     def changes(self, pairs: Ints, first: Ints) -> tuple[Change, ...]:
@@ -63,6 +65,7 @@ def _barred_reasons(venue: Venue, pairs: Ints) -> dict[int, str]:
     causes = {
         "self_review": contains(venue.authored, pairs),
         "conflict": contains(venue.conflicts, pairs),
+        "dropped": venue.are_dropped(pairs),
         "zero_score": ~venue.usable(pairs),
         "mutual_with_forced": contains(venue.closed, pairs),
     }
@@ -107,6 +110,7 @@ def _addition_reasons(
     """Why these pairs joined, given who `left` each paper and how many reviewers it had."""
     forced = contains(venue.forced, added)
     reasons: dict[int, str] = dict.fromkeys(added[forced].tolist(), change_reason("forced"))
+    reasons |= dict.fromkeys(added[contains(venue.pinned, added)].tolist(), change_reason("pinned"))
     chosen = added[~forced]
     for key, paper in zip(chosen.tolist(), venue.split(chosen)[0].tolist(), strict=True):
         had, needs = int(earlier_sizes[paper]), int(venue.demands[paper])

@@ -27,8 +27,9 @@ class Explainer:
 
     def __init__(self, venue: Venue, assignment: Mapping[str, Iterable[str]]) -> None:
         given = given_assignment(venue, assignment)
-        self.venue, self._pairs = venue, union(given.pairs)
-        self._obstacles = _Obstacles(venue, self._pairs)
+        self._pairs = union(given.pairs)
+        self.venue = venue.given(self._pairs)
+        self._obstacles = _Obstacles(self.venue, self._pairs)
         self.warnings = [unknown_pairs_warning(given.unknown_names)] if given.unknown else []
 
     def explain(self, name: str, most: int) -> list[Explanation]:
@@ -77,7 +78,8 @@ class Explainer:
                 obstacles, seat = finder.judge(paper, reviewer)
             ids = venue.papers[paper], venue.reviewers[reviewer]
             load = int(finder.workloads.sizes[reviewer]), int(venue.maximums[reviewer])
-            pairs.append(ExplainedPair(*ids, score, forced, *load, tuple(obstacles), seat))
+            pinned = finder.is_pinned(paper, reviewer)
+            pairs.append(ExplainedPair(*ids, score, forced, *load, tuple(obstacles), seat, pinned))
         return tuple(pairs)
 
 
@@ -118,10 +120,16 @@ class _Obstacles:
             "conflict": contains(venue.conflicts, pair)[0],
             "zero_score": chosen and not venue.usable(pair)[0],
             "zero_limit": chosen and venue.limits.of(pair)[0] == 0,
+            "decided": chosen and paper in venue.decided,
+            "dropped": chosen and venue.reviewers[reviewer] in venue.dropped,
             "no_capacity": venue.maximums[reviewer] == 0,
             "no_demand": venue.demands[paper] == 0,
         }
         return [Obstacle(kind) for kind, holds in causes.items() if holds][:1]
+
+    def is_pinned(self, paper: int, reviewer: int) -> bool:
+        """Whether the pair is a pin."""
+        return bool(contains(self.venue.pinned, self._keys(paper, [reviewer]))[0])
 
     def _full(self, reviewer: int) -> list[Obstacle]:
         papers = self.workloads[reviewer]
@@ -147,7 +155,8 @@ class _Obstacles:
     def _against_seat(self, paper: int, reviewer: int, holder: int | None) -> list[Obstacle]:
         venue, seat = self.venue, self._holder(holder)
         if holder is not None and contains(venue.forced, self._keys(paper, [holder]))[0]:
-            return [Obstacle("forced_seat", seat=seat)]
+            is_pinned = self.is_pinned(paper, holder)
+            return [Obstacle("pinned_seat" if is_pinned else "forced_seat", seat=seat)]
         rules = self._rules_against(paper, reviewer, holder)
         against = [Obstacle("panel_rule", rule=rule, seat=seat) for rule in rules]
         if holder is not None and self.workloads.sizes[holder] <= venue.binding_minimums[holder]:

@@ -78,6 +78,7 @@ def match_with_reserves(
     started, name = time.monotonic(), check_solver(solver)
     spares = whole_number("number of alternates", num_alternates, 0)
     earlier = None if keep is None else EarlierAssignment(venue, keep)
+    venue = venue if earlier is None else earlier.venue
     budget, loss = _checked_changes(max_changes, earlier), _checked_loss(max_loss)
     _refuse_unhonoured(name, venue, earlier is not None, max_loss is not None)
     job = Job(
@@ -98,7 +99,9 @@ def match_with_reserves(
     audit = assess(job, pairs, started, known=solution.bounds)
     if name in OURS:
         audit = replace(audit, warnings=(*audit.warnings, *_price_warnings(job, pairs)))
-    noted = (*solution.notes, *notes.rule_notes(audit), *_keeping_notes(name, job, earlier))
+    # A solver's word on stability is about the venue with every pin fixed.
+    reached = solution.notes if name not in OURS or venue.judged is venue else ()
+    noted = (*reached, *notes.rule_notes(audit), *_keeping_notes(name, job, earlier))
     changes = earlier.changes(pairs, job.first.pairs) if earlier else None
     lottery = _lottery(job)
     return Matching(name, *panels, audit, noted, audit.seconds, changes, lottery), reserves

@@ -24,6 +24,7 @@ from cobra_matcher.venues.vocabulary import (
     IMPORT,
     PAPER,
     PAPERS,
+    PINS,
     REVIEWER,
     REVIEWERS,
     SCORES,
@@ -446,7 +447,7 @@ def _lists(
 ) -> Positions | None:
     """The positions where a row has one id, and lists of the other side's beside it."""
     cells = sheet.top[row][1]
-    if kind not in (CONFLICTS, CONSTRAINTS, AUTHORS, ASSIGNMENT) or found.get("constraint"):
+    if kind not in (CONFLICTS, CONSTRAINTS, AUTHORS, ASSIGNMENT, PINS) or found.get("constraint"):
         return None
     ids = [found[column] for column in kind.texts]
     if ids[PAPER] and ids[PAPER] == ids[REVIEWER]:  # a mere "id"
@@ -458,7 +459,7 @@ def _lists(
         if kind is AUTHORS and side == REVIEWER:
             listing += _numbered(cells, "author")
         if not own:
-            subject = {AUTHORS: "author", ASSIGNMENT: "none"}.get(kind, "conflict")
+            subject = {AUTHORS: "author", ASSIGNMENT: "none", PINS: "none"}.get(kind, "conflict")
             listing += [at for at, name in enumerate(cells) if _lists_ids(name, subject)]
         if len(anchor) == 1 and (listing or (plural and kind is not CONSTRAINTS)):
             listed = tuple(sorted({*own, *listing} - {*anchor}))

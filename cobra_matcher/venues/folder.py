@@ -14,7 +14,7 @@ from cobra_matcher.model.options import SCHEMA, options_by
 from cobra_matcher.model.results import FORMAT
 from cobra_matcher.tables import open_file, shown
 from cobra_matcher.venues.options import checked
-from cobra_matcher.venues.vocabulary import ASSIGNMENT, BARRING, kind_named, topic
+from cobra_matcher.venues.vocabulary import ASSIGNMENT, BARRING, PINS, kind_named, topic
 
 SETTINGS_FILE = "venue.json"
 UNFINISHED_FILE = "INCOMPLETE"  # marks a folder that a pull has not finished
@@ -43,9 +43,9 @@ class Settings:
         return _only(table_files(self.folder, ASSIGNMENT.name))
 
     def files(self, table: str, *, strict: bool) -> list[Path]:
-        """The folder's files for a table. Conflicts and authors add up; the rest may not."""
+        """The folder's files for a table. Conflicts, authors and pins add up; the rest may not."""
         paths = table_files(self.folder, table)
-        if strict and kind_named(table) not in BARRING:
+        if strict and kind_named(table) not in (*BARRING, PINS):
             _only(paths)
         return paths
 

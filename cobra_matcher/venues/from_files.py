@@ -52,6 +52,7 @@ def read_venue(
     bid_scores: Mapping[str, float] | None = None,
     constraints: Files | None = None,
     conflicts: Files | None = None,
+    pin: Files | None = None,
     authors: Files | None = None,
     infer_authors: str | None = None,
     num_reviewers: int | None = None,
@@ -64,6 +65,7 @@ def read_venue(
     user_group: str | None = None,
     user_group_file: Files | None = None,
     drop: Sequence[str] | None = None,
+    decided: Sequence[str] | None = None,
     attributes: Files | None = None,
     conflict_on: Sequence[str] | None = None,
     same: Sequence[str] | None = None,
@@ -81,8 +83,8 @@ def read_venue(
     """Read a venue from a folder, from single files, or from both.
 
     The arguments mean what the flags of the same names mean. Each wins over the folder, but
-    `conflicts`, `drop` and `caveats` add to it. Without authors, they are inferred from conflicts.
-    Look at the result's `warnings`. Raises InputError.
+    `conflicts`, `pin`, `drop`, `decided` and `caveats` add to it. Without authors, they are
+    inferred from conflicts. Look at the result's `warnings`. Raises InputError.
     """
     arguments = {name: value for name, value in locals().items() if name in SCHEMA}
     return read_inputs(find_inputs(folder, arguments), progress).venue
@@ -202,4 +204,9 @@ def _roles(inputs: Inputs, tables: Sequence[Table]) -> dict[str, list[str]]:
     return {source: list(found) for source, found in roles.items()}
 
 
-_ROLES = {"min_papers": "minimum loads", "max_papers": "maximum loads", "contacts": "other ids"}
+_ROLES = {
+    "pin": "pins",
+    "min_papers": "minimum loads",
+    "max_papers": "maximum loads",
+    "contacts": "other ids",
+}

@@ -35,6 +35,7 @@ def make_venue(
     authors: Pairs | None = None,
     constraints: PairValues | None = None,
     conflicts: Pairs | None = None,
+    pin: Pairs | None = None,
     num_reviewers: int = Options.num_reviewers,
     demands: Counts | None = None,
     min_papers_default: int = Options.min_papers_default,
@@ -44,6 +45,7 @@ def make_venue(
     allow_zero_score_assignments: bool = False,
     infer_authors: str | None = None,
     drop: Sequence[str] | None = None,
+    decided: Sequence[str] | None = None,
     attributes: Attributes | None = None,
     conflict_on: Sequence[str] | None = None,
     same: Sequence[str] | None = None,
@@ -62,7 +64,7 @@ def make_venue(
 
     `scores` is `{paper: {reviewer: score}}`, `{(paper, reviewer): score}` or rows. A score of 0
     names a paper or a reviewer who has no other. `constraints` has the same shapes, with -1 for a
-    conflict and 1 for a forced pair. `authors` and `conflicts` are `{paper: [reviewer]}`, and
+    conflict and 1 for a forced pair. `authors`, `conflicts` and `pin` are `{paper: [reviewer]}`;
     `attributes` is `{reviewer: {attribute: value or values}}`. `demands`, `min_papers` and
     `max_papers` hold the exceptions to their defaults. Without `authors`, they are inferred from
     conflicts. Look at the result's `warnings`. Raises InputError.

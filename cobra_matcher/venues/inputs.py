@@ -18,12 +18,13 @@ from cobra_matcher.venues.vocabulary import (
     FOLDER_KINDS,
     GROUPS,
     IMPORT,
+    PINS,
     SCORES,
     Kind,
 )
 
-# A 1 is a conflict in one of the two and forced in the other, so no file can be both.
-_RIVALS = {CONFLICTS.name: CONSTRAINTS.name, CONSTRAINTS.name: CONFLICTS.name}
+# A row means something else in each of these, so no file can be two of them.
+_RIVALS = (CONFLICTS.name, CONSTRAINTS.name, PINS.name)
 
 
 @dataclass(frozen=True)
@@ -96,12 +97,9 @@ def _folder_settings(stored: Settings, given: Mapping[str, Any]) -> dict[str, An
     for name, option in SCHEMA.items():
         if not option.file or (_paths(own.get(name)) and option.merge != "adds"):
             continue
-        rival = _RIVALS.get(name, "")
-        taken = [
-            *_paths(own.get(name)),
-            *_paths(stored.options.get(rival)),
-            *_paths(given.get(rival)),
-        ]
+        taken = _paths(own.get(name))
+        for rival in {*_RIVALS} - {name} if name in _RIVALS else ():
+            taken += [*_paths(stored.options.get(rival)), *_paths(given.get(rival))]
         files = stored.files(name, strict=name not in given)
         if found := [path for path in files if not _among(path, taken)]:
             own[name] = (*own.get(name, ()), *found)

@@ -34,6 +34,7 @@ COLUMNS = {
     "authors": ("paper", "author"),
     "conflicts": ("paper", "reviewer", "reason"),
     "constraints": ("paper", "reviewer", "constraint"),
+    "pins": ("paper", "reviewer"),
     "bids": ("paper", "reviewer", "bid"),
     "demands": ("paper", "demand"),
     "min_papers": ("reviewer", "load"),
@@ -149,6 +150,10 @@ def _writer_of(venue: Venue) -> FolderWriter:
         settings["caveats"] = list(venue.caveats)
     if venue.to_check:
         settings["to_check"] = as_entries(venue.to_check)
+    if len(venue.decided):
+        settings["decided"] = [venue.papers[paper] for paper in venue.decided]
+    if left := sorted(venue.dropped.intersection(venue.reviewers)):
+        settings["drop"] = [f"reviewer:{who}" for who in left]
     if venue.authorship in ("conflicts", "scores"):
         settings["infer_authors"] = venue.authorship
 
@@ -157,6 +162,7 @@ def _writer_of(venue: Venue) -> FolderWriter:
     writer.listing("papers", venue.papers, venue.titles)
     writer.listing("reviewers", venue.reviewers, venue.names)
     writer.table("constraints", _constraint_rows(venue))
+    writer.table("pins", _pair_rows(venue, venue.pinned))
     writer.table("demands", _exceptions(venue.papers, venue.demands, demand))
     writer.table("min_papers", _exceptions(venue.reviewers, venue.minimums, minimum))
     writer.table("max_papers", _exceptions(venue.reviewers, venue.maximums, maximum))
@@ -192,7 +198,7 @@ def _constraint_rows(venue: Venue) -> Rows:
     conflicts = venue.conflicts[
         ~contains(implied, venue.conflicts) | contains(venue.authored, venue.conflicts)
     ]
-    constrained = union(conflicts, venue.forced)
+    constrained = union(conflicts, venue.forced[~contains(venue.pinned, venue.forced)])
     return _pair_rows(venue, constrained, np.where(contains(venue.forced, constrained), 1, -1))
 
 

@@ -45,6 +45,7 @@ class Kind:
 SCORES = Kind("scores", ("paper", "reviewer"), "score")
 CONSTRAINTS = Kind("constraints", ("paper", "reviewer"), "constraint")
 CONFLICTS = Kind("conflicts", ("paper", "reviewer"))
+PINS = Kind("pin", ("paper", "reviewer"))  # a name may have a plural s, as in pins.csv
 AUTHORS = Kind("authors", ("paper", "author"))
 DEMANDS = Kind("demands", ("paper",), "demand")
 MIN_PAPERS = Kind("min_papers", ("reviewer",), "minimum")
@@ -66,7 +67,7 @@ REVIEWER_TOPICS = Kind("reviewer_topics", ("reviewer", "topics"))
 PAPER_ATTRIBUTES = Kind("paper_attributes", ("paper", "attribute", "value"))
 
 FOLDER_KINDS = (
-    *(SCORES, PAPERS, REVIEWERS, CONSTRAINTS, CONFLICTS, AUTHORS),
+    *(SCORES, PAPERS, REVIEWERS, CONSTRAINTS, CONFLICTS, PINS, AUTHORS),
     *(DEMANDS, MIN_PAPERS, MAX_PAPERS, LIMITS, ATTRIBUTES),
 )
 # A row of these keeps a reviewer off a paper, so none may be lost. A cell may hold a list.

@@ -20,6 +20,7 @@ from cobra_matcher.venues.joining.conflicts import (
     twin_warnings,
 )
 from cobra_matcher.venues.joining.keys import keyed, merged, sorted_with_order
+from cobra_matcher.venues.joining.pins import with_pins
 from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.joining.rules import (
     ListedBound,
@@ -93,6 +94,7 @@ def build_venue(
         to_check=options.to_check,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+    venue = with_pins(venue, roster, options.decided, precautions)
     if venue.authorship != "given" or options.infer_authors:
         bare = replace(venue, authored=ints(), authorship="none")
         venue = infer_authors(bare, options.infer_authors or "conflicts")

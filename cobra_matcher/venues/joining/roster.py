@@ -22,6 +22,7 @@ from cobra_matcher.venues.vocabulary import (
     NOUNS,
     PAPER,
     PAPERS,
+    PINS,
     REVIEWER,
     REVIEWERS,
     SCORES,
@@ -36,7 +37,8 @@ _ALIASES = ((TITLES,), (NAMES, CONTACTS))
 class Roster:
     """The papers and reviewers are those that are scored, listed or constrained, sorted.
 
-    `directories` know them all. `ids` lacks those that are dropped or outside the user group.
+    `directories` know them all. `ids` lacks those outside the user group, and those that are
+    dropped, but for a reviewer who has pins.
     """
 
     def __init__(self, tables: Sequence[Table], options: Options, warnings: list[str]) -> None:
@@ -53,9 +55,9 @@ class Roster:
         warnings += swapped_rows(self.of(SCORES), papers, reviewers)
         if options.user_group is not None:
             reviewers = self._members(options.user_group)
-        self.ids = [
-            sorted(ids - gone) for ids, gone in zip((papers, reviewers), self.dropped, strict=True)
-        ]
+        papers = papers - self.dropped[PAPER]
+        pinned = {who for table in self.of(PINS) for paper, who in table.rows() if paper in papers}
+        self.ids = [sorted(papers), sorted(reviewers - (self.dropped[REVIEWER] - pinned))]
         for side, noun in enumerate(NOUNS):
             if not self.directories[side].ids:
                 raise InputError(
@@ -111,7 +113,7 @@ class Roster:
             return table
         for side, directory in enumerate(self.directories):
             others = directory.unsettled(table.ids(side))
-            if table.kind in BARRING:
+            if table.kind in (*BARRING, PINS):
                 # A word such as "none" is an empty list, but never the paper that leads a row.
                 leads = side == PAPER and table.order != "reversed"
                 lists = {cell: directory.split(cell) or [cell] * leads for cell in others}

@@ -103,6 +103,20 @@ def check_conflicts(
         )
 
 
+def check_pins(
+    table: Table, directories: Directories, dropped: Dropped, members: Collection[str]
+) -> None:
+    """Stop at a pin that the venue cannot hold, as a begun review could be lost with it."""
+    live = _live(table, dropped)
+    for side, directory in enumerate(directories):
+        if unknown := sorted(_named_in(table, side, live) - directory.ids):
+            raise _unknown_id_error(table, side, unknown[0], directories, len(unknown) - 1)
+    for name in sorted(_named_in(table, REVIEWER, live).difference(members)):
+        text = f"{name} is pinned, but is not in the group. Remove the row, or add her to it."
+        row = table.texts[REVIEWER].first(name)
+        raise table.error(row, Message("forced_outside_group", text, reviewer=name))
+
+
 def check_authored_papers(
     table: Table, directories: Directories, dropped: Dropped, warnings: list[str]
 ) -> None:
