@@ -212,9 +212,13 @@ def _read_authors(downloads: Downloads, conference: Conference) -> None:
 
 def _read_conflicts(downloads: Downloads, conference: Conference) -> None:
     """A conflict holds in whichever role it was declared."""
+    members: dict[str, Person] = {}  # by address, as a member has many rows
     for record in downloads.records(*_of_roles("conflicts")):
         if not says_no(record["conflict"]):
-            conference.add_conflict(record, record["paperid"], _person(record))
+            person = members.get(cell := _email_cell(record)) or _person(record)
+            if conference.committee.find(person):
+                members[cell] = person
+            conference.add_conflict(record, record["paperid"], person)
     for download in downloads.of(*_of_roles("scores"), *_of_roles("bids")):
         for record in marked_conflicts(download):
             conference.add_conflict(record, record["paperid"], _person(record))
@@ -229,11 +233,11 @@ def _read_domains(downloads: Downloads, conference: Conference) -> None:
     declared: defaultdict[str, set[str]] = defaultdict(set)
     members: defaultdict[str, list[str]] = defaultdict(list)
     for record in downloads.records("users", *_of_roles("list")):
-        person = _person(record)
+        person, domains = _person(record), _domains(record)
         for email in (person.email, *_addresses(record, "publicationemails")):
-            declared[caseless_key(email)] |= _domains(record)
+            declared[caseless_key(email)] |= domains
         if member := conference.committee.find(person):
-            for domain in _domains(record):
+            for domain in domains:
                 members[domain].append(member.id)
     for record in downloads.records("papers"):
         if paper := conference.paper(record, record["paperid"]):

@@ -26,6 +26,7 @@ from cobra_matcher.venues.vocabulary import squeezed
 
 # Topics say less than a bid does, so by default they cannot outweigh a step between two bids.
 TOPIC_WEIGHT = 0.2
+_FRACTION = re.compile(r"0\.[0-9]{1,20}")
 _ROWS_AT_ONCE = 100_000
 Pair = tuple[str, str]  # the ids of a paper and a reviewer
 
@@ -98,6 +99,8 @@ class Affinity:
 
 def number_in(record: Record, text: str, kind: str, *, whole: bool = False) -> float:
     """The number in a cell. A blank is 0. Where `whole` ones are usual, -1,000 is refused."""
+    if not whole and _FRACTION.fullmatch(text):  # as millions of affinity scores are
+        return float(text)
     mark = None if whole else "," if "," in text else "."
     try:
         number = parse_number(text, kind, mark) if text else 0.0
