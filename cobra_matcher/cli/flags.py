@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from cobra_matcher.model.options import DEFAULT_TIME_LIMIT, SCHEMA, Option, Takes
+from cobra_matcher.model.options import CONFLICT, DEFAULT_TIME_LIMIT, SCHEMA, Option, Takes
 from cobra_matcher.solvers.table import BUILT_IN, SOLVERS, STOCK
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -97,6 +97,7 @@ _TAKING: dict[Takes, dict[str, Any]] = {
     "path": {"type": Path, "metavar": "FILE"},
     "count": {"type": whole(0), "metavar": "N"},
     "number": {"type": float},
+    "bid": {"type": lambda text: CONFLICT if text.strip().casefold() == CONFLICT else float(text)},
     "switch": {"action": "store_true", "default": None},
     "text": {},
     "id": {"metavar": "ID"},

@@ -24,6 +24,8 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(**{**options, "allow_abbrev": False})
+        # No flag looks like -1=conflict or --=-1, which give a bid its score.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|-*=)")
 
     def error(self, message: str) -> NoReturn:
         complain(f"Error: {message}\nFor usage, run: {self.prog} --help")

@@ -19,6 +19,7 @@ Takes: TypeAlias = Literal[
     "path",
     "count",
     "number",
+    "bid",
     "switch",
     "text",
     "id",
@@ -35,6 +36,9 @@ Paths: TypeAlias = tuple[Path, ...]
 # A run's defaults. They are no options of a venue, but every front end needs them as early.
 DEFAULT_SOLVER = "CoBRAPlus"
 DEFAULT_TIME_LIMIT = 60.0  # seconds
+
+# In `bid_scores`: the score that bars a pair, and the code for every bid that scores below 0.
+CONFLICT, NEGATIVE = "conflict", "negative"
 
 _WITH_FILES: tuple[Way, ...] = ("flag", "key", "read_venue")  # means nothing for data in Python
 
@@ -106,12 +110,12 @@ class Options:
         ways=_WITH_FILES,
         goes_with="scores",
     )
-    bid_scores: Mapping[str, float] = _mapping(
-        "number",
-        "the scores of bids in words, as in yes=1 maybe=0.5",
-        metavar="WORD=SCORE",
+    bid_scores: Mapping[str, float | str] = _mapping(
+        "bid",
+        "what the words or numbers of bids mean, as in maybe=0.3 or 1=1 4=conflict",
+        metavar="CODE=SCORE",
         example="maybe=0.3",
-        advice='Give each word a number, as in {"yes": 1, "maybe": 0.5}.',
+        advice='Give each code a number or "conflict", as in {"maybe": 0.5, "4": "conflict"}.',
         ways=_WITH_FILES,
     )
     constraints: Paths = _table("paper,reviewer,value rows: -1 conflict, 1 forced, 0 neither")
@@ -134,8 +138,9 @@ class Options:
     min_papers: Paths = _table("reviewer,count rows for reviewers with another least load")
     max_papers_default: int | None = _one("count", "the greatest load of a reviewer")
     max_papers: Paths = _table("reviewer,count rows for reviewers with another greatest load")
-    allow_zero_score_assignments: bool = _one(
-        "switch", "let pairs with score 0, or with no score, be assigned", False
+    # Unless it is given, it holds where someone bid against a paper, so that a blank beats a no.
+    allow_zero_score_assignments: bool | None = _one(
+        "switch", "let pairs with score 0, or with no score, be assigned"
     )
     user_group: str | None = _one(
         "group", "keep only the reviewers of this group", ways=_WITH_FILES

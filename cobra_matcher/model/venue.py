@@ -58,6 +58,7 @@ class Venue:
     reviewer_topics: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # or free text
     caveats: tuple[str, ...] = ()  # what a verdict on this venue does not cover; they name no id
     to_check: tuple[Message, ...] = ()  # signs that the input may be misread, each with its remedy
+    unwilling: Ints = field(default_factory=ints)  # pairs whose reviewer bid against the paper
     pinned: Ints = field(default_factory=ints)  # forced pairs that record a review; see `pinning`
     decided: Ints = field(default_factory=ints)  # papers that get no new reviewer
     dropped: frozenset[str] = frozenset()  # reviewers who left. One who has pins is still listed.

@@ -15,7 +15,7 @@ import numpy as np
 from cobra_matcher.model.arrays import contains, ints, union
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
-from cobra_matcher.model.options import Options
+from cobra_matcher.model.options import NEGATIVE, Options
 from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.committee import Committee
 from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform
@@ -25,8 +25,9 @@ from cobra_matcher.tables import as_number, open_file, read_sheets, shown
 from cobra_matcher.tables.guard import Guard, digests
 from cobra_matcher.tables.output import in_order
 from cobra_matcher.venues import BID_SCORES, SETTINGS_FILE, venue_files
+from cobra_matcher.venues.parsing.bids import bid_meanings, declaring_advice
 from cobra_matcher.venues.to_folder import COLUMNS, FolderWriter, table_file
-from cobra_matcher.venues.vocabulary import squeezed
+from cobra_matcher.venues.vocabulary import CONFLICT_SCORE, bid_key, squeezed
 
 BIDS, AFFINITY = table_file("bids"), table_file("affinity")
 
@@ -53,7 +54,7 @@ class Wishes:
 
     roles: tuple[str, ...] = ()
     track: str | None = None
-    bid_scores: Mapping[str, float] = field(default_factory=dict)
+    bid_scores: Mapping[str, float | str] = field(default_factory=dict)
     preferences: str | None = None  # "scaled" or "raw"
     weights: tuple[float, ...] | None = None
     num_reviewers: int | None = None
@@ -103,12 +104,13 @@ def import_venue(
     origin.raw_preferences = (
         wishes.preferences == "raw" if wishes.preferences else was.raw_preferences
     )
-    words = _bid_scores(conference, wishes, earlier)
+    declared = _declared_bids(conference, wishes, earlier, was)
+    words = _apply_bids(conference, declared)
     writer = _venue_tables(conference, words, raw_preferences=origin.raw_preferences)
     earlier.check_same_venue(platform.name, conference)
     earlier.check_unedited(writer.files)
     origin.sha256 = digests(writer.files)
-    settings = _venue_settings(conference, wishes, earlier, origin, writer.files, words)
+    settings = _venue_settings(conference, wishes, earlier, origin, writer.files, declared)
     writer.settings(settings)
     files = writer.files | {ORIGIN_FILE: origin.to_json()}
     earlier.guard.write(files, outdated=earlier.record, private=True)
@@ -279,25 +281,44 @@ def _attributes(committee: Committee) -> Iterator[tuple[str, str, str]]:
         yield from ((reviewer, "tag", tag) for tag in dict.fromkeys(member.tags) if tag)
 
 
-def _bid_scores(conference: Conference, wishes: Wishes, earlier: EarlierImport) -> dict[str, float]:
-    """The score of each word that a bid uses, best first."""
-    used = {squeezed(bid): bid for bid in conference.bids.values()}
-    known = {squeezed(bid): score for bid, score in BID_SCORES.items()}
-    known |= {squeezed(bid): score for bid, score in earlier.settings.get("bid_scores", {}).items()}
+def _declared_bids(
+    conference: Conference, wishes: Wishes, earlier: EarlierImport, was: Origin
+) -> dict[str, float | str]:
+    """The score of each code that is declared, now or in an earlier import, or that a bid uses."""
+    used = {bid_key(bid): bid for bid in conference.bids.values()}
+    known = used.keys() | BID_SCORES.keys() | {NEGATIVE, *conference.preferences.values()}
+    declared = {**earlier.settings.get("bid_scores", {}), **was.bid_codes}
     if idle := [
-        bid for bid in wishes.bid_scores if squeezed(bid) not in used.keys() | known.keys()
+        c for c in wishes.bid_scores if bid_key(c) not in known | {*map(bid_key, declared)}
     ]:
         theirs = f"The bids here are {some(sorted(used.values()))}." if used else "None has words."
         raise InputError(f"--bid_scores names {shown(idle[0])}, which no bid uses. {theirs}")
-    known |= {squeezed(bid): score for bid, score in wishes.bid_scores.items()}
-    if unknown := sorted(bid for key, bid in used.items() if key not in known):
-        raise InputError(
-            f"No score is set for the bids {some([shown(bid) for bid in unknown])}. Give each one, "
-            f'as in --bid_scores "{unknown[0]}=0.5". If a word means a conflict, replace it with '
-            "conflict in the download instead."
-        )
-    scores = {bid: known[squeezed(bid)] for bid in sorted(set(conference.bids.values()))}
-    return dict(sorted(scores.items(), key=lambda item: -item[1]))
+    stated = {
+        bid_key(c): (c, score) for c, score in (*declared.items(), *wishes.bid_scores.items())
+    }
+    usual = {squeezed(str(word)): score for word, score in BID_SCORES.items()}
+    for key, bid in sorted(used.items(), key=lambda item: item[1]):
+        stated[key] = bid, stated[key][1] if key in stated else usual.get(squeezed(bid))
+    if unknown := [bid for bid, score in stated.values() if score is None]:
+        listed = some(list(map(shown, unknown)))
+        text = f"No score is set for the bids {listed}. {declaring_advice(unknown)}"
+        raise InputError(Message("unknown_bids", text, words=unknown))
+    return dict(stated.values())
+
+
+def _apply_bids(conference: Conference, declared: Mapping[str, float | str]) -> dict[str, float]:
+    """Make conflicts of the bids that mean one. Gives the score of each other bid, best first."""
+    meanings = bid_meanings(declared)
+    scores = {bid: meanings[bid_key(bid)] for bid in sorted({*conference.bids.values()})}
+    conference.preferences = {
+        pair: meanings.get(p, p) for pair, p in conference.preferences.items()
+    }
+    bids = ((pair, scores[bid]) for pair, bid in conference.bids.items())
+    for pair, score in (*bids, *conference.preferences.items()):
+        if score == CONFLICT_SCORE:
+            conference.conflicts.setdefault(pair, "declared")
+    best_first = sorted(scores.items(), key=lambda item: -item[1])
+    return {bid: score for bid, score in best_first if score != CONFLICT_SCORE}
 
 
 def _venue_settings(
@@ -306,7 +327,7 @@ def _venue_settings(
     earlier: EarlierImport,
     origin: Origin,
     tables: Collection[str],
-    words: Mapping[str, float],
+    declared: Mapping[str, float | str],
 ) -> dict[str, Any]:
     """The content of venue.json. It notes in `origin` whether the load was derived."""
     counts = ("num_reviewers", "min_papers_default")
@@ -318,11 +339,11 @@ def _venue_settings(
     settings["max_papers_default"] = _maximum_load(conference, wishes, earlier, origin, settings)
     weights = _weights(conference, wishes, earlier, tables)
     settings["scores"], settings["weights"] = list(weights), list(weights.values())
-    if words or wishes.bid_scores:
-        stated = {**earlier.settings.get("bid_scores", {}), **wishes.bid_scores, **words}
-        settings["bid_scores"] = dict(
-            {squeezed(bid): (bid, stated[bid]) for bid in stated}.values()
-        )
+    # bids.csv has the numbered bids' scores, which reading must not take for codes again.
+    origin.bid_codes = {code: s for code, s in declared.items() if as_number(code) is not None}
+    settings["bid_scores"] = {c: s for c, s in declared.items() if c not in origin.bid_codes}
+    if not settings["bid_scores"]:
+        del settings["bid_scores"]
     settings.pop("no_reviewing_authors", None)
     if "authors" in conference.knows and not conference.authors:
         settings["no_reviewing_authors"] = True

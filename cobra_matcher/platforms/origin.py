@@ -25,6 +25,7 @@ class Origin:
     roles: list[str] = field(default_factory=list)
     track: str | None = None
     raw_preferences: bool = False
+    bid_codes: dict[str, float | str] = field(default_factory=dict)  # of --bid_scores, the numbers
     knows: list[str] = field(default_factory=list)  # what the downloads covered
     derived_load: int | None = None  # the maximum load, if the import chose it
     caveats: list[str] = field(default_factory=list)  # those that the import wrote

@@ -1,5 +1,6 @@
 """Turn the matcher's encoder into a venue, reading its matrices a block at a time."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -40,6 +41,7 @@ def encoded_venue(
         forced=forced,
         authored=ints(),
         allow_zeros=allow_zeros,
+        unwilling=_bids_against(getattr(encoder, "score_matrices", {})),
         authorship="none",
         rules=_attribute_rules(encoder.attribute_constraints or ()),
         limits=_probability_limits(encoder.prob_limit_matrix),
@@ -91,6 +93,12 @@ def _constraints(matrix: NDArray[Any]) -> tuple[Ints, Ints]:
         conflicts.append(first + at[block[at] != 1])
         forced.append(first + at[block[at] == 1])
     return ints(np.concatenate(conflicts)), ints(np.concatenate(forced))
+
+
+def _bids_against(matrices: Mapping[str, NDArray[Any]]) -> Ints:
+    """The pairs with a negative bid. Each kind of score goes by its invitation, or by its file."""
+    bids = (m for name, m in matrices.items() if re.search(r"\bbids?(\.\w+)?$", str(name), re.I))
+    return union(ints(), *(first + where(block < 0) for m in bids for first, block in _blocks(m)))
 
 
 def _probability_limits(matrix: NDArray[Any]) -> Limits:

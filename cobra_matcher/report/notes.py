@@ -1,6 +1,7 @@
 """What a match or an audit records with its result: notes, warnings and caveats.
 
-Each is a `Message`, so a front end knows it by its code. Only a warning may name a paper or person.
+Each is a `Message`, so a front end knows it by its code. Only a warning or a thing to
+check may name a paper or person.
 """
 
 import math
@@ -41,6 +42,9 @@ HOW_TO_DEPLOY = Message(
     "Deploy button would replace the deployed pairs.",
 )
 
+_PIN_TO_ACCEPT = Message(
+    "accept", " To accept them, list the pairs in a file for ", Setting("pin"), "."
+)
 _ASSUMPTIONS = {
     "coauthors": "Several reviewing authors: {papers}.",
     "no_author": "No reviewing author: {papers}.",
@@ -105,6 +109,35 @@ def freed_pins_caveat(pins: int) -> Message:
         "No match moves them, so a reason to leave may remain whatever else changes."
     )
     return Message("covers_pins", text, pins=pins)
+
+
+def unwilling_entry(pairs: Sequence[str]) -> Message:
+    """That in these pairs, the reviewer bid against the paper."""
+    return Message(
+        "poor_fit",
+        f"In {count(len(pairs), 'pair')}, the reviewer bid against the paper: {some(pairs)}. Make "
+        "such pairs conflicts, and add reviewers or raise ",
+        Setting("max_papers_default"),
+        " if too few are left.",
+        _PIN_TO_ACCEPT,
+        Message(
+            "bar", " To bar them all, match with ", Setting("bid_scores"), " negative=conflict"
+        ),
+        pairs=pairs,
+    )
+
+
+def unsuited_entry(papers: Sequence[str]) -> Message:
+    """That these papers' panels score 0 or less."""
+    return Message(
+        "poor_fit",
+        f"The whole panel of {count(len(papers), 'paper')} scores 0 or less: {some(papers)}. Ask "
+        "for more bids or scores on such a paper, or raise ",
+        Setting("max_papers_default"),
+        " if those who suit it are full.",
+        _PIN_TO_ACCEPT,
+        papers=papers,
+    )
 
 
 def repair_note(alpha: str | None, stopped: str, terms: Sequence[str]) -> Message:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, contains, union
+from cobra_matcher.model.arrays import Ints, contains, union, where
 from cobra_matcher.model.errors import GaveUpError, InputError, NoSolutionError, whole_number
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import DEFAULT_TIME_LIMIT
@@ -122,7 +122,7 @@ def assess(
         warnings=(*venue.warnings, *([notes.NO_AUTHORSHIP] if venue.authorship == "none" else [])),
         seconds=time.monotonic() - started,
         caveats=(*venue.caveats, *_forced_caveats(venue, pairs), *best.caveats),
-        to_check=venue.to_check,
+        to_check=(*venue.to_check, *_poor_fits(venue, pairs, scores)),
         rules=tuple(venue.rules.names),
         best_total_exact=best.exact,
         rule_free_total_score=None if best.rule_free is None else best.rule_free / SCALE,
@@ -166,6 +166,15 @@ def _forced_caveats(venue: Venue, pairs: Ints) -> list[str]:
     caveats = [notes.forced_caveat(forced, len(pairs))] if 2 * forced > len(pairs) else []
     freed = len(venue.forced) - len(venue.judged.forced)
     return [*caveats, notes.freed_pins_caveat(freed)] if freed else [*caveats]
+
+
+def _poor_fits(venue: Venue, pairs: Ints, scores: Ints) -> list[Message]:
+    """Reviews that nobody would have chosen. A forced or pinned pair is the chair's own choice."""
+    chosen = pairs[~contains(venue.forced, pairs)]
+    unwilling = venue.pair_names(chosen[contains(venue.unwilling, chosen)])
+    unsuited = [venue.papers[p] for p in where((scores <= 0) & (venue.panel_sizes(chosen) > 0))]
+    entries = [notes.unwilling_entry(unwilling)] if unwilling else []
+    return [*entries, notes.unsuited_entry(unsuited)] if unsuited else entries
 
 
 def _prove(bounds: Bounds, clock: Clock, alpha: Fraction | None) -> None:

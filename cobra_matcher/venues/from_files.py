@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.options import SCHEMA
@@ -15,19 +16,18 @@ from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.inputs import Inputs, find_inputs
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
+from cobra_matcher.venues.parsing.bids import bid_meanings, with_codes
 from cobra_matcher.venues.parsing.files import FileReader
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.unread import may_bar, unread_files
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     BARRING,
-    BID_SCORES,
     CONFLICTS,
     CONSTRAINTS,
     SCORES,
     Context,
     Kind,
-    spaced,
 )
 
 File = str | PathLike[str]
@@ -49,7 +49,7 @@ def read_venue(
     papers: Files | None = None,
     reviewers: Files | None = None,
     weights: Sequence[float] | None = None,
-    bid_scores: Mapping[str, float] | None = None,
+    bid_scores: Mapping[Any, float | str] | None = None,
     constraints: Files | None = None,
     conflicts: Files | None = None,
     pin: Files | None = None,
@@ -95,8 +95,7 @@ def read_inputs(
 ) -> Reading:
     """Read the files. `besides` are those of the folder that the caller reads itself."""
     tell, options = progress or (lambda _: None), inputs.options
-    bids = {spaced(word): score for word, score in options.bid_scores.items()}
-    reader = FileReader(options.encoding, Context(BID_SCORES | bids))
+    reader = FileReader(options.encoding, Context(bid_meanings(options.bid_scores)))
     warnings = [*inputs.warnings, *_unread_files(inputs, besides)]
     bounds = []
     for path in options.attribute_constraints:
@@ -109,6 +108,7 @@ def read_inputs(
         if kind is SCORES:  # they come first, as their ids help to read the rest
             reader.context = replace(reader.context, known=_scored_ids(tables))
     tables += reader.further_sheets(warnings)
+    tables = with_codes(tables, reader.context.bids)
     empty = [table.source for table in tables if table.kind is SCORES and not len(table)]
     warnings += [f"{source} has no rows, so it gives no scores." for source in empty]
     if not options.scores:

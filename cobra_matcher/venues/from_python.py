@@ -42,7 +42,7 @@ def make_venue(
     min_papers: Counts | None = None,
     max_papers_default: int | None = None,
     max_papers: Counts | None = None,
-    allow_zero_score_assignments: bool = False,
+    allow_zero_score_assignments: bool | None = None,
     infer_authors: str | None = None,
     drop: Sequence[str] | None = None,
     decided: Sequence[str] | None = None,

@@ -8,7 +8,8 @@ from typing import Any
 
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, Setting
-from cobra_matcher.model.options import SCHEMA, Options
+from cobra_matcher.model.options import CONFLICT, SCHEMA, Options
+from cobra_matcher.tables import as_number
 from cobra_matcher.venues.folder import Settings, read_settings
 from cobra_matcher.venues.options import checked
 from cobra_matcher.venues.vocabulary import (
@@ -94,6 +95,9 @@ def _merged(own: Mapping[str, Any], given: Mapping[str, Any], warnings: list[str
 def _folder_settings(stored: Settings, given: Mapping[str, Any]) -> dict[str, Any]:
     """The settings of venue.json, and the files that count by their names."""
     own = dict(stored.options)
+    if "platform" in own:  # an import has applied its numbered bids, and used to list them here
+        codes = own.get("bid_scores", {}).items()
+        own["bid_scores"] = {c: s for c, s in codes if as_number(c) is None or s == CONFLICT}
     for name, option in SCHEMA.items():
         if not option.file or (_paths(own.get(name)) and option.merge != "adds"):
             continue

@@ -11,7 +11,7 @@ import numpy as np
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
-from cobra_matcher.model.options import SCHEMA, Bound, Option, Takes
+from cobra_matcher.model.options import CONFLICT, SCHEMA, Bound, Option, Takes
 from cobra_matcher.tables import CellError, as_number, check_encoding, clean_id, limits, shown
 
 
@@ -33,7 +33,7 @@ def _in_shape(option: Option, value: Any) -> Any:
     if option.shape == "mapping":
         if not isinstance(value, Mapping):
             raise CellError("Give each word its value, as a mapping.")
-        entries = {_text(word): _one_value(option, item) for word, item in value.items()}
+        entries = {_key(word): _one_value(option, item) for word, item in value.items()}
         if len(entries) < len(value):
             raise CellError("Give each word once.")
         return entries
@@ -41,6 +41,10 @@ def _in_shape(option: Option, value: Any) -> Any:
         is_single = isinstance(value, str | Mapping) or not isinstance(value, Iterable)
         return tuple(_one_value(option, item) for item in ([value] if is_single else value))
     return _one_value(option, value)
+
+
+def _key(word: Any) -> str:
+    return _text(word) if real(word) is None else str(word)
 
 
 def _one_value(option: Option, value: Any) -> Any:
@@ -77,6 +81,11 @@ def _number(value: Any) -> float:
     if number is None or not math.isfinite(number):
         raise CellError("Give a finite number, with no quotes.")
     return number
+
+
+def _bid(value: Any) -> float | str:
+    is_conflict = isinstance(value, str) and value.strip().casefold() == CONFLICT
+    return CONFLICT if is_conflict else _number(value)
 
 
 def _path(value: Any) -> Path:
@@ -145,6 +154,7 @@ _CHECKS: dict[Takes, Callable[[Any], Any]] = {
     "path": _path,
     "count": _count,
     "number": _number,
+    "bid": _bid,
     "switch": _switch,
     "text": _text,
     "id": _id,

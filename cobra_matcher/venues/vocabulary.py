@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cobra_matcher.tables import as_number
+from cobra_matcher.tables import as_number, clean_text
 
 PAPER, REVIEWER = 0, 1  # the two sides of a venue
 NOUNS = ("paper", "reviewer")  # by side
@@ -94,7 +94,9 @@ def kind_named(name: str) -> Kind | None:
 # "allowed" is the reverse of "conflict": under it, a no keeps the reviewer off the paper.
 Topic = Literal["conflict", "allowed", "author"]
 
-BID_SCORES = {
+Bids = Mapping[str | float, float]  # the score of each `bid_key`
+
+BID_SCORES: Bids = {
     **dict.fromkeys(("very high", "yes", "eager"), 1.0),
     **dict.fromkeys(("high", "willing"), 0.75),
     "maybe": 0.5,
@@ -102,6 +104,11 @@ BID_SCORES = {
     **dict.fromkeys(("none", "no bid", "not entered"), 0.0),
     "low": -0.5,
     **dict.fromkeys(("very low", "no", "not willing"), -1.0),
+    # Yes, maybe and no in other languages. Any other word stops the run until it is declared.
+    **dict.fromkeys(("ja", "oui", "sí", "si", "sì", "sim", "да", "はい", "是"), 1.0),
+    **dict.fromkeys(("vielleicht", "misschien", "peut être", "quizás", "quizá", "tal vez"), 0.5),
+    **dict.fromkeys(("forse", "talvez", "возможно"), 0.5),
+    **dict.fromkeys(("nein", "nee", "non", "não", "нет", "いいえ", "否"), -1.0),
 }
 
 # The word itself. `topic` also knows the other ways to say it.
@@ -140,8 +147,9 @@ _HARMLESS = re.compile(
     r"|index|unnamed|chair|editor|suggested|confidence|^source$|^rank$|^years$)\b"
 )
 _SAYS_CONFLICT = re.compile(
-    r"(has |is |hard )?(conflict(ed|s)?( of interests?)?|coi|blocked|excluded?|banned|barred"
-    r"|forbidden|recused?|(cannot|cant|do not|dont) (review|assign))"
+    r"(has |is |hard |i have a )?(conflict(ed|s)?( of interests?)?|coi|blocked|excluded?"
+    r"|(interessens?)?konflikt|befangen|confli(t|c?to|tto)( d[ei]? ?int[eé]r\w+)?|конфликт"
+    r"|banned|barred|forbidden|recused?|(cannot|cant|do not|dont) (review|assign))"
 )
 _NO = {"no", "n", "false", "f", "none", "no conflict", "not conflicted", "nein", "non", "falsch"}
 _YES = {"yes", "y", "true", "t", "x", "✓", "✔", "ja", "oui", "wahr"}
@@ -224,6 +232,14 @@ def is_mark(cell: str) -> bool:
     return not is_set(cell) or says_yes(cell) or says_conflict(cell) or says_author(cell)
 
 
+def bid_key(code: str) -> str | float:
+    """A bid as it is looked up. A sign at either end counts, as in A+, and other marks do not."""
+    number, text = as_number(code), clean_text(code).rstrip(".!") or code.strip()
+    if number is not None:
+        return number
+    return spaced(text) if text[:1].isalnum() and text[-1].isalnum() else text.casefold()
+
+
 def is_handle(cell: str) -> bool:
     """Whether an id is an email address or an OpenReview profile, and so surely a person's."""
     return bool(re.search(r"\w@\w[\w-]*\.\w|^\s*~\w", cell))
@@ -237,7 +253,7 @@ CONFLICT_SCORE, AUTHOR_SCORE = -(2.0**1000), -(2.0**1001)
 class Context:
     """One venue's own words: those of its bids, and its scored ids in lower case."""
 
-    bids: Mapping[str, float] = field(default_factory=lambda: BID_SCORES)
+    bids: Bids = field(default_factory=lambda: BID_SCORES)
     known: Sequence[Collection[str]] = ((), ())  # of papers, then of reviewers
 
     def knows(self, side: int, cell: str) -> bool:
@@ -252,7 +268,10 @@ class Context:
             return None
         if says_conflict(cell) or says_author(cell):
             return AUTHOR_SCORE if says_author(cell) else CONFLICT_SCORE
-        return self.bids.get(spaced(cell)) if cell.strip() else 0
+        bare = re.sub(r"^\s*\d+\s*[-–=:.)]\s*(?=\w\D)", "", cell)  # as in "5 - Eager"
+        keys = (bid_key(cell), spaced(cell), spaced(bare))
+        known = (self.bids[key] for key in keys if key in self.bids)
+        return next(known, CONFLICT_SCORE if says_conflict(bare) else None) if cell.strip() else 0
 
     def is_value(self, cell: str, kind: Kind) -> bool:
         """Whether a cell could stand in the column of numbers."""

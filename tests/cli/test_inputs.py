@@ -184,7 +184,12 @@ def test_a_deleted_row_removes_nobody_but_drop_does(folder, reviewer):
             )
             for name in ("rank", "Cost", "cosine_distance")
         ),
-        ({"scores.csv": "P1,B,1 / P1,A,meh"}, "--bid_scores WORD=SCORE", {}, "--bid_scores meh=.1"),
+        (
+            {"scores.csv": "P1,B,1 / P1,A,meh"},
+            "--bid_scores meh=conflict",
+            {},
+            "--bid_scores meh=.1",
+        ),
         (
             {"scores.csv": "P1,B,1 / P1,A,x"},
             "write the word conflict",

@@ -33,8 +33,18 @@ def test_bids_become_scores_that_the_chair_can_change(easychair):
 
 def test_an_unknown_bid_needs_a_score(easychair):
     easychair.append("bidding", "6,Flo Fir,1,gladly")
-    easychair.refuses('--bid_scores "gladly=0.5"')
+    easychair.refuses("--bid_scores gladly=conflict")
     assert score(easychair.imports('--bid_scores "gladly=0.5"'), "1", FLO) == 0.5
+
+
+def test_a_numbered_bid_is_applied_once_and_may_be_a_conflict(easychair):
+    easychair.append("bidding", "6,Flo Fir,1,1")
+    easychair.append("bidding", "6,Flo Fir,2,5")
+    for flags in ("--bid_scores 1=conflict 5=1", ""):  # a later import remembers them
+        venue = easychair.imports(flags)
+        assert f"1–{FLO}" in venue.pair_names(venue.conflicts)
+        assert f"2–{FLO}" not in venue.pair_names(venue.conflicts)
+        assert score(venue, "2", FLO) == 1
 
 
 def test_the_assignment_pages_files_have_no_header(easychair):

@@ -20,6 +20,7 @@ SAMPLES = {
     "path": (["x.csv"], "x.csv", Path("x.csv")),
     "count": (["7"], 7, 7),
     "number": (["0.5"], 0.5, 0.5),
+    "bid": (["0.5"], 0.5, 0.5),
     "switch": ([], True, True),
     "text": (["scores"], "scores", "scores"),
     "id": (["12"], 12, "12"),

@@ -19,7 +19,7 @@ from cobra_matcher.venues.joining.conflicts import (
     self_pairs,
     twin_warnings,
 )
-from cobra_matcher.venues.joining.keys import keyed, merged, sorted_with_order
+from cobra_matcher.venues.joining.keys import keyed, merged, pair_keys, sorted_with_order
 from cobra_matcher.venues.joining.pins import with_pins
 from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.joining.rules import (
@@ -70,6 +70,9 @@ def build_venue(
     rules = make_rules(options, attributes, reviewers, warnings)
     listed = listed_rules(bounds, roster.directories[REVIEWER], reviewers, warnings)
     is_given = any(table.standing == "firm" for table in roster.of(AUTHORS))
+    bids = [table for table in roster.of(SCORES) if table.holds == "bids"]
+    unwilling = union(ints(), *(pair_keys(t, roster.positions, t.values < 0) for t in bids))
+    zeros = options.allow_zero_score_assignments
     venue = Venue(
         papers=tuple(papers),
         reviewers=tuple(reviewers),
@@ -80,7 +83,8 @@ def build_venue(
         conflicts=conflicts,
         forced=forced,
         authored=authored,
-        allow_zeros=options.allow_zero_score_assignments,
+        allow_zeros=len(unwilling) > 0 if zeros is None else zeros,  # a blank bid beats a no
+        unwilling=unwilling,
         authorship="given" if is_given or options.no_reviewing_authors else "none",
         rules=replace(rules, panel=(*rules.panel, *listed)),
         limits=_limits(roster, options, warnings),
@@ -91,7 +95,7 @@ def build_venue(
         paper_topics=_topics(roster, PAPER_TOPICS, PAPER),
         reviewer_topics=_topics(roster, REVIEWER_TOPICS, REVIEWER),
         caveats=options.caveats,
-        to_check=options.to_check,
+        to_check=(*options.to_check, *dict.fromkeys(e for t in tables for e in t.to_check)),
         warnings=tuple(dict.fromkeys(warnings)),
     )
     venue = with_pins(venue, roster, options.decided, precautions)

@@ -13,12 +13,12 @@ from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Block, Column, Row, Sheet, decimal_mark, limits
 from cobra_matcher.venues.columns import first_wide_row, named
+from cobra_matcher.venues.parsing.bids import ScoreCells
 from cobra_matcher.venues.parsing.table import (
     CELL,
     Table,
     doubt_forced,
     parse_value,
-    split_scores,
     valid_values,
 )
 from cobra_matcher.venues.unread import unread_titles
@@ -104,7 +104,8 @@ def read_grid(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[Tabl
     def parse(text: str) -> float:
         return parse_value(text, kind, decimal, context) if has_numbers else is_set(text)
 
-    columns = sheet.join(_cells(sheet, row), (0, 1), parse)
+    scores = ScoreCells(sheet, top[0], decimal, context)
+    columns = sheet.join(_cells(sheet, row), (0, 1), scores if kind is SCORES else parse)
     down, across = columns.texts[0], columns.texts[1]
     side = _corner_side(top[0])
     side = _side_by_looks(down.texts, across.texts) if side is None else side
@@ -114,7 +115,7 @@ def read_grid(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[Tabl
         table, order="unknown" if side is None else "stated", warnings=unread_titles(sheet, row)
     )
     if kind is SCORES:
-        return split_scores(table)
+        return scores.tables(table)
     if kind is CONSTRAINTS:
         return [doubt_forced(table.checked(), sheet, grid=True)]
     if has_numbers:

@@ -15,6 +15,7 @@ from cobra_matcher.tables import (
     shown,
 )
 from cobra_matcher.venues.columns import Header, attributes_header, further_roles, misfit, named
+from cobra_matcher.venues.parsing.bids import ScoreCells
 from cobra_matcher.venues.parsing.further_columns import (
     Further,
     author_rows,
@@ -22,7 +23,7 @@ from cobra_matcher.venues.parsing.further_columns import (
     further_tables,
     label_tables,
 )
-from cobra_matcher.venues.parsing.table import Table, doubt_forced, parse_value, split_scores
+from cobra_matcher.venues.parsing.table import Table, doubt_forced, parse_value
 from cobra_matcher.venues.unread import unread_parts, unread_titles
 from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
@@ -49,7 +50,7 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
     """The sheet's own table, and then those that its further columns hold."""
     kind, texts, value, lists = header.positions
     roles = {at: role for at, role in further_roles(sheet, header).items() if role not in _SKIPPED}
-    columns = _columns(sheet, header, list(roles), context)
+    columns, scores = _columns(sheet, header, list(roles), context)
     first = tuple(columns.texts[group[0]] for group in texts)
     table = Table(
         kind, sheet.source, first, columns.numbers, sheet.unit, columns.lines, header.order
@@ -67,7 +68,7 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
     elif kind is AUTHORS:
         tables = author_rows(table, left)
     elif kind is SCORES:
-        tables = split_scores(table, value_name)
+        tables = scores.tables(table)
     elif kind is CONSTRAINTS and spaced(value_name) not in ("constraint", *_FORCED):
         tables = [doubt_forced(table.checked(), sheet)]
     else:
@@ -82,23 +83,26 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
     return [replace(tables[0], warnings=tuple(warnings)), *tables[1:], *found]
 
 
-def _columns(sheet: Sheet, header: Header, further: list[int], context: Context) -> SheetColumns:
+def _columns(
+    sheet: Sheet, header: Header, further: list[int], context: Context
+) -> tuple[SheetColumns, ScoreCells]:
     kind, texts, value, lists = header.positions
     needed = [at for side, group in enumerate(texts) if side != lists for at in group]
     listing = () if lists is None else texts[lists]
     numbers = sheet.sample(header.skipped, value)
     decimal = None if kind in COUNTS else decimal_mark(numbers, sheet.delimiter)
     is_forced = value is not None and spaced(header.names[value]) in _FORCED
+    scores = ScoreCells(sheet, "" if value is None else header.names[value], decimal, context)
 
     def parse(text: str) -> float:
         if is_forced and as_number(text) is None and (says_yes(text) or not is_set(text)):
             return says_yes(text)
-        return parse_value(text, kind, decimal, context)
+        return scores(text) if kind is SCORES else parse_value(text, kind, decimal, context)
 
     least = 1 + max([*needed, value or 0])
     wanted = Wanted((*needed, *listing, *further), least, len(header.names), value, decimal)
     try:
-        return sheet.join(sheet.blocks(header.skipped, wanted), wanted.texts, parse)
+        return sheet.join(sheet.blocks(header.skipped, wanted), wanted.texts, parse), scores
     except MisfitError as row:
         raise sheet.error(row.line, misfit(row.cells, header)) from None
 

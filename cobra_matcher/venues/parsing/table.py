@@ -28,25 +28,19 @@ from cobra_matcher.tables import (
 )
 from cobra_matcher.venues.columns import Order
 from cobra_matcher.venues.vocabulary import (
-    AUTHOR_SCORE,
-    AUTHORS,
     BARRING,
-    CONFLICT_SCORE,
-    CONFLICTS,
     CONSTRAINTS,
-    SCORES,
     Context,
     Kind,
-    spaced,
     topic,
 )
 
 # How much a row of conflicts or authors weighs. A tentative one counts only if its ids are the
 # venue's. A suspect one comes from a column of unknown meaning, and stops the run if they are.
 Standing = Literal["firm", "tentative", "suspect"]
+Holds = Literal["bids", "affinities", ""]  # what a table of scores is known to be
 
 CELL = "matrix cell"
-_HOTCRP_CONFLICT = -100  # a preference this low is a conflict
 
 
 @dataclass(frozen=True)
@@ -62,6 +56,8 @@ class Table:
     order: Order = "stated"
     standing: Standing = "firm"
     warnings: tuple[str, ...] = ()
+    holds: Holds = ""
+    to_check: tuple[Message, ...] = ()
 
     def __len__(self) -> int:
         return len(self.texts[0].codes)
@@ -175,33 +171,12 @@ def parse_value(text: str, kind: Kind, decimal: str | None, context: Context) ->
     if number is not None:
         return number
     problem = f"{shown(text.strip())} is not a number" if text.strip() else "is missing"
-    if kind is SCORES:
-        remedy = (
-            "If the pair is a conflict, write the word conflict. Otherwise write a plain number, "
-            "leave the cell blank, or give the word a score with --bid_scores WORD=SCORE."
-        )
-    elif kind is CONSTRAINTS:
+    if kind is CONSTRAINTS:
         remedy = "If the pair is a conflict, write -1. Otherwise write 0."
     else:
         remedy = "Write a plain number, or remove the row."
     code = "not_a_number" if text.strip() else "missing_cell"
     raise CellError(Message(code, f"the {name} {problem}. {remedy}", column=name))
-
-
-def split_scores(table: Table, header: str = "") -> list[Table]:
-    """The scores, and then the conflicts and authors that stood among them."""
-    values = table.values
-    if spaced(header) in ("preference", "pref"):
-        values = np.where(
-            (values <= _HOTCRP_CONFLICT) & (values != AUTHOR_SCORE), CONFLICT_SCORE, values
-        )
-    if not values.min(initial=0) <= CONFLICT_SCORE:
-        return [table.checked()]
-    marked = {CONFLICTS: values == CONFLICT_SCORE, AUTHORS: values == AUTHOR_SCORE}
-    scores = replace(table, values=np.where(marked[CONFLICTS] | marked[AUTHORS], 0, values))
-    scores = scores.checked()
-    pairs = replace(scores, values=np.zeros(0), warnings=())
-    return [scores, *(replace(pairs.only(r), kind=kind) for kind, r in marked.items() if r.any())]
 
 
 def doubt_forced(table: Table, sheet: Sheet, *, grid: bool = False) -> Table:
