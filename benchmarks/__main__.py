@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import changes, lottery, quality, rules, scale, solver_class, tight
+from benchmarks import changes, expertise, lottery, quality, rules, scale, solver_class, tight
 
 _PARTS = {
     "quality": quality.whole_venues,
@@ -15,6 +15,8 @@ _PARTS = {
     "changes": changes.changes,
     "lottery": lottery.lottery,
     "scale": scale.file_to_file,
+    "expertise": expertise.accuracy,
+    "text": expertise.at_scale,
 }
 
 

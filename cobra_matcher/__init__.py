@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cobra_matcher.expertise.scoring import Expertise, score
     from cobra_matcher.model.errors import CobraError, GaveUpError, InputError, NoSolutionError
     from cobra_matcher.model.results import (
         Audit,
@@ -34,6 +35,7 @@ __all__ = [
     "CoBRASolver",
     "Coalition",
     "CobraError",
+    "Expertise",
     "Gain",
     "GaveUpError",
     "InputError",
@@ -47,9 +49,11 @@ __all__ = [
     "read_assignment",
     "read_venue",
     "register",
+    "score",
 ]
 
 _HOMES = {
+    "expertise.scoring": ("Expertise", "score"),
     "venues": ("make_venue", "read_assignment", "read_venue"),
     "model.errors": ("CobraError", "GaveUpError", "InputError", "NoSolutionError"),
     "model.results": ("Audit", "Breach", "Change", "Coalition", "Gain", "Lottery", "Matching"),

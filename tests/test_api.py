@@ -30,8 +30,19 @@ ARGUMENTS = {
     "CoBRASolver": SOLVER,
     "CoBRAPlusSolver": SOLVER,
     "register": "*",
+    "score": "folder * output publications top model progress",
 }
-TYPES = ["Audit", "Breach", "Change", "Coalition", "Gain", "Lottery", "Matching", "Venue"]
+TYPES = [
+    "Audit",
+    "Breach",
+    "Change",
+    "Coalition",
+    "Expertise",
+    "Gain",
+    "Lottery",
+    "Matching",
+    "Venue",
+]
 ERRORS = ["CobraError", "GaveUpError", "InputError", "NoSolutionError"]
 
 

@@ -157,13 +157,7 @@ def add_command(
 ) -> argparse.ArgumentParser:
     """Add a command that writes files. One that may hold a `lottery` has no fixed seed."""
     parser = add_bare_command(commands, name, run, example=example, usage=usage)
-    parser.add_argument(
-        "--output",
-        type=Path,
-        default=Path(),
-        metavar="DIR",
-        help="the folder to write to (default: the current one)",
-    )
+    add_output(parser)
     drawn = ", but a lottery draws its own" if lottery else ""
     parser.add_argument(
         "--seed",
@@ -173,6 +167,12 @@ def add_command(
         help=f"fixes every random choice (default: 0{drawn})",
     )
     return parser
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    """Add `--output`."""
+    text = "the folder to write to (default: the current one)"
+    parser.add_argument("--output", type=Path, default=Path(), metavar="DIR", help=text)
 
 
 def add_time_limit(parser: argparse.ArgumentParser, spent_on: str) -> None:

@@ -22,13 +22,19 @@ def typed_invocation(
     if args.time_limit < DEFAULT_TIME_LIMIT:
         flags.pop("--time_limit", None)  # a quick look's limit would starve the next search
     return Invocation(
-        venue=tuple(word for flag in flags if flag in _OF_A_VENUE for word in flags[flag]),
+        venue=venue_words(args),
         matching={flag: flags[flag] for flag in _OF_A_MATCH if flag in flags},
         max_changes=getattr(args, "max_changes", 0),
         assignment=assignment,
         spare_folder=_spare_folder(args.output),
         paths=(*inputs, *filter(None, [args.venue])),
     )
+
+
+def venue_words(args: argparse.Namespace, without: Iterable[str] = ()) -> tuple[Word, ...]:
+    """The venue's flags as they were typed."""
+    flags, wanted = _typed_flags(args), {*_OF_A_VENUE}.difference(without)
+    return tuple(word for flag in flags if flag in wanted for word in flags[flag])
 
 
 def into_another_folder(args: argparse.Namespace) -> str:

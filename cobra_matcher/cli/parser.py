@@ -16,6 +16,7 @@ from cobra_matcher.cli import (
     import_,
     match,
     openreview,
+    score,
 )
 from cobra_matcher.cli.console import complain
 
@@ -49,7 +50,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         help="show the version and exit",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    for module in (import_, match, audit, compare, explain, experiment, demo, generate, openreview):
+    modules = import_, score, match, audit, compare, explain, experiment, demo, generate, openreview
+    for module in modules:
         module.add_parsers(commands)
     flags_end = argv.index("--") if "--" in argv else len(argv)
     words = [*map(_underscored, argv[:flags_end]), *argv[flags_end:]]

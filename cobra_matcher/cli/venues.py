@@ -48,7 +48,7 @@ def add_assignment(parser: argparse.ArgumentParser) -> None:
 class GivenVenue:
     """The venue that a command's flags describe. No table is opened until it is read."""
 
-    def __init__(self, args: argparse.Namespace) -> None:
+    def __init__(self, args: argparse.Namespace, *, for_scoring: bool = False) -> None:
         from cobra_matcher.venues import find_inputs, venue_files
 
         files = args.scores or args.papers or args.reviewers
@@ -56,11 +56,12 @@ class GivenVenue:
             raise InputError(
                 "No venue was given. Use --venue DIR, --scores FILE, or --papers and --reviewers."
             )
-        self._args, self._inputs = args, find_inputs(args.venue, given_options(args))
-        self.options = self._inputs.options
+        self._args = args
+        self.inputs = find_inputs(args.venue, given_options(args), for_scoring=for_scoring)
+        self.options = self.inputs.options
         self.name: str = (args.venue.resolve() if args.venue else files[0]).name
         # No result may replace one of these.
-        self.files = [*self._inputs.known, *(venue_files(args.venue) if args.venue else ())]
+        self.files = [*self.inputs.known, *(venue_files(args.venue) if args.venue else ())]
         self._to_check: list[Message] = []
 
     @contextmanager
@@ -85,7 +86,7 @@ class GivenVenue:
         """
         from cobra_matcher.venues import read_inputs
 
-        reading = read_inputs(self._inputs, progress, besides=also)
+        reading = read_inputs(self.inputs, progress, besides=also)
         say(f"Read {_counted(reading.venue)}, from:")
         for source, roles in (*reading.roles.items(), *((path, [role]) for path in also)):
             say(f"  {source}: {', '.join(roles)}")

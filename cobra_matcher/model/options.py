@@ -36,6 +36,7 @@ Paths: TypeAlias = tuple[Path, ...]
 # A run's defaults. They are no options of a venue, but every front end needs them as early.
 DEFAULT_SOLVER = "CoBRAPlus"
 DEFAULT_TIME_LIMIT = 60.0  # seconds
+DEFAULT_TOP = 100  # reviewers that `score` keeps for each paper
 
 # In `bid_scores`: the score that bars a pair, and the code for every bid that scores below 0.
 CONFLICT, NEGATIVE = "conflict", "negative"

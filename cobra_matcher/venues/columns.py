@@ -68,6 +68,7 @@ _NAMES = {
     "attribute": ("attribute", "key field property"),
     "value": ("value attributevalue", "label"),
     "title": ("title papertitle submissiontitle", "name"),
+    "abstract": ("abstract", "summary"),
     "action": ("action", "assignmenttype reviewtype"),
 }
 

@@ -19,6 +19,7 @@ from cobra_matcher.venues.joining.rules import listed_bounds
 from cobra_matcher.venues.parsing.bids import bid_meanings, with_codes
 from cobra_matcher.venues.parsing.files import FileReader
 from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.scored import with_sources
 from cobra_matcher.venues.unread import may_bar, unread_files
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
@@ -91,9 +92,15 @@ def read_venue(
 
 
 def read_inputs(
-    inputs: Inputs, progress: Callable[[str], None] | None = None, besides: Iterable[Path] = ()
+    inputs: Inputs,
+    progress: Callable[[str], None] | None = None,
+    besides: Iterable[Path] = (),
+    complete: Callable[[Sequence[Table]], Iterable[Table]] = lambda tables: (),
 ) -> Reading:
-    """Read the files. `besides` are those of the folder that the caller reads itself."""
+    """Read the files. `besides` are those of the folder that the caller reads itself.
+
+    `complete` gives the tables that the caller adds to those that were read.
+    """
     tell, options = progress or (lambda _: None), inputs.options
     reader = FileReader(options.encoding, Context(bid_meanings(options.bid_scores)))
     warnings = [*inputs.warnings, *_unread_files(inputs, besides)]
@@ -109,6 +116,7 @@ def read_inputs(
             reader.context = replace(reader.context, known=_scored_ids(tables))
     tables += reader.further_sheets(warnings)
     tables = with_codes(tables, reader.context.bids)
+    tables += complete(tables)
     empty = [table.source for table in tables if table.kind is SCORES and not len(table)]
     warnings += [f"{source} has no rows, so it gives no scores." for source in empty]
     if not options.scores:
@@ -122,7 +130,7 @@ def read_inputs(
     tell("Checking the venue")
     venue = build_venue([*tables, *kept], options, bounds, warnings)
     venue = replace(venue, warnings=(*venue.warnings, *_set_aside_warnings(venue, aside)))
-    return Reading(venue, _roles(inputs, [*tables, *kept]))
+    return Reading(with_sources(venue, options.scores), _roles(inputs, [*tables, *kept]))
 
 
 def _unread_files(inputs: Inputs, besides: Iterable[Path]) -> list[str]:

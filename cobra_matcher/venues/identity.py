@@ -89,7 +89,7 @@ def caseless_key(text: str) -> str:
 
 
 def _twin_key(name: str) -> str:
-    return name.lower() if name.isascii() else _unaccented(plain(name))
+    return name.lower() if name.isascii() else unaccented(plain(name))
 
 
 def _twin_keys(names: Collection[str]) -> Iterable[str]:
@@ -263,7 +263,7 @@ class Directory:
         return _grouped((_twin_key(name), name) for name in self.ids)
 
 
-def _unaccented(text: str) -> str:
+def unaccented(text: str) -> str:
     """The text in lower case and without accents."""
     if text.isascii():
         return text.lower()
@@ -273,7 +273,7 @@ def _unaccented(text: str) -> str:
 
 def folded(text: str) -> str:
     """A name or a place without case, accents, spaces and punctuation."""
-    return _SIGNS.sub("", _unaccented(text))
+    return _SIGNS.sub("", unaccented(text))
 
 
 def share_no_word(first: str, second: str) -> bool:
@@ -284,7 +284,7 @@ def share_no_word(first: str, second: str) -> bool:
 
 def _words(name: str) -> list[str]:
     """The words of a name without case and accents, less any such as Dr."""
-    return [word for word in _WORD.findall(_unaccented(name)) if word not in _HONORIFICS]
+    return [word for word in _WORD.findall(unaccented(name)) if word not in _HONORIFICS]
 
 
 class _Name:
@@ -297,7 +297,7 @@ class _Name:
         self.is_profile = _is_profile(text)
         text = text.rstrip("0123456789") if self.is_profile else _TAIL.sub("", text)
         spaced = _INNER_CAPITAL.sub(" ", text)
-        runs = _DIGITS.findall(_unaccented(text))
+        runs = _DIGITS.findall(unaccented(text))
         self.digits = " ".join([run.lstrip("0") or "0" for run in runs])
         self.words = words = _words(spaced)
         letters = "".join(words)

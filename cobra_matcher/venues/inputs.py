@@ -41,14 +41,20 @@ class Inputs:
     warnings: list[str]
 
 
-def find_inputs(folder: str | PathLike[str] | None, arguments: Mapping[str, Any]) -> Inputs:
-    """The inputs that a folder and `read_venue`'s arguments name. Raises InputError."""
+def find_inputs(
+    folder: str | PathLike[str] | None, arguments: Mapping[str, Any], *, for_scoring: bool = False
+) -> Inputs:
+    """The inputs that a folder and `read_venue`'s arguments name. Raises InputError.
+
+    A venue that is read `for_scoring` needs no scores.
+    """
     given = checked(arguments)
     stored = None if folder is None else read_settings(folder)
     own = _folder_settings(stored, given) if stored else {}
     warnings = [*(stored.warnings if stored else ())]
     options = _merged(own, given, warnings)
-    _check_needs(options, folder)
+    if not for_scoring:
+        _check_needs(options, folder)
     tables = {kind: _paths(getattr(options, kind.name)) for kind in FOLDER_KINDS}
     if options.user_group:
         tables[GROUPS] = list(options.user_group_file)

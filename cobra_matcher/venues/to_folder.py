@@ -158,7 +158,7 @@ def _writer_of(venue: Venue) -> FolderWriter:
         settings["infer_authors"] = venue.authorship
 
     writer = FolderWriter(headed=("papers", "reviewers"))
-    writer.scores("scores", _score_rows(venue))
+    writer.scores("scores", score_rows(venue))
     writer.listing("papers", venue.papers, venue.titles)
     writer.listing("reviewers", venue.reviewers, venue.names)
     writer.table("constraints", _constraint_rows(venue))
@@ -223,7 +223,8 @@ def _joined(*columns: Texts) -> bytes:
     return rows.tobytes().translate(None, b"\0")
 
 
-def _score_rows(venue: Venue) -> Iterator[bytes]:
+def score_rows(venue: Venue) -> Iterator[bytes]:
+    """The nonzero scores as pieces of CSV, with no header."""
     papers, reviewers = _cells(venue.papers), _cells(venue.reviewers)
     # Decimals come from tables, three digits at a time, with no trailing zeros.
     digits = [f"{i:03d}" for i in range(1000)]
