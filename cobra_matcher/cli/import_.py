@@ -57,6 +57,7 @@ def add_parsers(commands: flags.Commands) -> None:
         help="the greatest load of a reviewer with no quota (default: a quarter more than the "
         "least that fits)",
     )
+    flags.add_option(parser, "columns")
     flags.add_option(parser, "encoding")
 
 
@@ -66,6 +67,7 @@ def _import(args: argparse.Namespace) -> None:
     Files are recognised by their headers. Given that folder as --venue, match also writes the
     file that the platform takes back.
     """
+    from cobra_matcher.cli.summaries import print_to_check
     from cobra_matcher.platforms.importer import Wishes, import_venue
     from cobra_matcher.report.commands import command_line
     from cobra_matcher.tables.guard import check_writable
@@ -89,6 +91,7 @@ def _import(args: argparse.Namespace) -> None:
         say(note)
     for warning in imported.warnings:
         warn(warning)
+    print_to_check(imported.to_check, "venue.json")
     say_saved(args.output, imported.files)
     words = ("match", "--venue", args.output, "--output", "result")
     if imported.has_assignment:

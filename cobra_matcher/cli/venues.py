@@ -90,6 +90,8 @@ class GivenVenue:
         say(f"Read {_counted(reading.venue)}, from:")
         for source, roles in (*reading.roles.items(), *((path, [role]) for path in also)):
             say(f"  {source}: {', '.join(roles)}")
+            for heading, meaning in reading.columns.get(str(source), ()):
+                say(f"    {heading}: {meaning}")
         if self.options.drop:
             say(f"Dropped: {some(self.options.drop)}.")
         if reading.venue.rules:
@@ -122,7 +124,7 @@ class GivenVenue:
         from cobra_matcher.platforms.uploads import read_given
 
         warnings: list[str] = []
-        panels = read_given(path, self._args.venue, self._args.encoding, warnings)
+        panels = read_given(path, self._args.venue, self.options, warnings)
         for warning in warnings:
             warn(warning)
         return panels

@@ -40,6 +40,11 @@ DEFAULT_TOP = 100  # reviewers that `score` keeps for each paper
 
 # In `bid_scores`: the score that bars a pair, and the code for every bid that scores below 0.
 CONFLICT, NEGATIVE = "conflict", "negative"
+# What `columns` may say of a column, a sheet or a file.
+ROLES = (
+    *("paper", "reviewer", "score", "title", "abstract", "name", "email", "topics", "authors"),
+    *("conflicts", "min_papers", "max_papers", "demand", "attribute", "ignore"),
+)
 
 _WITH_FILES: tuple[Way, ...] = ("flag", "key", "read_venue")  # means nothing for data in Python
 
@@ -101,6 +106,15 @@ class Options:
     )
     reviewers: Paths = _table(
         "a sign-up sheet: id, email or name, conflicts, load and more", ways=_WITH_FILES
+    )
+    columns: Mapping[str, str] = _mapping(
+        "text",
+        f"what a column with this header means, or a file or sheet: {', '.join(ROLES)}",
+        metavar="HEADER=ROLE",
+        choices=ROLES,
+        example="Supervisor=conflicts",
+        advice=f"Give each header one of these roles: {', '.join(ROLES)}.",
+        ways=_WITH_FILES,
     )
     weights: tuple[float, ...] | None = _one(
         "number",
@@ -207,6 +221,12 @@ class Options:
     caveats: tuple[str, ...] = _list("text", ways=("key", "read_venue", "make_venue"), merge="adds")
     to_check: tuple[Message, ...] = _list("entry", ways=("key",))  # left by `import` or `pull`
     platform: Mapping[str, Any] | None = _one("record", ways=("key",))  # written by `import`
+
+    @property
+    def ruled_attributes(self) -> tuple[str, ...]:
+        """The attributes that a rule names."""
+        bounded = (bound.attribute for bound in (*self.at_least, *self.at_most))
+        return (*self.conflict_on, *self.same, *self.distinct, *bounded)
 
     @property
     def probability_limit(self) -> float:

@@ -17,7 +17,6 @@ from cobra_matcher.platforms.downloads import (
     Downloads,
     Record,
     Remarks,
-    check_no_conflicts,
     marked_conflicts,
 )
 from cobra_matcher.platforms.papers import Papers
@@ -31,7 +30,6 @@ _ROLES = ("reviewer", "meta-reviewer", "senior meta-reviewer")
 _EMAILS = ("email", *(f"{squeezed(role)}email" for role in _ROLES))
 _BESIDE_CONFLICTS = {"paperid", "papertitle", "first", "last", "organization", "reviewername"}
 _DOMAINS = ("domains", "conflictdomains", "domainconflicts")
-_HARMLESS = ("domainconflictsentered", "conflictsentered", "hasconflictdomains", *_DOMAINS)
 
 
 def _kind_of(columns: set[str], label: str) -> str | None:
@@ -75,8 +73,6 @@ def _of_roles(what: str, roles: Sequence[str] = _ROLES) -> list[str]:
 
 def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
     """All that the downloads say of the chosen role and track."""
-    for download in downloads.of("users", *_of_roles("list"), *_of_roles("quotas")):
-        check_no_conflicts(download, _HARMLESS)
     papers = _papers(downloads, choice)
     committee = Committee(_members(downloads))
     committee.choose(choice.roles, ("reviewer",), remarks)
@@ -135,7 +131,6 @@ def _quota(record: Record) -> int | None:
 def _papers(downloads: Downloads, choice: Choice) -> Papers:
     papers = Papers(choice.track)
     for download in downloads.of("papers"):
-        check_no_conflicts(download, _HARMLESS, counts=["conflicts"])
         for record in download:
             title, track = record.text("papertitle"), record.text("trackname")
             papers.add(record, record["paperid"], title, record.text("status"), track)
@@ -334,6 +329,23 @@ CMT = Platform(
         **dict.fromkeys(
             _of_roles("scores") + _of_roles("bids") + _of_roles("assignment"), ("paperid",)
         ),
+    },
+    own_columns=(
+        "paperid|papertitle|abstract|created|lastmodified|trackname|(primary|secondary)?subjectareas?"
+        "|(primarycontact)?author(s|names?|emails?)|bids?|status|first|middle.*|last|organization"
+        "|(seniormeta|meta)?reviewer(s|name|emails?|type)|email|publicationemails|country(region)?"
+        "|quota|assigned|completed|tpmsscore|relevance|xml.*|discussion|requestedfor.*|.*submitted"
+        "|(numberof)?(supplementary)?files|usertype|selected|externalprofileentered|.*(scholar|dblp).*"
+        "|(orcid|openreview).*|domains|(has)?conflictdomains|domainconflicts|(domain)?conflictsentered"
+    ),
+    free_columns=r"q\d.*|conflicts",
+    columns_by_role={
+        **dict.fromkeys(("reviewer", "email"), "email"),
+        "paper": "paperid",
+        "title": "papertitle",
+        "abstract": "abstract",
+        "score": "tpmsscore",
+        "name": "reviewername",
     },
     read=_read,
     where={

@@ -40,6 +40,7 @@ class Member:
     other_emails: tuple[str, ...] = ()
     quota: int | None = None
     disabled: bool = False
+    attributes: tuple[tuple[str, str], ...] = ()  # from columns that the chair added
     id: str = ""
 
 

@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import dropwhile, islice
@@ -15,7 +15,6 @@ from cobra_matcher.tables import (
     ListedSheet,
     Mangled,
     Sheet,
-    as_number,
     clean_id,
     clean_text,
     limits,
@@ -24,10 +23,30 @@ from cobra_matcher.tables import (
 )
 from cobra_matcher.tables.markup import XML_START, read_xml
 from cobra_matcher.venues import SETTINGS_FILE
-from cobra_matcher.venues.columns import SEARCHED, find_header_row, is_lone_title, usual_names
-from cobra_matcher.venues.unread import EMAIL, check_download
-from cobra_matcher.venues.vocabulary import is_mark, is_set, says_no, squeezed, topic
+from cobra_matcher.venues.columns import (
+    SEARCHED,
+    Part,
+    declared_roles,
+    find_header_row,
+    is_lone_title,
+    usual_names,
+)
+from cobra_matcher.venues.unread import file_part, sheet_part
+from cobra_matcher.venues.vocabulary import (
+    BARRING,
+    KIND_OF_ROLE,
+    Context,
+    Kind,
+    file_names,
+    is_mark,
+    is_set,
+    says_no,
+    sheet_names,
+    topic,
+)
 
+_EMAIL = re.compile(r"\S@\S")
+DECLARED = "declared "  # starts the name of a column that only `--columns` gives a meaning
 UNUSED = "unused"  # the kind of a known download that says nothing about who may review what
 _TABLE_ENDINGS = {".csv", ".tsv", ".tab", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".xml", ".gz"}
 # What `match` writes. An upload has the header of a download, but is none.
@@ -41,6 +60,7 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    to_check: list[Message] = field(default_factory=list)  # kept in venue.json, for every match
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +143,10 @@ class Downloads:
 
     platform: str
     found: tuple[Download, ...]
+    unread: tuple[Part, ...] = ()  # the files and sheets that are none of them
+    declared: tuple[
+        tuple[Sheet, Kind], ...
+    ] = ()  # or that the chair says hold conflicts or authors
 
     def of(self, *kinds: str) -> list[Download]:
         """The downloads of these kinds, kind by kind."""
@@ -147,6 +171,9 @@ class Recogniser:
     headerless: Callable[[list[list[str]], str], tuple[str, tuple[str, ...]] | None] = (
         lambda rows, label: None
     )
+    own_columns: str = ""  # a pattern for the columns that the platform writes, read or not
+    free_columns: str = ""  # and for those that it fills with whatever its forms ask
+    columns_by_role: Mapping[str, str] = field(default_factory=dict)  # for `--columns`
 
 
 def sort_downloads(
@@ -155,18 +182,33 @@ def sort_downloads(
     output: Path,
     encoding: str | None,
     remarks: Remarks,
+    context: Context,
 ) -> tuple[Downloads, list[str]]:
     """The downloads among these files and folders, and what was skipped and why."""
     skipped: list[str] = []
     found: dict[str, list[Download]] = {}
     files = _find_files(paths, output, skipped)
+    unread, declared = [], []
     for path in files:
-        for sheet in _sheets(path, files, encoding, skipped):
-            platform, download = _recognise(path, sheet, platforms)
-            if download is None and next(iter(sheet.rows()), None) is None:
+        is_ignored = context.role_of([path.name]) == "ignore"
+        sheets = () if is_ignored else _sheets(path, files, encoding, skipped)
+        if is_ignored or (not sheets and path.suffix.lower() != ".zip"):
+            unread.append(file_part(path, encoding, context))
+        for sheet in sheets:
+            platform, download = _recognise(path, sheet, platforms, context)
+            is_whole = len(sheets) == 1
+            # A column headed Conflicts must not take conflicts.csv with it.
+            names = file_names(path) if is_whole and not download else sheet_names(sheet)
+            role = context.role_of(names)
+            if (kind := KIND_OF_ROLE.get(role or "")) in BARRING and kind and not download:
+                declared.append((sheet, kind))
+            elif download is None and next(iter(sheet.rows()), None) is None:
                 skipped.append(f"{path}: empty")
-            elif download is None:
-                check_download(path, sheet)
+            elif download is None or role == "ignore":
+                part = (
+                    file_part(path, encoding, context) if is_whole else sheet_part(sheet, context)
+                )
+                unread.append(part)
                 skipped.append(f"{sheet.source}: not a download that import knows")
             elif download.kind == UNUSED:
                 skipped.append(f"{sheet.source}: not needed for matching")
@@ -194,7 +236,8 @@ def sort_downloads(
         )
     ((name, downloads),) = found.items()
     subjects = next(platform.subjects for platform in platforms if platform.name == name)
-    return Downloads(name, _without_repeats(downloads, subjects, skipped)), skipped
+    kept = _without_repeats(downloads, subjects, skipped)
+    return Downloads(name, kept, tuple(unread), tuple(declared)), skipped
 
 
 def recognised(path: Path, platform: Recogniser, encoding: str | None) -> list[Download]:
@@ -203,7 +246,9 @@ def recognised(path: Path, platform: Recogniser, encoding: str | None) -> list[D
         sheets = _read_sheets(path, encoding)
     except InputError:
         return []
-    return list(filter(None, (_recognise(path, sheet, [platform])[1] for sheet in sheets)))
+    return list(
+        filter(None, (_recognise(path, sheet, [platform], Context())[1] for sheet in sheets))
+    )
 
 
 def _sheets(
@@ -218,7 +263,6 @@ def _sheets(
     except InputError:
         if _is_named_as_table(path):
             raise
-        check_download(path, None)
         skipped.append(f"{path}: not a table")
         return []
     # An empty list of conflicts still shows that there are none.
@@ -233,21 +277,28 @@ def _label(path: Path, sheet: Sheet) -> str:
 
 
 def _recognise(
-    path: Path, sheet: Sheet, platforms: Sequence[Recogniser]
+    path: Path, sheet: Sheet, platforms: Sequence[Recogniser], context: Context
 ) -> tuple[str, Download | None]:
     label, top = _label(path, sheet), sheet.body(0)[:SEARCHED]
 
     def recognise(row: int) -> tuple[str, Download] | None:
         headings = _headings(top[row])
-        columns = usual_names(headings)
+        usual, roles = usual_names(headings), declared_roles(sheet, headings, context)
         for platform in platforms:
+            # A declared column that the platform has no name for is left to `additions`.
+            columns = tuple(
+                platform.columns_by_role.get(roles[at], f"{DECLARED}{at}")
+                if at in roles and roles[at] != name
+                else name
+                for at, name in enumerate(usual)
+            )
             if kind := platform.kind_of(set(columns), label):
                 return platform.name, Download(kind, path, sheet, columns, row + 1, headings)
         return None
 
     def is_data(row: int, header: int) -> bool:
         cells = top[row]
-        has_email = any(EMAIL.search(cell) and " " not in cell.strip() for cell in cells)
+        has_email = any(_EMAIL.search(cell) and " " not in cell.strip() for cell in cells)
         is_wide = len(cells) > len(_headings(top[header])) / 2
         return len(cells) > 1 and (cells[0].strip().isdecimal() or (has_email and is_wide))
 
@@ -394,55 +445,13 @@ def _values(download: Download, column: str) -> set[str]:
     return {record[column].casefold() for record in download} - {""}
 
 
-# Columns about conflicts or authors that someone added to a download
-
-_QUESTION = re.compile(r"q\d")  # a question of CMT's submission form
-_ANSWER = re.compile(r"yes|no|i?(agree|confirm|accept|acknowledge)[a-z]*")
-
-
-def _barring(download: Download, known: Collection[str], topics: Collection[str]) -> dict[str, str]:
-    """The headings of the unknown columns that speak of these topics, by column."""
-    headings = zip(download.columns, download.headings, strict=True)
-    # HotCRP's committee has a column for each research topic, whatever words that has.
-    unknown = [
-        pair for pair in headings if pair[0] not in known and not pair[1].startswith("topic:")
-    ]
-    return {name: text for name, text in unknown if topic(text) in topics}
-
-
-def _bars(heading: str, cell: str) -> bool:
-    return says_no(cell) if topic(heading) == "allowed" else is_set(cell)
-
-
 def marked_conflicts(download: Download) -> Iterator[Record]:
-    """The rows of a table of pairs that any such column marks."""
-    columns = _barring(download, (), ("conflict", "allowed", "author"))
-    for name, heading in columns.items():
+    """The rows of a table of pairs that a column about conflicts or authors marks."""
+    for name, heading in zip(download.columns, download.headings, strict=True):
+        if name.startswith(DECLARED) or not (subject := topic(heading)):
+            continue
         cells = {record[name] for record in download}
-        if topic(heading) == "author":  # such a column may also just name the paper's authors
+        if subject == "author":  # such a column may also just name the paper's authors
             cells = set(filter(is_mark, cells))
-        marks = {cell for cell in cells if _bars(heading, cell)}
+        marks = set(filter(says_no if subject == "allowed" else is_set, cells))
         yield from (record for record in download if record[name] in marks)
-
-
-def check_no_conflicts(
-    download: Download, known: Collection[str] = (), counts: Collection[str] = ()
-) -> None:
-    """Stop where a list of papers or of people bars someone in a column of its own.
-
-    `known` columns are the platform's own. So are `counts`, for as long as they hold numbers.
-    """
-    # A list of papers or authors speaks of authors by right, and of what is eligible for a prize.
-    about_authors = download.kind in ("papers", "authors", "users")
-    topics = ("conflict",) if about_authors else ("conflict", "allowed", "author")
-    for name, heading in _barring(download, known, topics).items():
-        for record in download:
-            is_answer = _QUESTION.match(name) and _ANSWER.fullmatch(squeezed(record[name]))
-            is_count = name in counts and as_number(record[name]) is not None
-            if _bars(heading, record[name]) and not is_answer and not is_count:
-                text = (
-                    f"the column {shown(heading)} holds {shown(record[name])}, which may name a "
-                    "conflict that import cannot place. Put such conflicts in a file of "
-                    "paper,email rows, to give to match as --conflicts, and then delete the column."
-                )
-                raise record.error(Message("unread_may_bar", text, column=heading))

@@ -17,7 +17,6 @@ from cobra_matcher.platforms.downloads import (
     Downloads,
     Record,
     Remarks,
-    check_no_conflicts,
     marked_conflicts,
 )
 from cobra_matcher.platforms.papers import Papers, plain_number
@@ -105,8 +104,6 @@ def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
                 "bids. Add committee.csv, or reviewer.csv from the assignment page.",
             )
         )
-    for download in downloads.of("papers", "committee", "authors"):
-        check_no_conflicts(download)
     committee = Committee(_members(downloads, choice))
     committee.choose(choice.roles, ("pcmember", "ordinarypcmember"), remarks)
     conference = Conference(_papers(downloads, choice), committee, remarks)
@@ -328,6 +325,19 @@ EASYCHAIR = Platform(
     subjects={
         **dict.fromkeys(("papers", "committee", "reviewers"), ("#",)),
         **dict.fromkeys(("bids", "assignment"), _PAIR),
+    },
+    own_columns=(
+        "#|(member|submission|person|track)#|membername|first|last|email|country|affiliation|webpage"
+        "|role|corresponding|title|authors|submitted|lastupdated|keywords|decision|notified"
+        "|reviewssent|abstract|deleted|bid|topics?|track(name)?|time|category"
+    ),
+    free_columns="formfields",
+    columns_by_role={
+        **{role: role for role in ("email", "title", "abstract")},
+        "paper": "submission#",
+        "reviewer": "member#",
+        "score": "bid",
+        "name": "membername",
     },
     read=_read,
     where=_WHERE,

@@ -23,7 +23,6 @@ from cobra_matcher.platforms.downloads import (
     Downloads,
     Record,
     Remarks,
-    check_no_conflicts,
     marked_conflicts,
 )
 from cobra_matcher.platforms.papers import Papers
@@ -64,8 +63,6 @@ def _kind_of(columns: set[str], label: str) -> str | None:
 
 def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
     """All that the downloads say of the chosen role and track."""
-    for download in downloads.of("papers", "committee", "authors"):
-        check_no_conflicts(download)
     papers = _papers(downloads, choice, remarks)
     committee = Committee(_members(downloads))
     committee.choose(choice.roles, ("pc",), remarks)
@@ -266,6 +263,18 @@ HOTCRP = Platform(
         "committee": ["email"],
         "preferences": ["paper", "email"],
         "assignment": ["paper"],
+    },
+    own_columns=(
+        "paper|id|title|first|last|name|email|preferredemail|affiliation|orcid|country|iscontact"
+        "|preference|expertise|topicscore|topic.*|conflicttype|roles|tags|disabled|collaborators"
+        "|follow|action|round|reviewtoken|status|#?reviews?|reviewername|abstract|phone|address.*"
+        "|city|state|zip|theme"
+    ),
+    free_columns="notes|authors|decision|lead|shepherd",
+    columns_by_role={
+        **dict.fromkeys(("reviewer", "email"), "email"),
+        **{role: role for role in ("paper", "title", "abstract", "name")},
+        "score": "preference",
     },
     read=_read,
     where=_WHERE,

@@ -14,9 +14,10 @@ import numpy as np
 
 from cobra_matcher.model.arrays import contains, ints, union
 from cobra_matcher.model.errors import InputError, count, some
-from cobra_matcher.model.messages import Message
+from cobra_matcher.model.messages import Message, as_entries
 from cobra_matcher.model.options import NEGATIVE, Options
 from cobra_matcher.platforms import PLATFORMS
+from cobra_matcher.platforms.additions import Additions
 from cobra_matcher.platforms.committee import Committee
 from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform
 from cobra_matcher.platforms.downloads import Downloads, Remarks, sort_downloads
@@ -27,7 +28,7 @@ from cobra_matcher.tables.output import in_order
 from cobra_matcher.venues import BID_SCORES, SETTINGS_FILE, venue_files
 from cobra_matcher.venues.parsing.bids import bid_meanings, declaring_advice
 from cobra_matcher.venues.to_folder import COLUMNS, FolderWriter, table_file
-from cobra_matcher.venues.vocabulary import CONFLICT_SCORE, bid_key, squeezed
+from cobra_matcher.venues.vocabulary import CONFLICT_SCORE, Context, bid_key, squeezed
 
 BIDS, AFFINITY = table_file("bids"), table_file("affinity")
 
@@ -55,6 +56,7 @@ class Wishes:
     roles: tuple[str, ...] = ()
     track: str | None = None
     bid_scores: Mapping[str, float | str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)
     preferences: str | None = None  # "scaled" or "raw"
     weights: tuple[float, ...] | None = None
     num_reviewers: int | None = None
@@ -74,6 +76,7 @@ class Imported:
     warnings: tuple[str, ...]
     files: tuple[str, ...]
     has_assignment: bool
+    to_check: tuple[Message, ...]
 
 
 def import_venue(
@@ -87,8 +90,9 @@ def import_venue(
     _check_apart([path if path.is_dir() else path.parent for path in paths], folder)
     earlier = EarlierImport(folder)
     progress("Looking at the files")
+    context = Context(columns=wishes.columns)
     downloads, skipped = sort_downloads(
-        paths, list(PLATFORMS.values()), folder, wishes.encoding, remarks
+        paths, list(PLATFORMS.values()), folder, wishes.encoding, remarks, context
     )
     _check_apart([download.path.parent for download in downloads.found], folder)
     platform = PLATFORMS[downloads.platform]
@@ -97,6 +101,7 @@ def import_venue(
     progress(f"Reading the downloads of {platform.name}")
     conference = platform.read(downloads, choice, remarks)
     conference.finish()
+    remarks.to_check += Additions(platform, conference, context).settle(downloads)
     _report_missing(platform, conference)
 
     progress("Writing the venue")
@@ -123,6 +128,7 @@ def import_venue(
         tuple(remarks.warnings),
         tuple(files),
         bool(conference.present),
+        tuple(remarks.to_check),
     )
 
 
@@ -276,6 +282,7 @@ def _attributes(committee: Committee) -> Iterator[tuple[str, str, str]]:
             yield reviewer, "affiliation", spellings.setdefault(place.casefold(), place)
         if member.country:
             yield reviewer, "country", member.country
+        yield from ((reviewer, *attribute) for attribute in member.attributes)
         if len(committee.roles) > 1:
             yield from ((reviewer, "role", role) for role in member.roles)
         yield from ((reviewer, "tag", tag) for tag in dict.fromkeys(member.tags) if tag)
@@ -350,6 +357,9 @@ def _venue_settings(
     ours = earlier.origin.caveats if earlier.origin else []
     theirs = [caveat for caveat in _listed(settings.get("caveats")) if caveat not in ours]
     settings["caveats"] = origin.caveats + theirs
+    settings.pop("to_check", None)
+    if conference.remarks.to_check:
+        settings["to_check"] = as_entries(conference.remarks.to_check)
     settings["platform"] = {"name": origin.name, "imported": True}
     return settings
 

@@ -12,6 +12,7 @@ from os import PathLike
 from pathlib import Path
 
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.options import Options
 from cobra_matcher.model.results import Matching
 from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.conference import Pair, Platform, Review
@@ -185,16 +186,16 @@ def _step(
 
 
 def read_given(
-    path: Path, folder: Path | None, encoding: str | None, warnings: list[str]
+    path: Path, folder: Path | None, options: Options, warnings: list[str]
 ) -> dict[str, list[str]]:
     """Each paper's reviewers. Member numbers are read if the folder came from EasyChair."""
     origin = folder and read_origin(folder)
     if origin and origin.name == EASYCHAIR.name and not may_hold_only_changes(path):
-        found = recognised(path, EASYCHAIR, encoding)
+        found = recognised(path, EASYCHAIR, options.encoding)
         lists = [each for each in found if each.kind in ("assignment", UNNAMED)]
         if len(lists) == 1:
             return _by_member_number(lists[0], origin, warnings)
-    return read_assignment(path, encoding=encoding)
+    return read_assignment(path, encoding=options.encoding, columns=options.columns)
 
 
 def _by_member_number(

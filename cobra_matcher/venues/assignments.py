@@ -20,26 +20,34 @@ from cobra_matcher.tables import (
 )
 from cobra_matcher.tables.markup import read_xml
 from cobra_matcher.venues.identity import Directory
-from cobra_matcher.venues.options import real
+from cobra_matcher.venues.options import checked, real
 from cobra_matcher.venues.parsing.assigned import Panels, read_assigned
-from cobra_matcher.venues.vocabulary import ASSIGNMENT, IMPORT
+from cobra_matcher.venues.vocabulary import ASSIGNMENT, IMPORT, Context
 
 _SHAPE = 'Give each paper a list, as in {"P1": [{"user": "A"}, {"user": "B"}]}.'
 
 
 def read_assignment(
-    path: str | PathLike[str], *, encoding: str | None = None
+    path: str | PathLike[str],
+    *,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> dict[str, list[str]]:
     """Each paper's reviewers, with both sorted. A repeated pair stays, for the audit to list.
 
-    `encoding` is the code page of a file that is not Unicode. Warnings, such as of a skipped
-    title, go to the `cobra_matcher` logger. Raises InputError.
+    `encoding` is the code page of a file that is not Unicode, and `columns` is as for a venue.
+    Warnings, such as of a skipped title, go to the `cobra_matcher` logger. Raises InputError.
     """
-    panels = read_scored_assignment(path, encoding=encoding)
+    panels = read_scored_assignment(path, encoding=encoding, columns=columns)
     return {paper: [reviewer for reviewer, _ in panel] for paper, panel in panels.items()}
 
 
-def read_scored_assignment(path: str | PathLike[str], *, encoding: str | None = None) -> Panels:
+def read_scored_assignment(
+    path: str | PathLike[str],
+    *,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Panels:
     """The same, with each pair's score where the file has one."""
     content = open_file(Path(path), encoding and check_encoding(encoding))
     if may_hold_only_changes(content.path):
@@ -53,7 +61,7 @@ def read_scored_assignment(path: str | PathLike[str], *, encoding: str | None = 
     elif content.form == "XML":
         panels = _from_xml(content)
     else:
-        panels = read_assigned(content, warnings)
+        panels = read_assigned(content, Context(**checked({"columns": columns})), warnings)
     if not panels:
         raise InputError(f"{path} is empty. Give {ASSIGNMENT} rows, or an assignments.json.")
     for warning in dict.fromkeys(warnings):

@@ -3,17 +3,30 @@
 `column_name` normalises a heading, and `find_header_row` searches for the row, for a venue's files
 and a platform's downloads alike. In a venue's file, `find_header` or `assume_header` places the
 kind's own columns, and `further_roles` gives a role to every other. `parsing` then goes by roles.
+
+What the user says with `columns` beats every guess. A guess that fails loses nothing, as `unread`
+lists each column that has no role. So a further word list is seldom the cure for a strange header.
 """
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import shlex
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 from itertools import takewhile
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar, cast
 
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
-from cobra_matcher.tables import DELIMITERS, Row, Sheet, as_number, limits, shown
+from cobra_matcher.tables import (
+    DELIMITERS,
+    Column,
+    Row,
+    Sheet,
+    as_number,
+    clean_text,
+    limits,
+    shown,
+)
 from cobra_matcher.venues.hotcrp_actions import action_of
 from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
@@ -21,6 +34,7 @@ from cobra_matcher.venues.vocabulary import (
     BARRING,
     CONFLICTS,
     CONSTRAINTS,
+    COUNTS,
     IMPORT,
     PAPER,
     PAPERS,
@@ -30,9 +44,14 @@ from cobra_matcher.venues.vocabulary import (
     SCORES,
     Context,
     Kind,
+    column_names,
+    is_blank,
+    is_detail,
     is_handle,
-    is_harmless,
+    is_total,
     lower_is_better,
+    name_key,
+    says_yes,
     spaced,
     squeezed,
     topic,
@@ -47,11 +66,17 @@ _NUMBER = "value number # count n"
 # For each column: its own names, and then ever vaguer ones, which count where those are absent.
 _NAMES = {
     "paper": (
-        "paper submission forum manuscript article",
+        "paper submission forum manuscript article proposal application",
         "note head entityb pid,id number #,title papertitle",
     ),
-    "reviewer": (f"reviewer referee pcmember assignedreviewer {_PERSON}", f"entitya pc,{_CONTACT}"),
-    "author": ("author coauthor", f"reviewer {_PERSON},{_CONTACT}"),
+    "reviewer": (
+        f"reviewer referee pcmember assignedreviewer panelist panellist panelmember {_PERSON}",
+        f"entitya pc assessor evaluator,{_CONTACT}",
+    ),
+    "author": (
+        "author coauthor",
+        f"reviewer {_PERSON},{_CONTACT},pi applicant principalinvestigator",
+    ),
     "group": ("group usergroup committee", "role track"),
     "score": (
         "score affinity affinityscore similarity aggregatescore",
@@ -60,7 +85,7 @@ _NAMES = {
     "constraint": ("constraint", "value weight,forced force"),
     "demand": ("demand review numreviewer numreview", f"reviewer {_NUMBER}"),
     "load": (
-        "load maxpaper maxload max maximum maximumload quota capacity limit",
+        "load maxpaper maxload max maximum maximumload quota capacity limit maxreview",
         f"paper {_NUMBER}",
     ),
     "minimum": ("minimum min minpaper minload minimumload", f"load paper {_NUMBER}"),
@@ -124,9 +149,85 @@ def _numbered(cells: Sequence[str], column: str) -> list[int]:
     return named(stems, column)
 
 
+# Roles
+
+Role = Literal[
+    # Those that a user may give, as `model.options.ROLES` lists them.
+    "paper",
+    "reviewer",
+    "score",  # or whatever number the table gives to a pair
+    "title",
+    "abstract",
+    "name",
+    "email",  # or another id of the row's reviewer
+    "topics",  # or keywords, or a reviewer's own description
+    "authors",
+    "conflicts",  # it marks the row's pair, or lists ids
+    "min_papers",
+    "max_papers",
+    "demand",
+    "attribute",
+    "ignore",
+    # Those that are only guessed.
+    "first name",
+    "last name",
+    "allowed",  # the reverse of "conflicts": a no bars the pair
+    "is author",  # in a table of authors, it says which rows count
+    "verdict",  # in a table of conflicts, a no in it may say that the row is none
+    "reason",  # there, a no in it answers another question
+    "action",  # in an assignment, one of HotCRP's
+    "assigned",  # there, it says which rows count
+    "unread",
+]
+
+# The role that puts a column in each of a kind's own places.
+_OWN_ROLES: dict[str, Role] = {
+    "paper": "paper",
+    "reviewer": "reviewer",
+    "author": "authors",
+    "score": "score",
+    "constraint": "score",
+    "limit": "score",
+    "demand": "demand",
+    "load": "max_papers",
+    "minimum": "min_papers",
+    "group": "attribute",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A piece of the input, and what became of it. Every piece with content has one."""
+
+    what: Literal["column", "line", "sheet", "file", "grid"]
+    source: str
+    names: tuple[str, ...] = ()  # by which `columns` can name it, the plainest first
+    role: Role = "unread"
+    is_guess: bool = False
+    left: Sequence[str] = ()  # the cells that nothing read
+    side: int | None = None  # of the one id in each of a column's rows
+    # Where a guess says that a column bars nobody: each row's id, and its cell.
+    rows: tuple[Column, Column] | None = None
+    at: int = 0  # a column's position
+    is_beside_grid: bool = False
+    is_table: bool = False  # of a file, which could then be read in a role
+
+    @property
+    def has_content(self) -> bool:
+        """Whether anything is left unread."""
+        return not all(map(is_blank, self.left))
+
+
+def columns_flag(*roles: tuple[str, str]) -> str:
+    """The flag that gives each of these names its role, ready for a shell."""
+    words = (f"{name.lstrip('- ') or name}={role}" for name, role in roles)  # a dash starts a flag
+    return shlex.join(["--columns", *words])
+
+
 # The header row
 
 SEARCHED = 30  # a header stands among so many rows
+_RULING = re.compile(r"\s*((```|~~~)\w*|:?[-=_*]{3,}:?)\s*")
 Found = TypeVar("Found")
 
 # How we know which column has the papers: a header says so, having them first or not; rows with
@@ -174,6 +275,7 @@ class Header:
     names: list[str]  # one for each cell that a row may have; blank where there is no header
     positions: Positions
     order: Order
+    elsewhere: Collection[int] = ()  # the columns that another reader takes, as a grid's
 
 
 def find_header_row(
@@ -208,13 +310,19 @@ def is_lone_title(cells: list[str]) -> bool:
     return len(cells) == 1 and not cells[0].strip().isdecimal()
 
 
+def is_ruling(cell: str) -> bool:
+    """Whether a row that starts with this cell only frames a table, as Markdown's fence does."""
+    return bool(_RULING.fullmatch(cell))
+
+
 def find_header(sheet: Sheet, kind: Kind, context: Context) -> Header | None:
     """The header of a venue's table, if it has one. It may show that the kind is another."""
     rows = sheet.top
 
     def recognise(row: int) -> Header | None:
         cells = rows[row][1]
-        _refuse_download(sheet, cells)
+        if not declared_roles(sheet, cells, context):
+            _refuse_download(sheet, cells)
         is_title = len(cells) == 1 and any(len(later) > 1 for _, later in rows[row + 1 : row + 3])
         if is_title or (positions := _positions(sheet, row, kind, context)) is None:
             return None
@@ -223,7 +331,7 @@ def find_header(sheet: Sheet, kind: Kind, context: Context) -> Header | None:
 
     def is_data(row: int, header: int) -> bool:
         cells = rows[row][1]
-        is_wide = len(cells) >= min(len(rows[header][1]), 2)
+        is_wide = len(cells) >= min(len(rows[header][1]), 2) and not is_ruling(cells[0])
         return is_wide and _is_data(cells, kind, context) and not _blank_after(rows, header - 1)
 
     return find_header_row(sheet, recognise, is_data)
@@ -237,8 +345,8 @@ def assume_header(sheet: Sheet, kind: Kind, context: Context) -> Header:
     if titles == min(len(rows), SEARCHED):
         titles = 0  # no table follows, so these rows are faulty data
     elif rows:
-        _refuse_unknown_header(sheet, rows[titles], kind, context)
-    body = sheet.body(titles)
+        _refuse_unknown_header(sheet, titles, kind, context)
+    body = [cells for cells in sheet.body(titles) if not is_ruling(cells[0])]
     if kind is SCORES:
         _refuse_unknown_order(sheet, body, context)
     width = len(kind.columns)
@@ -288,8 +396,8 @@ def _refuse_download(sheet: Sheet, cells: Sequence[str]) -> None:
             raise InputError(Message("needs_import", text, platform=platform))
 
 
-def _refuse_unknown_header(sheet: Sheet, row: Row, kind: Kind, context: Context) -> None:
-    line, cells = row
+def _refuse_unknown_header(sheet: Sheet, row: int, kind: Kind, context: Context) -> None:
+    line, cells = sheet.top[row]
     if kind is SCORES and len(cells) == 3 and named(cells, "paper") and any(map(topic, cells)):
         raise sheet.error(
             line,
@@ -304,33 +412,99 @@ def _refuse_unknown_header(sheet: Sheet, row: Row, kind: Kind, context: Context)
             len(is_named) > 1 and all(is_named) and as_number(cells[-1]) is None
         )
     else:
-        wide = kind.value is not None and len(cells) >= len(kind.columns)
+        wide = len(cells) > 2 if kind.value is None else len(cells) >= len(kind.columns)
         names = any(named(cells, column) for column in kind.columns)
         doubtful = (wide or names) and all(as_number(cell) is None for cell in cells)
-    if not doubtful:
+        if kind.value is None and not names:  # then no cell at all need be a number
+            doubtful &= kind is not CONFLICTS or _heads_ids(sheet, row, context)
+            doubtful &= not any(context.knows(side, cell) for cell in cells for side in (0, 1))
+    if not doubtful and not (kind is CONFLICTS and _heads_ids(sheet, row, context)):
         return
     if kind is SCORES and (ranks := [cell for cell in cells if lower_is_better(cell)]):
         raise sheet.error(
             line,
             f"in the column {shown(ranks[0])}, lower is better, but a score must be higher for a "
-            "better reviewer. Compute 1 / (1 + the value) in a new column, and head that score.",
+            "better reviewer. Compute 1 / (1 + the value) in a new column, and head that score. "
+            f"Give {columns_flag((ranks[0], 'score'))} only if higher is better there.",
         )
-    as_header = f"name the columns {kind}"
-    as_data = "give it a plain number" if kind.value in kind.needed else "add that header"
+    likely = _likely_roles(sheet, row, kind, context)
+    as_header = f"If it is a header, name the columns {kind}"
+    if likely:
+        meant = " and ".join(f"{shown(name)} holds the {role}" for name, role in likely)
+        as_header = f"Give {columns_flag(*likely)} if it is a header in which {meant}"
+    as_data = "give it a plain number" if kind.value in kind.needed else f"add the header {kind}"
     if kind is CONSTRAINTS:
-        as_header = "and its rows are conflicts, give the file with --conflicts"
+        as_header = "If its rows are conflicts, give the file with --conflicts"
         as_data = "and the pair is a conflict, write -1 as its third cell"
+        if likely and "score" not in dict(likely).values():  # a 1 under it would force the pair
+            as_header += f". Give {columns_flag(*likely)} if those columns hold the ids"
     elif kind is SCORES:
-        as_header += ", and a column that marks conflicts conflict"
         as_data += ", or the word conflict if it is one"
     raise sheet.error(
         line,
         Message(
             "unknown_header",
-            f"{shown(','.join(cells))} is neither a known header nor clearly a row of {kind}. If "
-            f"it is a header, {as_header}. If it is data, {as_data}. {IMPORT}",
+            f"{shown(','.join(cells))} is neither a known header nor clearly a row of {kind}. "
+            f"{as_header}. If it is data, {as_data}. {IMPORT}",
+            roles=dict(likely),
         ),
     )
+
+
+def _heads_ids(sheet: Sheet, row: int, context: Context) -> bool:
+    """Whether a row of plain words stands above a column of known numbers, codes or addresses."""
+    cells = sheet.top[row][1]
+    if any(_is_coded(c) or context.knows(PAPER, c) or context.knows(REVIEWER, c) for c in cells):
+        return False
+    columns = (sheet.sample(row + 1, at) for at in range(len(cells)))
+    return any(
+        below and all(_is_coded(cell) and context.knows(side, cell) for cell in below[:20])
+        for below in columns
+        for side in (PAPER, REVIEWER)
+    )
+
+
+def _is_coded(cell: str) -> bool:
+    return bool(re.search(r"[\d@~]", cell))
+
+
+def _likely_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[tuple[str, Role]]:
+    """For a message: each of the kind's columns that no heading names, and the likeliest one."""
+    cells = sheet.top[row][1]
+    headings = _plain_headings(sheet, row, kind, context)
+    lacking = [column for column in kind.needed if not named(headings, column)]
+    taken = {at for column in kind.needed for at in named(headings, column)[:1]}
+    free = {
+        at: below
+        for at, heading in enumerate(headings)
+        if at not in taken and heading.strip() and topic(heading) != "conflict"
+        if (below := _filled(sheet, row + 1, at))
+    }
+
+    def fit(at: int, column: str) -> tuple[float, ...]:
+        def share(test: Callable[[str], object]) -> float:
+            return sum(bool(test(cell)) for cell in free[at]) / len(free[at])
+
+        if column == kind.value:
+            return (share(lambda cell: context.is_value(cell, kind)),)
+        side = PAPER if column == "paper" else REVIEWER
+        known = share(lambda cell: context.knows(side, cell))
+        if side == REVIEWER:
+            return known, share(is_handle)
+        is_code = share(lambda cell: _is_coded(cell) and not re.search("[@ ]", cell.strip()))
+        is_title = bool(re.search("t[ií]t|tyt", cells[at].lower()))  # in most of Europe
+        return known, is_code == 1 and at == min(free), is_title, -share(is_handle)
+
+    likely: list[tuple[str, Role]] = []
+    for column in lacking:
+        if not free:
+            return []
+        at = max(free, key=lambda at: fit(at, column))
+        has_prose = kind is PAPERS and not all(map(_is_coded, free[at]))
+        del free[at]
+        name = column_names(sheet, cells[at], at)[0]
+        likely.append((name, "title" if has_prose else _OWN_ROLES[column]))
+    return likely
 
 
 def _refuse_unknown_order(sheet: Sheet, body: list[list[str]], context: Context) -> None:
@@ -361,6 +535,8 @@ def _is_data(cells: list[str], kind: Kind, context: Context) -> bool:
 def _is_title(rows: list[Row], i: int, kind: Kind, context: Context) -> bool:
     """Whether a row with no header below is a title, and not a data row that lost cells."""
     cells = rows[i][1]
+    if is_ruling(cells[0]):
+        return True
     if _is_data(cells, kind, context):
         return False
     words = re.split(rf"[\s{DELIMITERS}]+", cells[0].strip())
@@ -389,16 +565,46 @@ def _blank_after(rows: list[Row], i: int) -> bool:
 # Where a kind's own columns stand
 
 
+def declared_roles(sheet: Sheet, headings: Sequence[str], context: Context) -> dict[int, Role]:
+    """The roles that the user gave to these columns, by position."""
+    roles = {at: context.declared(sheet, heading, at) for at, heading in enumerate(headings)}
+    return {at: cast(Role, role) for at, role in roles.items() if role}
+
+
+def _plain_headings(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[str]:
+    """The row, with its role in place of each heading that is declared or is a form's question."""
+    cells = sheet.top[row][1]
+    roles = _asked_roles(sheet, row, kind, context) if kind in _LISTS else {}
+    for at, role in list(roles.items()):
+        if role in ("email", "name", "title") and named([cells[at]], kind.texts[0]):
+            del roles[at]  # it has a rank of its own among the names of an id
+    roles |= declared_roles(sheet, cells, context)
+    idle = ("ignore", "attribute", "abstract", "topics", *("email", "name") * (kind is PAPERS))
+    return [
+        "" if roles.get(at) in idle else str(roles.get(at, cell)) for at, cell in enumerate(cells)
+    ]
+
+
 def _positions(sheet: Sheet, row: int, kind: Kind, context: Context) -> Positions | None:
     """The positions of the columns, if this row names them."""
-    line, cells = sheet.top[row]
-    if any(as_number(cell) is not None for cell in cells):
+    line, typed = sheet.top[row]
+    if any(as_number(cell) is not None for cell in typed) or len(typed) > limits.COLUMNS:
         return None
-    found = {
-        column: _best(sheet, row, column, side, context)
-        for column, side in zip(kind.columns, (*kind.sides, None), strict=False)
-    }
-    if kind.sides == (PAPER, REVIEWER) and (lists := _lists(sheet, row, kind, found, context)):
+    if context.columns and any(context.knows(side, typed[0]) for side in (PAPER, REVIEWER)):
+        context = replace(context, columns={})  # a role that is given by place makes no header
+    cells = _plain_headings(sheet, row, kind, context)
+    declared = declared_roles(sheet, typed, context)
+    found = {}
+    for column, side in zip(kind.columns, (*kind.sides, None), strict=False):
+        # Beside a column of authors, another that is declared as such only adds to them.
+        role = "reviewer" if column == "author" else _OWN_ROLES[column]
+        guessable = ["" if declared.get(at) == "authors" else c for at, c in enumerate(cells)]
+        found[column] = [at for at in declared if declared[at] == role] or _best(
+            sheet, row, guessable, column, side, context
+        )
+    if kind.sides == (PAPER, REVIEWER) and (
+        lists := _lists(sheet, row, cells, kind, found, context)
+    ):
         return lists
     if kind is CONSTRAINTS and not found["constraint"]:
         if not any(topic(cell) in ("conflict", "allowed") for cell in cells):
@@ -408,17 +614,27 @@ def _positions(sheet: Sheet, row: int, kind: Kind, context: Context) -> Position
     elif kind.optional and len(found[kind.columns[-1]]) != 1:
         del found[kind.columns[-1]]
     elif kind is SCORES and not found["score"]:
-        found["score"] = _last_column(cells, {at for group in found.values() for at in group})
+        found["score"] = _last_column(cells, {*declared, *found["paper"], *found["reviewer"]})
+    elif kind in (PAPERS, REVIEWERS):
+        (column,) = kind.texts
+        ids = found[column] or _ids_by_content(sheet, row, cells, kind, context)
+        are_alike = {column_name(cells[at]) for at in ids} <= {"email", "emailaddress", "name"}
+        found[column] = ids[:1] if are_alike else ids  # a form may ask for an email twice
     if not all(found.values()) or len({group[0] for group in found.values()}) < len(found):
         return None
     for column, group in found.items():
         if len(group) > 1:
+            names = [column_names(sheet, typed[at], at) for at in group]
+            is_apart = name_key(names[0][0]) != name_key(names[1][0])
+            flag = columns_flag((names[0][0 if is_apart else -1], _OWN_ROLES[column]))
+            if group[0] in declared:
+                flag += " alone"
             raise sheet.error(
                 line,
                 Message(
                     "rival_columns",
-                    f"{some([shown(cells[at]) for at in group])} could each be the {column} "
-                    "column. Rename all but one.",
+                    f"{some([shown(typed[at]) for at in group])} could each be the {column} "
+                    f"column. Give {flag} if it is the first.",
                     column=column,
                 ),
             )
@@ -426,14 +642,39 @@ def _positions(sheet: Sheet, row: int, kind: Kind, context: Context) -> Position
     return Positions(kind, texts, found.get(str(kind.value), [None])[0])
 
 
-def _best(sheet: Sheet, row: int, column: str, side: int | None, context: Context) -> list[int]:
+def _best(
+    sheet: Sheet, row: int, cells: list[str], column: str, side: int | None, context: Context
+) -> list[int]:
     """The best named column, unless only another holds scored ids: a list may have several."""
-    groups = _candidates(sheet.top[row][1], column)
+    groups = _candidates(cells, column)
     if side is not None and column != "author" and sum(map(len, groups)) > 1:
         for group in groups:
             if fitting := [at for at in group if _has_ids(sheet, row, at, side, context)]:
                 return fitting
     return groups[0] if groups else []
+
+
+def holds_titles(sheet: Sheet, header: Header, context: Context) -> bool:
+    """Whether a list of papers has no ids, so that its titles stand for them."""
+    if header.positions.kind is not PAPERS or header.order == "assumed" or header.elsewhere:
+        return False
+    heading = _plain_headings(sheet, header.skipped - 1, PAPERS, context)
+    return bool(named([heading[header.positions.texts[0][0]]], "title"))
+
+
+def _ids_by_content(
+    sheet: Sheet, row: int, cells: list[str], kind: Kind, context: Context
+) -> list[int]:
+    """Under a header in any language, a list's first column of known ids, or of addresses."""
+    side, typed = cast(int, kind.sides[0]), sheet.top[row][1]
+    if len(typed) < 2 or any(is_handle(cell) or context.knows(side, cell) for cell in typed):
+        return []
+    for at, heading in enumerate(cells):
+        below = _filled(sheet, row + 1, at) if heading.strip() and not topic(heading) else []
+        are_known = _heads_ids(sheet, row, context) and _has_ids(sheet, row, at, side, context)
+        if below and (are_known or (side == REVIEWER and all(map(is_handle, below)))):
+            return [at]
+    return []
 
 
 def _last_column(cells: list[str], taken: set[int]) -> list[int]:
@@ -444,10 +685,14 @@ def _last_column(cells: list[str], taken: set[int]) -> list[int]:
 
 
 def _lists(
-    sheet: Sheet, row: int, kind: Kind, found: dict[str, list[int]], context: Context
+    sheet: Sheet,
+    row: int,
+    cells: list[str],
+    kind: Kind,
+    found: dict[str, list[int]],
+    context: Context,
 ) -> Positions | None:
     """The positions where a row has one id, and lists of the other side's beside it."""
-    cells = sheet.top[row][1]
     if kind not in (CONFLICTS, CONSTRAINTS, AUTHORS, ASSIGNMENT, PINS) or found.get("constraint"):
         return None
     ids = [found[column] for column in kind.texts]
@@ -481,14 +726,24 @@ def _has_ids(sheet: Sheet, row: int, at: int, side: int, context: Context) -> bo
     return any(context.knows(side, cell) for cell in sheet.sample(row + 1, at))
 
 
+def _filled(sheet: Sheet, skip: int, at: int) -> list[str]:
+    """What the first rows have in a column, but for blanks and a last row of totals."""
+    rows = (cells for cells in sheet.body(skip)[:200] if not is_total(cells[0]))
+    return [cells[at].strip() for cells in rows if at < len(cells) and not is_blank(cells[at])]
+
+
 def attributes_header(sheet: Sheet, context: Context) -> tuple[int, int | None]:
     """Where a table of attributes starts, and the reviewers' column if that row is a header."""
     row = first_wide_row(sheet) or 0
     head, body = sheet.top[row][1], sheet.body(row + 1)
-    _refuse_download(sheet, head)
     if context.knows(REVIEWER, head[0]):
         return row, None
-    options = [at for group in _candidates(head, "reviewer") for at in group]
+    declared = declared_roles(sheet, head, context)
+    if not declared:
+        _refuse_download(sheet, head)
+    headings = [str(declared.get(at, cell)) for at, cell in enumerate(head)]
+    options = [at for group in _candidates(headings, "reviewer") for at in group]
+    options = [at for at in declared if declared[at] == "reviewer"] or options
     for at in (*options, 0):
         if _has_ids(sheet, row, at, REVIEWER, context):
             recurs = len(head) == 3 and any(cells[1:2] == head[1:2] for cells in body)
@@ -496,128 +751,201 @@ def attributes_header(sheet: Sheet, context: Context) -> tuple[int, int | None]:
     return row, options[0] if options else None
 
 
-# The roles of the other columns
+# What a form's questions ask
 
-Role = Literal[
-    "title",
-    "abstract",
-    "topics",  # or keywords, or a reviewer's own description
-    "name",
-    "first",  # with "last", in place of "name"
-    "last",
-    "email",  # or another id of the row's reviewer
-    "conflicts",  # it marks the row's pair, or lists ids
-    "allowed",  # the reverse: a no bars the pair
-    "authors",
-    "is author",  # in a table of authors, it says which rows count
-    "about authors",  # such as "student author": it lists them, unless it only says yes or no
-    "verdict",  # in a table of conflicts, a no in it may say that the row is none
-    "reason",  # there, a no in it answers another question
-    "action",  # in an assignment, one of HotCRP's
-    "assigned",  # there, it says which rows count
-    "maybe conflicts",  # a yes could bar the pair, or could as well not
-    "maybe allowed",  # a no could
-    "maybe ids",  # named for the other side, so that even a number could be an id
-    "unknown",
-    "numbers",  # of unknown meaning, and left unread so as not to slow a large table down
-    "ignore",  # its name shows that it has no bearing on who may review
-]
-
-_TOPIC_ROLES: dict[str, Role] = {"conflict": "conflicts", "allowed": "allowed", "author": "authors"}
-_NAME_PARTS: tuple[dict[Role, tuple[str, ...]], ...] = (
-    {"name": ("name", "fullname", "reviewername", "membername", "authorname")},
-    {"first": ("first",), "last": ("last", "surname")},
+_LISTS = (PAPERS, REVIEWERS, *COUNTS)  # the tables with a row for each paper or each reviewer
+_FILLER = re.compile(
+    r"\b(whats?|which|is|are|the|an?|of|for|in|y?ours?|you|my|please|enter|give|list|provide|full"
+    r"|main|primary|preferred|work|current|home|short|brief|research|address|ad+res+e"
+    r"|(paper|submission|proposal|application|talk|project|poster|manuscript|reviewer)s?)\b"
 )
-_HINT = re.compile(
-    r"\b(constraints?|flag(ged)?|skip|(un)?available|advis(or|er|ee)|collaborat\w+|relation(ship)?"
-    r"|^self$|^ok$"
-    r"|same (institution|affiliation|organi[sz]ation|lab|domain|employer))\b"
+# A question's whole gist must fit, as "Supervisor's name" is not the name of whoever answers.
+_GISTS: dict[Role, re.Pattern[str]] = {
+    "title": re.compile("(abstract |presentation |contribution )?title"),
+    "abstract": re.compile(r"(\w+ )?(abstract|summary|synopsis)( text)?|description"),
+    "name": re.compile("name|fullname|first and last name|(member|panel+ist) ?name"),
+    "first name": re.compile("(first|given) ?name|first"),
+    "last name": re.compile("(last|family) ?name|last|surname"),
+    "email": re.compile("(publication )?e? ?mail(ad+res+e?|s)?|courriel"),
+    "attribute": re.compile(
+        "((pi|applicant|author|host)s? )?(institution|affiliation|organi[sz]ation)s?|department"
+        "|country|university|tracks?|seniority|career stage|position|roles?"
+        "|orcid|web ?(page|site)|homepage"
+    ),
+}
+_TOPICS = re.compile(
+    r"\b(topics?|key ?words?|expertise|interests|subject areas?|^(areas?|description|bio)$)\b"
 )
-_OTHER_QUESTION = re.compile(
-    r"note|comment|remark|same|shared|assign|review|willing|\bok\b|score|affinity|\bbid|pref"
-    r"|year|month|since|confirm"
+_HOW_MANY = re.compile(
+    r"\b(how many|number of|m(ax|in)(imum)?|at (most|least)|up to|quota|capacity|load)\b"
+)
+_REVIEWING = re.compile(
+    r"\b(review(s|ing)?|take|handle|assess)\b|^m(ax|in)|^(quota|capacity|load)$"
+)
+_NOT_A_LOAD = re.compile(r"\b(have you|did|last|past|previous\w*|years?|days?|hours?|reviewers)\b")
+_DEMAND = re.compile(
+    r"demand|(num(ber)? )?reviews|num(ber)? reviewers|review(er)?s (needed|required)"
+)
+_CONSENT = re.compile(
+    r"\b(agree(ment)?|consent|i (confirm|accept|acknowledge|understand|have read))\b"
+)
+_DATE = re.compile(
+    r"(?=.*(\d:\d\d|\d{4}))\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}\.?"
+    r"([ T,]\D{0,5}\d{1,2}[:.]\d\d.{0,20})?"
 )
 
 
-def further_roles(sheet: Sheet, header: Header) -> dict[int, Role]:
-    """The role of every column beside the kind's own, by position."""
-    kind, taken, body = header.positions.kind, header.positions.taken, sheet.body(header.skipped)
-    roles: dict[int, Role] = {}
-    for at, name in enumerate(header.names):
-        if at not in taken:
-            numbers = all(at < len(cells) and as_number(cells[at]) is not None for cells in body)
-            roles[at] = _role(name.strip(), header, numbers)
-    if header.positions.lists is None and kind in (PAPERS, REVIEWERS, *BARRING):
-        roles |= _label_roles(header, roles)
-    for at, role in roles.items():
-        if kind in (PAPERS, REVIEWERS) and role in ("ignore", "unknown"):
-            words = spaced(header.names[at])
-            if kind is PAPERS and re.search(r"\b(abstract|summary)\b", words):
-                roles[at] = "abstract"
-            elif re.search(r"\b(topics?|keywords?|expertise|interests|description)\b", words):
-                roles[at] = "topics"
-    if kind is ASSIGNMENT:
-        roles |= _assignment_roles(header.names, body)
+def gist(heading: str) -> str:
+    """What a question asks for: `title` for "What is the title of your talk? (100 letters)"."""
+    words = spaced(re.split(r"(?<=\w)\s*[(?\[\n]|: ", heading.strip())[0])
+    return " ".join(_FILLER.sub("", words).split())
+
+
+def _asked_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> dict[int, Role]:
+    """The roles of the columns that describe the one paper or person of each row."""
+    headings, side = sheet.top[row][1], PAPER if PAPER in kind.sides else REVIEWER
+    below = [_filled(sheet, row + 1, at) for at in range(len(headings))]
+    stamps = [at for at, heading in enumerate(headings) if _is_timestamp(heading, below[at])]
+    roles: dict[int, Role] = dict.fromkeys(stamps, "ignore")
+    for at, heading in enumerate(headings):
+        if at not in roles and (role := _asked(heading, below[at], side)):
+            roles[at] = role
+    if stamps and not is_handle("".join(headings)):
+        # In every language, a form starts with its time and then the address of whoever answered.
+        if stamps[0] == 0 and len(headings) > 1 and below[1] and not topic(headings[1]):
+            roles |= {1: "email"} if all(map(is_handle, below[1])) else {}
+        # Microsoft's also numbers its answers.
+        if side == REVIEWER and column_name(headings[0]) == "id":
+            roles |= {} if _has_ids(sheet, row, 0, side, context) else {0: "ignore"}
     return roles
 
 
-def _role(name: str, header: Header, holds_numbers: bool) -> Role:
-    """What a column could say about who may review."""
-    kind, sides = header.positions.kind, header.positions.single_sides
-    is_pair = len(sides) == 2
-    if role := _topic_role(name, kind, is_pair):
-        return role
-    if is_pair and kind not in BARRING and _HINT.search(spaced(name)):
-        return "maybe allowed" if spaced(name) in ("available", "ok") else "maybe conflicts"
-    # Bids may say conflict, and an email beside a paper is a person.
-    is_person = re.fullmatch("(e?mail(address)?|user|person)s?#?", column_name(name))
-    if not (named([name], "score") or (kind is PAPERS and is_person)):
-        if is_harmless(name):
+def _asked(heading: str, below: list[str], side: int) -> Role | None:
+    words, asked, subject = spaced(heading), gist(heading), topic(heading)
+    if below and len(set(below)) == 1:
+        is_agreed = _CONSENT.search(words) and says_yes(below[0])
+        if is_agreed or is_consent(below[0]) or below[0] == "anonymous":
             return "ignore"
-        if holds_numbers and kind not in (PAPERS, REVIEWERS, *BARRING):
-            return "numbers"
-    if is_pair and kind is CONFLICTS and (name or header.order == "assumed"):
-        return "reason" if _OTHER_QUESTION.search(name.lower()) else "verdict"
-    names_ids = not is_pair and named([name], ("reviewer", "paper")[sides[0]])
-    return "maybe ids" if names_ids else "unknown"
+    if heading.rstrip().endswith("]"):  # one row of a form's grid
+        return None
+    role = next((role for role, pattern in _GISTS.items() if pattern.fullmatch(asked)), None)
+    if side == PAPER and role in ("title", "abstract"):
+        return role
+    if subject in ("conflict", "author"):
+        return None
+    if role and role not in ("title", "abstract"):
+        return role
+    has_numbers = 2 * sum(bool(re.search(r"\d", cell)) for cell in below) >= len(below)
+    if has_numbers and side == PAPER and _DEMAND.fullmatch(asked):
+        return "demand"
+    is_load = _HOW_MANY.search(words) and _REVIEWING.search(words) and not _NOT_A_LOAD.search(words)
+    if has_numbers and side == REVIEWER and is_load:
+        return "min_papers" if re.search(r"\b(min|minimum|at least)\b", words) else "max_papers"
+    return "topics" if _TOPICS.search(words) else None
 
 
-def _topic_role(name: str, kind: Kind, is_pair: bool) -> Role | None:
-    """The role of a column whose name speaks of conflicts or of authors."""
-    if PAPER not in kind.sides and column_name(name) in ("authorid", "authorname"):
-        return None  # the reviewer's own
-    is_contact = kind in (PAPERS, AUTHORS) and re.search(
-        r"\bcontacts?\b|corresponding", spaced(name)
-    )
-    subject = topic(name) or ("author" if is_contact else "")
-    if subject == "author" and not is_pair and re.search("student|first time", name.lower()):
-        return "about authors"
-    is_tick = column_name(name) in ("isauthor", "author", "authored", "wrote")
-    return "is author" if kind is AUTHORS and is_pair and is_tick else _TOPIC_ROLES.get(subject)
+def is_consent(cell: str) -> bool:
+    """Whether a cell is a form's tick box that agrees to something."""
+    return bool(_CONSENT.search(spaced(cell)))
 
 
-def _label_roles(header: Header, roles: dict[int, Role]) -> dict[int, Role]:
-    """The columns that hold a paper's title, or a person's name and other ids."""
-    kind = header.positions.kind
-    free = [at for at, role in roles.items() if role not in ("verdict", "reason")]
-    if kind is PAPERS:
-        return {free[i]: "title" for i in named([header.names[at] for at in free], "title")[:1]}
-    usual = usual_names(header.names)
-    if kind is REVIEWERS:
-        emails = [at for at in free if named([header.names[at]], "reviewer")]
-        emails += [at for at in free if usual[at] in ("publicationemails", "preferredemail")]
-    else:
-        emails = [at for at in free if "mail" in usual[at] and roles[at] in ("ignore", "unknown")]
-    labels: dict[int, Role] = dict.fromkeys(emails, "email")
-    for parts in _NAME_PARTS:
-        found = {
-            at: role
-            for role, names in parts.items()
-            for at in [at for at in free if usual[at] in names][:1]
+def _is_timestamp(heading: str, below: list[str]) -> bool:
+    """A spreadsheet turns a list such as 1/2 into a date too, but gives that no time of day."""
+    if not below or topic(heading) == "conflict" or not all(map(_DATE.fullmatch, below)):
+        return False
+    has_times = any(re.search(r"[1-9]0?:|:0?[1-9]", cell) for cell in below)
+    return has_times or bool(re.search("time|date", heading.lower()))
+
+
+# The roles of the other columns
+
+_TOPIC_ROLES: dict[str, Role] = {"conflict": "conflicts", "allowed": "allowed", "author": "authors"}
+_OF_A_PERSON = ("name", "first name", "last name", "email")
+
+
+def further_roles(sheet: Sheet, header: Header, context: Context) -> dict[int, Role]:
+    """The role of every column beside the kind's own, by position."""
+    kind, sides = header.positions.kind, header.positions.single_sides
+    taken = header.positions.taken.union(header.elsewhere)
+    names = {at: name.strip() for at, name in enumerate(header.names) if at not in taken}
+    if not names:
+        return {}
+    asked: dict[int, Role] = {}
+    if header.order != "assumed":
+        about = REVIEWERS if REVIEWER in sides else PAPERS
+        asked = _asked_roles(sheet, header.skipped - 1, about, context)
+    roles: dict[int, Role] = {}
+    for at, name in names.items():
+        if len(sides) == 2:
+            roles[at] = _beside_pair(name, asked.get(at), header, sheet, at)
+        else:
+            roles[at] = _beside_one(name, asked.get(at), header)
+        if at == 0 and not name and _is_index(sheet.sample(header.skipped, at)):
+            roles[at] = "ignore"
+    if kind is ASSIGNMENT:
+        roles |= _assignment_roles(header.names, sheet.body(header.skipped))
+    declared = declared_roles(sheet, header.names, context)
+    if sides == [PAPER] and kind is not ASSIGNMENT:  # a person beside a paper has submitted it
+        declared |= {
+            at: "authors" for at in declared if declared[at] in (*_OF_A_PERSON, "reviewer")
         }
-        if len(found) == len(parts):
-            return labels | found
-    return labels
+    elif kind is REVIEWERS:
+        declared |= {at: "email" for at in declared if declared[at] == "reviewer"}
+    return {at: declared.get(at, role) for at, role in roles.items()}
+
+
+def _beside_one(name: str, asked: Role | None, header: Header) -> Role:
+    kind, (side,) = header.positions.kind, header.positions.single_sides
+    if header.order == "assumed" and kind in (PAPERS, REVIEWERS):
+        return "title" if side == PAPER else "name"
+    if side == PAPER:
+        if asked in ("first name", "last name"):
+            return "unread"
+        if asked == "name" and column_name(name) == "name":  # the paper's, or its submitter's
+            gists = set(map(gist, header.names))
+            return "title" if "title" not in gists else "authors" if "email" in gists else "unread"
+        if asked in ("name", "email") or (not asked and _is_contact(name, kind)):
+            return "authors" if kind in (PAPERS, AUTHORS) else "unread"
+    elif column_name(name) in ("authorname", "pi", "piname", "applicant", "applicantname"):
+        return "name"  # the reviewer's own
+    elif not asked and (named([name], "reviewer") or column_name(name) == "authorid"):
+        return "email" if kind is REVIEWERS else "unread"
+    role = asked or _TOPIC_ROLES.get(topic(name) or "", "unread")
+    return "unread" if role == "allowed" else role
+
+
+def _beside_pair(name: str, asked: Role | None, header: Header, sheet: Sheet, at: int) -> Role:
+    kind = header.positions.kind
+    if kind is AUTHORS and column_name(name) in ("isauthor", "author", "authored", "wrote"):
+        return "is author"
+    if subject := topic(name) or ("author" if _is_contact(name, kind) else ""):
+        return _TOPIC_ROLES[subject]
+    if kind in BARRING and (asked in _OF_A_PERSON or "mail" in column_name(name)):
+        return asked or "email"
+    if kind is CONFLICTS and (name or header.order == "assumed"):
+        return "reason" if is_detail(name) else "verdict"
+    if asked in _OF_A_PERSON:  # it is the reviewer's if each reviewer has just one
+        ids = header.positions.texts[REVIEWER][0]
+        rows = {
+            (row[ids], row[at]) for row in sheet.body(header.skipped) if len(row) > max(ids, at)
+        }
+        is_own = len(rows) == len(dict(rows)) == len({cell for _, cell in rows})
+        return asked if is_own and asked in ("name", "email") else "unread"
+    if asked == "attribute" and kind is AUTHORS:
+        return asked
+    is_label = asked in ("attribute", "ignore") or gist(name) in ("title", "abstract", "round")
+    return "ignore" if is_label else "unread"
+
+
+def _is_contact(name: str, kind: Kind) -> bool:
+    return kind in (PAPERS, AUTHORS) and bool(
+        re.search(r"\bcontacts?\b|corresponding", spaced(name))
+    )
+
+
+def _is_index(cells: list[str]) -> bool:
+    """Whether a column only counts the rows, as one that pandas writes."""
+    return any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
 
 
 def _assignment_roles(names: list[str], body: list[list[str]]) -> dict[int, Role]:
@@ -632,3 +960,40 @@ def _assignment_roles(names: list[str], body: list[list[str]]) -> dict[int, Role
             if found.isdisjoint((None, "clear", "conflict")):
                 actions.append(at)
     return roles | dict.fromkeys(actions[:1], "action")
+
+
+# What became of a table's lines and columns
+
+
+def title_parts(sheet: Sheet, titles: int, context: Context) -> list[Part]:
+    """The lines above a header. One could be a remark, or a row that lost cells."""
+    parts = []
+    for _, cells in sheet.top[:titles]:
+        if not is_ruling(cells[0]):
+            names = (clean_text(",".join(cells)),)
+            role: Role = "ignore" if context.role_of(names) == "ignore" else "unread"
+            parts.append(Part("line", sheet.source, names, role, left=names))
+    return parts
+
+
+def column_part(sheet: Sheet, heading: str, at: int, role: Role, context: Context) -> Part:
+    """A column's role. It is a guess unless the user gave it, or the heading is its very name."""
+    key = name_key(heading)
+    is_plain = key == name_key(role) or _OWN_ROLES.get(key) == role
+    is_guess = not is_plain and not context.declared(sheet, heading, at)
+    return Part("column", sheet.source, column_names(sheet, heading, at), role, is_guess, at=at)
+
+
+def own_parts(sheet: Sheet, header: Header, context: Context) -> list[Part]:
+    """The lines above the header, and the kind's own columns."""
+    kind, texts, value, lists = header.positions
+    if header.order == "assumed":
+        return title_parts(sheet, header.skipped, context)
+    places = zip(kind.columns, (*texts, () if value is None else (value,)), strict=False)
+    roles = {at: _OWN_ROLES[column] for column, group in places for at in group}
+    if lists is not None and kind in BARRING:
+        roles |= dict.fromkeys(texts[lists], cast(Role, kind.name))
+    if holds_titles(sheet, header, context):
+        roles = dict.fromkeys(roles, "title")
+    own = [column_part(sheet, header.names[at], at, roles[at], context) for at in sorted(roles)]
+    return [*title_parts(sheet, header.skipped - 1, context), *own]

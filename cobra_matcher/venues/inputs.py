@@ -1,7 +1,7 @@
 """Which files and settings make up a venue, once the arguments are laid over the folder."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.options import CONFLICT, SCHEMA, Options
 from cobra_matcher.tables import as_number
-from cobra_matcher.venues.folder import Settings, read_settings
+from cobra_matcher.venues.folder import Settings, entries, read_settings
 from cobra_matcher.venues.options import checked
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
@@ -19,9 +19,12 @@ from cobra_matcher.venues.vocabulary import (
     FOLDER_KINDS,
     GROUPS,
     IMPORT,
+    KIND_OF_ROLE,
     PINS,
     SCORES,
+    Context,
     Kind,
+    file_names,
 )
 
 # A row means something else in each of these, so no file can be two of them.
@@ -52,7 +55,12 @@ def find_inputs(
     stored = None if folder is None else read_settings(folder)
     own = _folder_settings(stored, given) if stored else {}
     warnings = [*(stored.warnings if stored else ())]
+    declared = _declared_files(stored, own, given) if stored else {}
+    own = {name: _without(value, declared) for name, value in own.items()}
     options = _merged(own, given, warnings)
+    for file, kind in declared.items():
+        added: dict[str, Any] = {kind.name: (*getattr(options, kind.name), file)} if kind else {}
+        options = replace(options, **added)
     if not for_scoring:
         _check_needs(options, folder)
     tables = {kind: _paths(getattr(options, kind.name)) for kind in FOLDER_KINDS}
@@ -67,6 +75,7 @@ def find_inputs(
     path = stored.path if stored else None
     known = [
         *filter(None, [path]),
+        *(path for path, kind in declared.items() if kind),
         *(p for v in (*own.values(), *given.values()) for p in _paths(v)),
     ]
     return Inputs(
@@ -114,6 +123,28 @@ def _folder_settings(stored: Settings, given: Mapping[str, Any]) -> dict[str, An
         if found := [path for path in files if not _among(path, taken)]:
             own[name] = (*own.get(name, ()), *found)
     return own
+
+
+def _declared_files(
+    stored: Settings, own: Mapping[str, Any], given: Mapping[str, Any]
+) -> dict[Path, Kind | None]:
+    """The folder's files that `columns` names, each with its table, or None if it is ignored."""
+    context = Context(columns={**own.get("columns", {}), **given.get("columns", {})})
+    counting = [path for value in own.values() for path in _paths(value)]
+    flagged = [path for value in given.values() for path in _paths(value)]
+    declared = {}
+    for path in entries(stored.folder) if context.columns else ():
+        # A column headed Conflicts must not take conflicts.csv with it.
+        role = context.role_of([path.name] if _among(path, counting) else file_names(path))
+        kind = KIND_OF_ROLE.get(role or "")
+        is_so = kind and _among(path, _paths(own.get(kind.name)))
+        if (kind or role == "ignore") and not is_so and not _among(path, flagged):
+            declared[path] = kind
+    return declared
+
+
+def _without(value: Any, paths: Collection[Path]) -> Any:
+    return tuple(item for item in value if item not in paths) if _paths(value) else value
 
 
 def _check_needs(options: Options, folder: object) -> None:

@@ -1,281 +1,362 @@
-"""Could input that nothing reads matter?
+"""What nothing read: each such column, line, sheet or file is an `unread` entry of `to_check`.
 
-A column, sheet or file that could hold a conflict or an author stops the run, with the code
-`unread_may_bar`. Any other is named in a warning with the code `unread`, as is a line of title.
+Readers say what became of each `Part` of the input, so no word decides whether one is listed. An
+entry quotes the cell that most plainly names a paper or a person, and gives the flag that settles
+it. A column that is only guessed to bar nobody is listed too, if it ties a paper to a reviewer.
 """
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import dropwhile, islice
+from functools import cache, cached_property
+from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
-from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
-from cobra_matcher.tables import Column, Sheet, as_number, open_file, shown
-from cobra_matcher.venues.columns import SEARCHED, Header, Role, is_lone_title, usual_names
+from cobra_matcher.model.venue import Venue
+from cobra_matcher.tables import Sheet, clean_text, open_file, shown
+from cobra_matcher.venues.columns import Part, columns_flag
+from cobra_matcher.venues.identity import Directory, unaccented
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
-    BARRING,
-    CONFLICT_WORD,
+    AUTHORS,
+    CONTACTS,
+    NAMES,
     PAPER,
     REVIEWER,
+    TITLES,
     Context,
+    file_names,
     is_blank,
-    is_harmless,
-    is_mark,
-    kind_named,
-    says_conflict,
-    says_no,
-    says_yes,
+    name_key,
+    sheet_names,
     topic,
 )
 
+_SCANNED = 20_000  # cells of a part that are searched for names
 
-def _unread(source: object, text: str, **fields: object) -> Message:
-    return Message("unread", text, source=str(source), **fields)
+MayGet = Callable[[str, str], bool]  # of a paper and a reviewer
 
+# Which papers and people a text names
 
-def _refusal(source: object, text: str) -> InputError:
-    return InputError(Message("unread_may_bar", text, source=str(source)))
-
-
-# The lines and columns of a table that is read
-
-UNKNOWN_ROLES = ("unknown", "maybe conflicts", "maybe allowed", "maybe ids")
-_BARS = re.compile(r"\bown (paper|submission)|\b(not|never) (paper|submission) #?\d", re.IGNORECASE)
-_SPEAKS_OF_CONFLICT = re.compile(r"\b(conflict|coi\b)", re.IGNORECASE)
+_TOKEN = re.compile(r"[\u3040-\u9fff]|[^\W_\u3040-\u9fff]+")  # Chinese and Japanese have no spaces
+_Phrase = tuple[str, ...]
 
 
-def unread_titles(sheet: Sheet, titles: int) -> tuple[str, ...]:
-    """The sheet's own warnings, and its skipped titles: one could be a row that lost cells."""
-    lines = [",".join(cells) for _, cells in sheet.top[:titles]]
-    quoted = some(list(map(shown, lines)), 3)
-    text = f"Skipped {count(titles, 'line')} of title in {sheet.source}: {quoted}."
-    return (*sheet.warnings, _unread(sheet.source, text, titles=lines)) if lines else sheet.warnings
+class Mention(NamedTuple):
+    """A paper or a person in a text."""
+
+    is_sure: bool  # else it is a bare number or one word, which could be anything
+    side: int
+    id: str
 
 
-def unread_parts(sheet: Sheet, header: Header, used: Collection[int | None]) -> list[str]:
-    """The same, and the further columns that are neither `used` nor plainly harmless."""
-    warnings = list(unread_titles(sheet, header.skipped - (header.order != "assumed")))
-    read = header.positions.taken.union(used)
-    left = [name for at, name in enumerate(header.names) if at not in read]
-    if names := [name for name in left if name.strip() and not is_harmless(name)]:
-        quoted = some(list(map(shown, names)))
-        text = f"Ignored {count(len(names), 'column')} of {sheet.source}: {quoted}."
-        warnings.append(_unread(sheet.source, text, columns=names))
-    return warnings
+class Mentions:
+    """Finds a venue's ids, titles, names and addresses in free text, whatever its language."""
+
+    def __init__(self, spellings: Iterable[tuple[int, str, str]] = ()) -> None:
+        """Each spelling is a side, an id and a text that stands for it. They are read if needed."""
+        self._spellings = spellings
+
+    def within(self, text: str) -> list[Mention]:
+        """Whom and what the text names."""
+        phrases, lengths = self._index
+        words = _phrase(text)
+        return [
+            mention
+            for start, word in enumerate(words)
+            for length in lengths.get(word, ())
+            for mention in phrases.get(words[start : start + length], ())
+            # The reviewer A is not in "a paper".
+            if mention.is_sure or not word.isalpha() or not word.isascii() or _has_name(text, word)
+        ]
+
+    @cached_property
+    def _index(self) -> tuple[dict[_Phrase, set[Mention]], dict[str, set[int]]]:
+        phrases: dict[_Phrase, set[Mention]] = {}
+        for side, key, text in self._spellings:
+            words = _phrase(text)
+            is_code = any(not word.isalpha() and not word.isdecimal() for word in words)
+            forms = {words: len(words) > 1 or is_code}
+            if side == PAPER and text.isdecimal():
+                forms |= {(noun, text): True for noun in ("paper", "submission", "proposal")}
+            elif side == REVIEWER and len(words) > 1 and " " in text:
+                forms |= {(words[-1], *words[:-1]): True, (words[0], words[-1]): True}
+                forms |= {(word,): False for word in words if word.isalpha() and len(word) > 2}
+            for form, is_sure in forms.items():
+                phrases.setdefault(form, set()).add(Mention(is_sure, side, key))
+        lengths: dict[str, set[int]] = {}
+        for form in filter(None, phrases):
+            lengths.setdefault(form[0], set()).add(len(form))
+        return phrases, lengths
 
 
-def check_column(own: Table, name: str, role: Role, cells: Column, beside_pair: bool) -> None:
-    """Stop at a cell of a further column that may bar someone in a way that cannot be read."""
-
-    def refuse(test: Callable[[str], object], problem: str) -> None:
-        if (rows := cells.where(test)).any():
-            row = int(rows.argmax())
-            text = (
-                f"{shown(cells[row])} in the column {shown(name)} {problem}. Give each conflict "
-                "that the column holds as a paper,reviewer row with --conflicts, and then remove "
-                "the column."
-            )
-            raise own.error(row, Message("unread_may_bar", text, column=name))
-
-    if role in UNKNOWN_ROLES:  # a mere mark beside a pair is read
-        refuse(lambda c: _is_remark(c) and not (beside_pair and is_mark(c)), "speaks of a conflict")
-    if role in ("maybe conflicts", "maybe allowed"):
-        is_idle = says_yes if role == "maybe allowed" else says_no
-        refuse(lambda cell: not (is_idle(cell) or is_blank(cell)), "may mean a conflict")
-    elif role == "allowed" and beside_pair:
-        refuse(lambda cell: not is_mark(cell), "is neither yes nor no")
-    elif role == "allowed":
-        problem = "may limit who reviews, but names no conflict"
-        refuse(lambda cell: not (says_yes(cell) or is_blank(cell)), problem)
+def _phrase(text: str) -> _Phrase:
+    return tuple(_TOKEN.findall(unaccented(text)))
 
 
-def _is_remark(cell: str) -> bool:
-    speaks = _SPEAKS_OF_CONFLICT.search(cell) and topic(cell) == "conflict"
-    return bool(speaks or _BARS.search(cell))
+def _has_name(text: str, word: str) -> bool:
+    """Whether the word is all of the text, or has a capital there."""
+    typed = _TOKEN.findall(text)
+    return len(typed) == 1 or any(w[0].isupper() and unaccented(w) == word for w in typed)
 
 
-# A workbook's other sheets, and a venue folder's other files
-
-_SCANNED = 200_000  # rows of an unread table
-_TABLES = {"csv", "tsv", "tab", "xlsx", "xlsm", "xls", "ods", "numbers", "npy", "parquet"}
-_TEXTS = {"", "txt", "dat", "json", "jsonl", "xml", "yaml", "yml", "md"}
-_DATA = _TABLES | _TEXTS | {"zip", "pdf", "doc", "docx", "odt", "rtf"}
-_RESULTS = re.compile(
-    r"(assignments(-.*)?|changes|(upload|removals)(-full)?)\.csv|publications\..*"
-)
-_PROSE = re.compile(r"readme|licen[cs]e|notes|policy|instructions|guide|faq", re.IGNORECASE)
-_BACKUP = re.compile(r"(.+?)[ ._-]+(old|bak|backup|orig|original)", re.IGNORECASE)
-
-
-def unread_sheet(sheet: Sheet) -> Message:
-    """The warning of a sheet that is left out."""
-    return _unread(sheet.source, f"Did not read {sheet.source}.")
+def venue_spellings(venue: Venue, tables: Sequence[Table]) -> Iterator[tuple[int, str, str]]:
+    """For `Mentions`: the venue's papers and people, its authors who do not review included."""
+    yield from ((PAPER, paper, paper) for paper in venue.papers)
+    yield from ((REVIEWER, reviewer, reviewer) for reviewer in venue.reviewers)
+    for table in tables:
+        if table.kind in (TITLES, NAMES, CONTACTS):
+            side = PAPER if table.kind is TITLES else REVIEWER
+            yield from ((side, key, text) for key, text in table.rows())
+        elif table.kind is AUTHORS:
+            names = (name for cell in table.ids(REVIEWER) for name in re.split("[;,<(]", cell))
+            yield from ((REVIEWER, name.strip(), name.strip()) for name in names)
 
 
-def check_sheet(sheet: Sheet, context: Context) -> None:
-    """Stop at a sheet that could bar someone, or that names an id which the context knows."""
-    reason = may_bar(sheet.title, [sheet])
-    cells = (cell for row in sheet.body(0) if len(row) > 1 for cell in row)
-    if any(context.knows(PAPER, cell) or context.knows(REVIEWER, cell) for cell in cells):
-        reason = reason or "names the venue's papers or reviewers"
-    if reason:
-        raise _refusal(
-            sheet.source,
-            f"{sheet.source} {reason}, but would not be read. Save it as a file of its own, and "
-            "take it out of the workbook. Then give any conflicts in it with --conflicts, and any "
-            "authors with --authors.",
-        )
+def open_pairs(venue: Venue) -> MayGet:
+    """Tells whether a venue has a paper and a reviewer, and nothing keeps them apart."""
+
+    @cache
+    def known() -> tuple[Directory, Directory, set[str]]:
+        papers = Directory(venue.papers, venue.titles.items())
+        barred = {*venue.pair_names(venue.conflicts), *venue.pair_names(venue.authored)}
+        return papers, Directory(venue.reviewers, venue.names.items()), barred
+
+    def may_get(paper: str, reviewer: str) -> bool:
+        papers, reviewers, barred = known()
+        pair = papers.find(paper.strip()), reviewers.find(reviewer.strip())
+        return all(pair) and f"{pair[0]}–{pair[1]}" not in barred
+
+    return may_get
 
 
-def unread_files(paths: Iterable[Path], read: list[Path], encoding: str | None) -> list[str]:
-    """Name the tables among a folder's other files. One that could bar someone stops the run."""
-    unread = []
-    for path in paths:
-        if _RESULTS.fullmatch(path.name):
-            continue
-        name = re.sub(r"\.gz$", "", path.name, flags=re.IGNORECASE)
-        stem, _, ending = name.rpartition(".") if "." in name else (name, "", "")
-        is_data = path.is_file() and ending.lower() in _DATA
-        if not (is_data or (path.is_dir() and kind_named(name) in BARRING)):
-            continue
-        sheets = _sheets(path, ending.lower(), encoding)
-        if ending.lower() not in _TABLES and _PROSE.search(stem) and not _has_rows(sheets):
-            continue
-        if not _is_backup(stem, read) and (reason := _reason(stem, sheets)):
-            raise _refusal(
-                path,
-                f"{path} {reason}, but would not be read. If it has conflicts, give it with "
-                "--conflicts; if authors, with --authors; if scores or constraints, with their "
-                "flag, beside the folder's own file. Only if it has no conflict and no author, "
-                "move it out of the folder.",
-            )
-        if sheets or ending.lower() in _TABLES:
-            unread.append(path)
-    if not unread:
-        return []
-    folder, names = unread[0].parent, [path.name for path in unread]
-    text = (
-        f"Did not read {count(len(names), 'table')} in {folder}: {some(names, 20)}. To use one, "
-        "give it with its flag, or name it in venue.json."
-    )
-    return [_unread(folder, text, files=names)]
+# The entries
 
 
-def may_bar(name: str, sheets: Iterable[Sheet]) -> str | None:
-    """Why a table that is not read could hold conflicts or authors, if it could."""
-    if topic(name) in ("conflict", "author") or "constraint" in name.casefold():
-        return "is named as if it held conflicts or authors"
-    for sheet in sheets:
-        wide = [cells for _, cells in sheet.top[:SEARCHED] if len(cells) > 1]
-        for cell in wide[0] if wide else ():
-            if topic(cell) and len(cell.split()) <= 5:
-                return f"has a column {shown(cell)}"
-        if topic(sheet.title) in ("conflict", "author"):
-            return f"has a sheet {shown(sheet.title)}"
-        if wide and all(len(cells) == 3 for cells in wide):
-            numbers = {
-                as_number(cells[2]) for _, cells in sheet.top[1:] or sheet.top if len(cells) == 3
-            }
-            if -1 in numbers and numbers <= {-1, 0}:
-                return "marks pairs with -1"
-        cells = {cell for _, row in islice(sheet.rows(), _SCANNED) for cell in row[1:]}
-        if marks := sorted(c for c in cells if c[:1].isalpha() and says_conflict(c)):
-            return f"has a cell {shown(marks[0])}"
-    return None
+def distinct_parts(parts: Iterable[Part]) -> list[Part]:
+    """Each part once. A sheet may be read as several tables, and any of them may read a column."""
+    parts = list(parts)
+    grids = {part.source for part in parts if part.what == "grid"}
+    # A grid's reader has a part for each of its columns that holds no cells of the grid.
+    beside = {part.names for part in parts if part.is_beside_grid}
+    found: dict[object, Part] = {}
+    for part in sorted(parts, key=lambda part: part.role == "unread"):
+        is_cell = part.what == "column" and part.source in grids and part.names not in beside
+        if part.what != "grid" and not (is_cell and part.role == "unread"):
+            found.setdefault((part.source, part.names), part)
+    kept = set(found.values())
+    return [part for part in dict.fromkeys(parts) if part in kept]
 
 
-def _sheets(path: Path, ending: str, encoding: str | None) -> list[Sheet]:
-    """The file's tables. Prose in a .txt file is none."""
-    sheets: list[Sheet] = []
-    if ending in _TABLES or ending in ("txt", "dat"):
-        with suppress(InputError):
-            sheets = open_file(path, encoding).sheets()
-    if ending in _TABLES:
-        return sheets
-    widths = [len(cells) for sheet in sheets for _, cells in sheet.top]
-    return sheets if widths and min(widths) == max(widths) > 1 else []
+def unread_entries(
+    parts: Iterable[Part], mentions: Mentions | None = None, may_get: MayGet | None = None
+) -> list[Message]:
+    """An entry for each part that has something unread. Those that name somebody come first."""
+    parts, mentions = distinct_parts(parts), mentions or Mentions()
+    # A flag for one column must not reach another of the same name.
+    answering = Counter(key for part in parts for key in set(map(name_key, part.names)))
+    entries = []
+    for part in parts:
+        cells, is_doubted = part.left, part.role == "ignore" or not part.has_content
+        if is_doubted:
+            cells = _tying_cells(part, mentions, may_get) if may_get and part.is_guess else ()
+        if cells := [cell for cell in cells[:_SCANNED] if not is_blank(cell)]:
+            name = next((n for n in part.names if answering[name_key(n)] == 1), part.names[-1])
+            name = part.names[0] if part.what == "file" else name
+            entries.append(_entry(part, name, cells, mentions, is_doubted))
+    return sorted(entries, key=lambda entry: not entry.fields["names_somebody"])
 
 
-def _has_rows(sheets: list[Sheet]) -> bool:
-    """Whether some cell is a number, an email or a word for a conflict, as in no sentence."""
-    cells = (cell.strip() for sheet in sheets for _, row in sheet.top for cell in row)
-    return any(re.fullmatch(r"\S*[\d@]\S*", cell) or says_conflict(cell) for cell in cells)
+def _tying_cells(part: Part, mentions: Mentions, may_get: MayGet) -> list[str]:
+    """The cells that name a paper beside a reviewer, or the reverse, who may still get it."""
+    side = PAPER if part.side is None else part.side
 
+    def sure(text: str, wanted: int) -> set[str]:
+        found = mentions.within(text)
+        return {mention.id for mention in found if mention.is_sure and mention.side == wanted}
 
-def _is_backup(stem: str, read: list[Path]) -> bool:
-    """Whether the name marks an earlier version of a file that is read."""
-    found = _BACKUP.fullmatch(stem)
-    return found is not None and any(path.stem == found[1] for path in read)
-
-
-def _reason(stem: str, sheets: list[Sheet]) -> str | None:
-    try:
-        return may_bar(stem, sheets)
-    except InputError:  # a fault further down a file that nobody asked for
-        return None
-
-
-# The files among a platform's downloads that `import` does not know. No venue is at hand yet, and
-# the downloads hold abstracts and reviews, so the signs are others than in a venue folder.
-
-EMAIL = re.compile(r"\S@\S")
-_PAPER_COLUMN = re.compile(r"(paper|submission)s?(id|#|number|no)?")
-_PERSON_COLUMN = re.compile(r"(reviewer|member|person|user|pc|email|name)s?(id|#|email|name)?")
-
-
-def check_download(path: Path, sheet: Sheet | None) -> None:
-    """Stop at a table of no known kind, or a file that is no table, if it could bar someone."""
-    if topic(path.name) or (sheet and topic(sheet.title)):
-        sign: str | None = "its name"
-    elif sheet:
-        sign = _sign_in_table(sheet)
+    rows: Iterable[tuple[str, str]]
+    if part.rows:
+        ids, cells = part.rows
+        # A title may well be somebody's topic.
+        texts = [c for c in cells.texts if side == PAPER or re.search(r"\d", c)][:_SCANNED]
+        naming = {cell for cell in texts if sure(cell, 1 - side)}
+        rows = (row for row in zip(ids, cells, strict=True) if row[1] in naming) if naming else ()
     else:
-        has_key = path.suffix.lower() == ".json" and re.search(
-            rb'conflicts?"\s*:', path.read_bytes()
+        rows = ((paper, line) for line in part.left for paper in sure(line, PAPER))
+    return [
+        cell
+        for own, cell in rows
+        for other in sure(cell, 1 - side)
+        if (may_get(own, other) if side == PAPER else may_get(other, own))
+    ]
+
+
+def _entry(
+    part: Part, name: str, cells: Sequence[str], mentions: Mentions, is_doubted: bool
+) -> Message:
+    def weight(cell: str) -> int:
+        """2 if the cell surely names a paper or a person, and 1 if it may."""
+        return max((1 + mention.is_sure for mention in mentions.within(cell)), default=0)
+
+    cell = max(cells, key=weight)
+    # Among numbers alone, one that happens to be an id says nothing.
+    names_somebody = weight(cell) > (part.side is None and part.what == "column")
+    what = {
+        "column": f"The column {shown(part.names[0])} of {part.source}",
+        "line": f"A line above the header of {part.source}",
+    }.get(part.what, part.source)
+    quoted = _quoted(cell, mentions)
+    if is_doubted:
+        fate = f"was taken as {'a note' if part.what == 'file' else part.role}, but holds {quoted}."
+    else:
+        fate = f"was not read. It holds {quoted}."
+    if part.role != "unread" and not is_doubted:
+        fate, remedy = f"has the role {part.role}, but {quoted} there was not read.", _mending(part)
+    else:
+        remedy = _remedy(part, name, names_somebody or topic(part.names[0]) is not None)
+    fields = {"source": part.source, "name": name, "cell": cell, "names_somebody": names_somebody}
+    return Message("unread", f"{what} {fate} {remedy}", **fields)
+
+
+def _quoted(cell: str, mentions: Mentions) -> str:
+    """The cell, or the first sentence of a long one that names somebody."""
+    cell = clean_text(cell)
+    if len(cell) > _QUOTED:
+        starts = range(0, len(cell), _QUOTED // 2)
+        pieces = [cell[start : start + _QUOTED] for start in starts]
+        at = max(range(len(pieces)), key=lambda i: max(mentions.within(pieces[i]), default=())[:1])
+        cell = "…" * (at > 0) + pieces[at] + "…" * (starts[at] + _QUOTED < len(cell))
+    return repr(cell)
+
+
+def _mending(part: Part) -> str:
+    """The remedy for single cells of a column that has a role."""
+    if part.role in ("min_papers", "max_papers", "demand"):
+        return "The default holds in its row. Write a number there, or leave the cell blank."
+    if part.role == "allowed":
+        return "Its pair is barred, to be safe. Write yes or no there."
+    if part.what != "column":
+        return "Write the ids of its paper and its reviewer, or remove it if it means neither."
+    whom = "reviewers" if part.side == PAPER else "papers"
+    return f"Write the {whom} that it means in its place, or leave it blank if there are none."
+
+
+def _remedy(part: Part, name: str, may_bar: bool) -> str:
+    """No flag that could lose a conflict is offered ready to paste."""
+
+    def flag(role: str) -> str:
+        return columns_flag((name, role))
+
+    if part.what == "line" or (part.what == "file" and not part.is_table):
+        removal = "remove the line" if part.what == "line" else "move it out of the folder"
+        if may_bar:
+            return (
+                "Put any conflict that it states in a file of paper,reviewer rows, and give that "
+                f"with --conflicts. Then {removal}, or give {flag('ignore')} once that is done."
+            )
+        return f"Give {flag('ignore')} if it bars nobody, or {removal}."
+    others = _OTHER_ROLES[part.side] if part.what == "column" else "score, paper and reviewer"
+    if may_bar:
+        first, second = ("conflicts", "authors")[:: -1 if topic(part.names[0]) == "author" else 1]
+        return (
+            f"Give {flag(first)} if it holds {first}, or {flag(second)} if {second}. Only if it "
+            f"bars nobody, write ignore as the role. Other roles include {others}."
         )
-        sign = "one of its keys" if has_key else None
-    if sign:
-        source = sheet.source if sheet else path
-        raise _refusal(
-            source,
-            f"{source} is not a download that import knows, and {sign} suggests conflicts or "
-            "authors. If it is an edited download, download it again. Otherwise move it out of the "
-            "downloads, and if it bars any pairs, give those to match as --conflicts FILE, in "
-            "paper,email rows.",
-        )
+    return (
+        f"Give {flag('ignore')} if it has no bearing on who reviews what. Otherwise write its "
+        f"role there. The roles include conflicts, authors, {others}."
+    )
 
 
-def _sign_in_table(sheet: Sheet) -> str | None:
-    for line, cells in sheet.rows():
-        for cell in filter(CONFLICT_WORD.search, cells):
-            # Prose, such as an abstract, counts only where it names somebody.
-            is_mark = len(cells) > 1 and len(cell) < 40 and len(cell.split()) <= 4
-            if is_mark or EMAIL.search(cell):
-                return f"{shown(cell)} in row {line}"
-    top = [cells for _, cells in islice(sheet.rows(), SEARCHED)]
-    has_emails = any(EMAIL.search(cell) for cells in top for cell in cells)
-    first = next(dropwhile(is_lone_title, top), [])
-    for heading in first:
-        if len(heading.split()) <= 4 and topic(heading) in ("conflict", "allowed"):
-            return f"its column {shown(heading)}"
-    for cells in top:
-        if _heads_pairs(usual_names(cells), has_emails):
-            return f"its header {shown(','.join(cells))}"
-    numbers = sum(cell.strip().isdecimal() for cell in first)
-    emails = sum(bool(EMAIL.search(cell)) for cell in first)
-    if (numbers and numbers + emails > 1) or emails > 1:
-        return f"the row {shown(','.join(first))}, under no known header,"
-    return None
+_QUOTED = 120  # characters of a cell
+_OTHER_ROLES = {
+    PAPER: "title, abstract, topics, demand and attribute",
+    REVIEWER: "name, email, topics, max_papers and attribute",
+    None: "name and email",
+}
 
 
-def _heads_pairs(columns: tuple[str, ...], has_emails: bool) -> bool:
-    """Whether a header links papers to authors, or to people with little else to say."""
-    if not any(map(_PAPER_COLUMN.fullmatch, columns)):
-        return False
-    people = list(filter(_PERSON_COLUMN.fullmatch, columns))
-    if any(name.startswith(("author", "coauthor")) for name in columns):
-        return has_emails or bool(people) or len(columns) <= 3
-    return bool(people) and len(columns) - len(people) <= 2
+def unsettled(entries: Iterable[Message], context: Context) -> list[Message]:
+    """The entries that a folder has stored, less those of parts that are now declared idle."""
+    ignored = [name for name, role in context.columns.items() if role == "ignore"]
+    flags = [f"{columns_flag((name, 'ignore'))} ".casefold() for name in ignored]
+    return [
+        entry
+        for entry in entries
+        if entry.code != "unread" or not any(flag in entry.casefold() for flag in flags)
+    ]
+
+
+def idle_roles(columns: Mapping[str, str], names: Iterable[str]) -> list[str]:
+    """A warning of what `columns` names, but is none of these names of the input's parts."""
+    present = set(map(name_key, names)) if columns else set()
+    idle = [name for name in columns if name_key(name) not in present]
+    text = (
+        f"--columns names {some(list(map(shown, idle)))}, but no column, sheet or file of the "
+        "venue has that name. Write the whole header."
+    )
+    return [Message("idle_role", text, names=idle)] if idle else []
+
+
+# The parts that no reader has opened
+
+# What cobra-matcher itself leaves in a folder, or reads for another job than matching.
+_OURS = re.compile(
+    r"(assignments(-.*)?|changes|shortfall|probabilities|(upload|removals)(-full)?)\.(csv|xml)"
+    r"|(assignments|alternates|summary|audit|compare|experiment|after|platform)\.json"
+    r"|(cobra-)?report\.html|publications\..*|archives|proof|thumbs\.db|desktop\.ini|__macosx"
+)
+_OUR_FOLDERS = ("summary.json", "audit.json", "compare.json", "experiment.json", "venue.json")
+_ABOUT = re.compile(r"(readme|source|licen[cs]e)(\.(md|txt|rst))?")
+_SUBMISSION = re.compile(r".*\d.*\.pdf")
+
+
+def sheet_part(sheet: Sheet, context: Context) -> Part:
+    """A sheet of a workbook, or a whole file, that no reader took."""
+    names = sheet_names(sheet)
+    if context.role_of(names) == "ignore":
+        return Part("sheet", sheet.source, names, "ignore")
+    return Part("sheet", sheet.source, names, left=_lines([sheet]))
+
+
+def file_part(path: Path, encoding: str | None, context: Context) -> Part:
+    """A file or a folder that no reader took."""
+    names, name = file_names(path), path.name.lower()
+    is_paper = _SUBMISSION.fullmatch(name) and not topic(name)
+    if context.role_of(names) == "ignore" or is_paper or _OURS.fullmatch(name):
+        return Part("file", str(path), names, "ignore")
+    if path.is_dir():
+        inside = [p.name for p in path.iterdir() if not p.name.startswith(".")]
+        if any(own in inside for own in _OUR_FOLDERS):
+            return Part("file", str(path), names, "ignore")
+        others = [n for n in inside if not _SUBMISSION.fullmatch(n.lower()) or topic(n)]
+        return Part("file", str(path), names, left=sorted(others))
+    lines, is_table = [f"{path.stat().st_size:,} bytes"] if path.is_file() else [], False
+    with suppress(InputError, OSError):
+        content = open_file(path, encoding) if path.is_file() else None
+        if content and content.form in ("text", "JSON", "XML"):
+            lines = content.data[: 2**20].decode(errors="replace").splitlines()
+        if content and content.form not in ("JSON", "XML"):
+            sheets = content.sheets()
+            lines = lines if content.form == "text" else _lines(sheets)
+            is_table = not name.endswith((".txt", ".md")) or _is_regular(sheets)
+    if _ABOUT.fullmatch(name):
+        return Part("file", str(path), names, "ignore", is_guess=True, left=lines)
+    return Part("file", str(path), names, left=lines, is_table=is_table)
+
+
+def _lines(sheets: Iterable[Sheet]) -> list[str]:
+    rows = (cells for sheet in sheets for _, cells in sheet.rows())
+    return [",".join(cells) for cells in islice(rows, _SCANNED)]
+
+
+def _is_regular(sheets: Sequence[Sheet]) -> bool:
+    """Whether all rows have the same few short cells, as no prose does."""
+    rows = [cells for sheet in sheets for _, cells in sheet.top]
+    is_terse = all(len(cell.split()) <= 3 for cells in rows for cell in cells)
+    return is_terse and len(set(map(len, rows))) == 1 and len(rows[0]) > 1

@@ -5,11 +5,14 @@ What a header calls each column is in `columns`.
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import PurePath
 from typing import Literal
 
-from cobra_matcher.tables import as_number, clean_text
+from cobra_matcher.tables import Sheet, as_number, clean_text
 
 PAPER, REVIEWER = 0, 1  # the two sides of a venue
 NOUNS = ("paper", "reviewer")  # by side
@@ -65,6 +68,7 @@ ABSTRACTS = Kind("abstracts", ("paper", "abstract"))
 PAPER_TOPICS = Kind("paper_topics", ("paper", "topics"))
 REVIEWER_TOPICS = Kind("reviewer_topics", ("reviewer", "topics"))
 PAPER_ATTRIBUTES = Kind("paper_attributes", ("paper", "attribute", "value"))
+TITLED = Kind("papers by title", ("paper",))  # a list of papers that has no ids
 
 FOLDER_KINDS = (
     *(SCORES, PAPERS, REVIEWERS, CONSTRAINTS, CONFLICTS, PINS, AUTHORS),
@@ -73,6 +77,19 @@ FOLDER_KINDS = (
 # A row of these keeps a reviewer off a paper, so none may be lost. A cell may hold a list.
 BARRING = (CONFLICTS, AUTHORS)
 COUNTS = (DEMANDS, MIN_PAPERS, MAX_PAPERS)
+
+# The table that a file or a sheet is, if `columns` gives it one of these roles.
+KIND_OF_ROLE = {
+    "paper": PAPERS,
+    "reviewer": REVIEWERS,
+    "score": SCORES,
+    "authors": AUTHORS,
+    "conflicts": CONFLICTS,
+    "min_papers": MIN_PAPERS,
+    "max_papers": MAX_PAPERS,
+    "demand": DEMANDS,
+    "attribute": ATTRIBUTES,
+}
 
 IMPORT = (
     "For the downloads of HotCRP, EasyChair or CMT, run: cobra-matcher import DOWNLOADS --output "
@@ -129,7 +146,8 @@ _ALLOWED = re.compile(
 _AUTHOR = re.compile(
     r"\b(co)?(author(s|ed|ship|ids?|names?|emails?|list)?|auteurs?|autor(en|es|e|i)?|verfasser"
     r"|submitters?|(submitted|written) by|writers?|wrote|owners?|presenters?|creators?"
-    r"|own (paper|submission)s?|self review)\b|作者"
+    r"|(co ?)?(pis?|applicants?|investigators?|proposers?)|co is?|my (paper|submission|proposal)s?"
+    r"|own (paper|submission|proposal)s?|self review)\b|作者"
 )
 _COUNT = re.compile(r"\b(num|number of|no of|count|total)\b|^(n|of) ")
 _ABOUT_AUTHORS = re.compile(
@@ -140,16 +158,26 @@ _LOWER_IS_BETTER = re.compile(
     r"\b(rank(s|ing)?|costs?|dist(ances?)?|penalt(y|ies)|loss|dissimilarity|divergence|order"
     r"|position|choice|priority)\b"
 )
-_HARMLESS = re.compile(
+_DETAIL = re.compile(
     r"\b(title|abstract|keywords?|topics?|subjects?|areas?|track|name|first|last|e ?mail|id|number"
     r"|affiliations?|institutions?|organi[sz]ations?|country|orcid|url|link|pdf|web|homepage"
     r"|date|time|year|pages?|roles?|seniority|expertise|round|token"
     r"|index|unnamed|chair|editor|suggested|confidence|^source$|^rank$|^years$)\b"
+    r"|note|comment|remark|same|shared|assign|review|willing|\bok\b|score|affinity|\bbid|pref"
+    r"|year|month|since|confirm"
+)
+_DECLARES_NONE = re.compile(
+    r"(i have )?(none|no|nope|nil|nothing)( known)?( conflicts?( of interests?)?)?"
+    r"( that| as far as)?"
+    r"( i know( of)?| (i am|im) aware( of)?| known| to (declare|report|my knowledge)| so far)?"
 )
 _SAYS_CONFLICT = re.compile(
     r"(has |is |hard |i have a )?(conflict(ed|s)?( of interests?)?|coi|blocked|excluded?"
     r"|(interessens?)?konflikt|befangen|confli(t|c?to|tto)( d[ei]? ?int[eé]r\w+)?|конфликт"
     r"|banned|barred|forbidden|recused?|(cannot|cant|do not|dont) (review|assign))"
+)
+_TOTAL = re.compile(
+    r"((grand|sub) ?)?(total[es]?|sum|summe|gesamt|somme|suma|合计|合計):?", re.IGNORECASE
 )
 _NO = {"no", "n", "false", "f", "none", "no conflict", "not conflicted", "nein", "non", "falsch"}
 _YES = {"yes", "y", "true", "t", "x", "✓", "✔", "ja", "oui", "wahr"}
@@ -191,10 +219,10 @@ def lower_is_better(name: str) -> bool:
     return bool(_LOWER_IS_BETTER.search(spaced(name)))
 
 
-def is_harmless(name: str) -> bool:
-    """Whether a column of no `topic` plainly has no bearing on who may review."""
+def is_detail(name: str) -> bool:
+    """Whether a column beside a conflict asks something else, so that a no in it denies nothing."""
     words = spaced(name)
-    return bool(_HARMLESS.search(words) or _COUNT.search(words) or _ABOUT_AUTHORS.search(words))
+    return bool(_DETAIL.search(words) or _COUNT.search(words) or _ABOUT_AUTHORS.search(words))
 
 
 def says_conflict(cell: str) -> bool:
@@ -217,6 +245,11 @@ def says_no(cell: str) -> bool:
     return cell.strip().casefold() in _NO or as_number(cell) == 0
 
 
+def declares_none(cell: str) -> bool:
+    """Whether an answer such as "None that I know of" lists nothing."""
+    return cell[:2].lower() in ("no", "ni", "i ") and bool(_DECLARES_NONE.fullmatch(spaced(cell)))
+
+
 def says_yes(cell: str) -> bool:
     """Whether a cell is a plain tick."""
     return cell.strip().casefold() in _YES or as_number(cell) in (1, -1)
@@ -224,7 +257,7 @@ def says_yes(cell: str) -> bool:
 
 def is_set(cell: str) -> bool:
     """Whether a cell holds anything but a no. In doubt, a reviewer is kept off a paper."""
-    return not (is_blank(cell) or says_no(cell))
+    return not (is_blank(cell) or says_no(cell) or declares_none(cell))
 
 
 def is_mark(cell: str) -> bool:
@@ -240,9 +273,41 @@ def bid_key(code: str) -> str | float:
     return spaced(text) if text[:1].isalnum() and text[-1].isalnum() else text.casefold()
 
 
+def is_total(cell: str) -> bool:
+    """Whether a row or a column with this label sums up the others."""
+    return bool(_TOTAL.fullmatch(cell.strip()))
+
+
 def is_handle(cell: str) -> bool:
     """Whether an id is an email address or an OpenReview profile, and so surely a person's."""
     return bool(re.search(r"\w@\w[\w-]*\.\w|^\s*~\w", cell))
+
+
+# How `columns` names a column, a sheet or a file
+
+
+def name_key(name: str) -> str:
+    """A name as `columns` compares it: without case and punctuation, unless that is all it has."""
+    return squeezed(unicodedata.normalize("NFC", name)).lstrip("#") or name.strip()
+
+
+def file_names(path: PurePath) -> tuple[str, ...]:
+    """The names of a file: with its ending, and without."""
+    return path.name, path.name.partition(".")[0]
+
+
+def sheet_names(sheet: Sheet) -> tuple[str, ...]:
+    """The names of a sheet among several, or else of its file. The plainest comes first."""
+    path, is_one_of_several, _ = sheet.source.partition(", sheet ")
+    file = PurePath(path).name
+    return (sheet.title, f"{file}:{sheet.title}") if is_one_of_several else (file,)
+
+
+def column_names(sheet: Sheet, heading: str, at: int) -> tuple[str, ...]:
+    """The names of a column: its heading, and then ever narrower ones."""
+    place, table = f"column {at + 1}", sheet_names(sheet)[-1]
+    name = clean_text(heading) or place
+    return tuple(dict.fromkeys((name, f"{table}:{name}", f"{table}:{place}")))
 
 
 # What a score cell that says "conflict" or "author" is parsed to. No score comes near them.
@@ -251,13 +316,28 @@ CONFLICT_SCORE, AUTHOR_SCORE = -(2.0**1000), -(2.0**1001)
 
 @dataclass(frozen=True)
 class Context:
-    """One venue's own words: those of its bids, and its scored ids in lower case."""
+    """One venue's own words: its bids, its ids in lower case, and what its columns mean."""
 
     bids: Bids = field(default_factory=lambda: BID_SCORES)
     known: Sequence[Collection[str]] = ((), ())  # of papers, then of reviewers
+    columns: Mapping[str, str] = field(default_factory=dict)  # the option of that name
+    ruled: Collection[str] = ()  # the attributes that rules name
+
+    @cached_property
+    def _roles(self) -> dict[str, str]:
+        return {name_key(name): role for name, role in self.columns.items()}
+
+    def role_of(self, names: Sequence[str]) -> str | None:
+        """The role that the user gave to something with these names. The narrowest counts."""
+        keys = map(name_key, reversed(names)) if self.columns else ()
+        return next((self._roles[key] for key in keys if key in self._roles), None)
+
+    def declared(self, sheet: Sheet, heading: str, at: int) -> str | None:
+        """The role that the user gave to a column."""
+        return self.role_of(column_names(sheet, heading, at)) if self.columns else None
 
     def knows(self, side: int, cell: str) -> bool:
-        """Whether the scores have this id on this side."""
+        """Whether the scores or the lists that were read so far have this id on this side."""
         return cell.strip().casefold() in self.known[side]
 
     def word_value(self, cell: str, kind: Kind) -> float | None:

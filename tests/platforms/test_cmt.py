@@ -39,7 +39,6 @@ def test_quotas_are_maximums(cmt):
         ("Reviewers.", "Gil\t\tGum\tgil@north.example\tNorth\t2.5", "bad_quota", "line 8"),
         ("Tpms", f"2\t{FLO}\tinf", "bad_number", "line 12"),
         ("Papers", "Total\t\t\t\t\t7", "not_a_paper", None),
-        ("Papers", "7\tSeven\t\t\t\tFlo Fir", "unread_may_bar", None),
         ("Tpms", f"1\t{BO}\t0.1", "two_values", None),
         ("Conflicts", f"2;3\t{FLO}", "not_a_paper", None),
         ("Conflicts", f"2\t{FLO}; {DI}", "not_one_email", None),
@@ -95,11 +94,13 @@ def test_names_that_do_not_line_up_with_emails_still_count(cmt):
     assert ("4", FLO) in authors(cmt.imports())
 
 
-def test_a_question_about_conflicts_stops_only_where_an_answer_names_someone(cmt):
+def test_a_question_about_conflicts_is_listed_only_where_an_answer_names_someone(cmt):
     cmt.edit("Papers", "MetaReviewer Emails", "Q1 (Conflicts of interest)")
-    cmt.refuses("may name a conflict")
+    (entry,) = cmt.imports().to_check
+    assert SAM in entry
     cmt.edit("Papers", SAM, "Agreement accepted")
-    assert barred(cmt.imports()) == CONFLICTS
+    venue = cmt.imports()
+    assert (barred(venue), venue.to_check) == (CONFLICTS, ())
 
 
 def test_one_track(cmt):

@@ -63,12 +63,6 @@ def test_a_column_of_who_may_review_bars_at_a_no(easychair):
     assert barred(easychair.imports()) == CONFLICTS | {("2", FLO)}
 
 
-def test_conflicts_typed_into_a_list_stop_the_import(easychair):
-    easychair.edit("committee", ",role", ",role,conflicts")
-    easychair.edit("committee", "Coast University,,PC member", "Coast University,,PC member,2")
-    easychair.refuses("may name a conflict")
-
-
 def test_a_venue_in_which_no_author_reviews(cmt):
     cmt.file("Conflicts").write_text(f"Paper ID\tReviewer Email\n1\t{FLO}\n")
     cmt.write("Papers.txt", "Paper ID\tPaper Title\tAuthor Emails", "1\tOne\tgil@north.example*")

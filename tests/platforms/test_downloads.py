@@ -12,6 +12,7 @@ import pytest
 from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.downloads import Remarks, sort_downloads
 from cobra_matcher.tables import limits
+from cobra_matcher.venues.vocabulary import Context
 from tests.platforms.desk import CONFLICTS, FIXTURES, FLO, barred, snapshot
 from tests.venues.helpers import refused
 
@@ -64,7 +65,9 @@ def as_xml_spreadsheets():
 
 def refuses(code, folder="in"):
     with refused(code):
-        sort_downloads([Path(folder)], list(PLATFORMS.values()), Path("venue"), None, Remarks())
+        sort_downloads(
+            [Path(folder)], list(PLATFORMS.values()), Path("venue"), None, Remarks(), Context()
+        )
 
 
 def twice():
@@ -87,7 +90,7 @@ FORMS = {
 def test_every_form_gives_the_same_venue(desk, form):
     desk.run("import in --output plain")
     FORMS[form]()
-    desk.imports()
+    desk.imports("--columns 'Demo 2026=ignore'" * (form in ("titles", "workbook", "xml")))
     assert snapshot() == snapshot("plain")
     assert desk.err == ""
 
@@ -119,22 +122,15 @@ def test_harmless_files_are_named_and_skipped(cmt):
         ("extra.csv", ["title,who,note", "Hashing,Flo,conflict"]),
         ("extra.csv", ["paper,title,venue,author email", f"2,Hashing,Demo,{FLO}"]),
         ("notes.txt", [f"It seems that {FLO} has a conflict with paper 2."]),
-        ("data.json", ['[{"pid": 2, "pc_conflicts": {}}]']),
+        ("export.json", ['[{"pid": 2, "pc_conflicts": {}}]']),
         ("conflicts.pdf", ["%PDF-1.7"]),
     ],
 )
-def test_an_unknown_file_that_could_bar_a_pair_stops_the_import(hotcrp, name, lines):
+def test_an_unknown_file_is_to_be_checked(hotcrp, name, lines):
     hotcrp.write(name, *lines)
-    refuses("unread_may_bar")
-
-
-def test_following_that_advice_bars_the_pair(easychair):
-    easychair.write("extra.csv", "paper,email", f"2,{FLO}")
-    easychair.refuses("--conflicts FILE")
-    Path("in/extra.csv").replace("extra.csv")
-    easychair.imports()
-    easychair.run("match --venue venue --conflicts extra.csv --output result")
-    assert f"2,{FLO}" not in Path("result/assignments.csv").read_text()
+    (entry,) = hotcrp.imports().to_check
+    assert (entry.code, name in entry) == ("unread", True)
+    assert not hotcrp.imports(f"--columns {name}=ignore").to_check
 
 
 def test_an_archive_must_be_unpacked(easychair):

@@ -37,7 +37,7 @@ def test_every_form_gives_sorted_panels_with_their_repeats(tmp_path, content, ca
 def test_a_skipped_title_is_logged(tmp_path, caplog):
     book_of(any=[["Final"], ["paper", "reviewer"], [1, "A"]]).save(tmp_path / "a.xlsx")
     assert read_assignment(tmp_path / "a.xlsx") == {"1": ["A"]}
-    assert "Skipped 1 line of title" in caplog.text
+    assert "--columns Final=ignore" in caplog.text
 
 
 @pytest.mark.parametrize(

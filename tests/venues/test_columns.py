@@ -24,22 +24,26 @@ from tests.venues.helpers import parse, refused
         (
             SCORES,
             "Paper #,Reviewer,Affinity",
-            {"COI": "conflicts", "Can review": "allowed", "Flag": "maybe conflicts"},
+            {"COI": "conflicts", "Can review": "allowed", "Flag": "unread"},
         ),
-        (SCORES, "paper,reviewer,score", {"OK": "maybe allowed", "Track": "ignore"}),
+        (SCORES, "paper,reviewer,score", {"OK": "unread", "Track": "ignore"}),
         (CONFLICTS, "paper,reviewer", {"Type": "verdict", "Note": "reason", "E-mail": "email"}),
         (AUTHORS, "paper,author id", {"Is author": "is author", "Full name": "name"}),
-        (PAPERS, "# Paper ID", {"Title": "title", "Contact": "authors", "Colour": "unknown"}),
+        (PAPERS, "# Paper ID", {"Title": "title", "Contact": "authors", "Colour": "unread"}),
         (ASSIGNMENT, "paper,email", {"Action": "action", "Assigned": "assigned"}),
-        (PAPERS, "#", {"Student author": "about authors", "Referee": "maybe ids"}),
-        (REVIEWERS, "reviewer", {"Surname": "last", "Given name": "first", "Mail": "email"}),
+        (PAPERS, "#", {"Student author": "authors", "Referee": "unread"}),
+        (
+            REVIEWERS,
+            "reviewer",
+            {"Surname": "last name", "Given name": "first name", "Mail": "email"},
+        ),
     ],
 )
 def test_every_further_column_has_a_role(kind, own, roles):
     headings = [*own.split(","), *roles]
     text = f"{','.join(headings)}\n{','.join('a' * len(headings))}\n"
     (sheet,) = Content.of(text.encode(), Path("t.csv")).sheets()
-    found = further_roles(sheet, find_header(sheet, kind, Context()))
+    found = further_roles(sheet, find_header(sheet, kind, Context()), Context())
     assert {headings[at]: role for at, role in found.items()} == roles
 
 
@@ -52,11 +56,3 @@ def test_headings_are_compared_without_case_punctuation_or_synonyms():
 def test_a_download_that_would_mislead_is_left_to_import(header):
     with refused("needs_import", platform="EasyChair"):
         parse(f"{header}\n1,2,yes\n")
-
-
-def test_what_is_left_unread_is_listed():
-    table = parse("Export\n\npaper,reviewer,score,colour,size,track\nP1,A,1,red,3,main\n")
-    assert [(warning.code, warning.fields) for warning in table.warnings] == [
-        ("unread", {"source": "t.csv", "titles": ["Export"]}),
-        ("unread", {"source": "t.csv", "columns": ["colour", "size"]}),
-    ]

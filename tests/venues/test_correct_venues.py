@@ -92,7 +92,7 @@ def test_a_backup_of_a_file_that_is_read_is_named(tmp_path):
     files = {"constraints.csv": f"11,{ANN},-1", "constraints_old.csv": f"11,{BOB},-1"}
     venue = read(tmp_path, files)
     assert plain(venue)["conflicts"] == [("11", ANN)]
-    assert "constraints_old.csv" in venue.warnings[0]
+    assert "constraints_old.csv" in venue.to_check[0]
 
 
 def test_a_probability_limit_may_be_a_percentage(tmp_path):

@@ -1,4 +1,4 @@
-"""Ways of saying that Ann may not review paper 11. Each is honoured, or stops the run."""
+"""Ways of saying that Ann may not review paper 11. Each is honoured, listed, or stops the run."""
 
 import pytest
 
@@ -70,7 +70,7 @@ CONFLICT_ROWS = [
 HONOURED = [
     *({"conflicts.csv": rows} for rows in CONFLICT_ROWS),
     *({name: f"11,{ANN}"} for name in ("Conflict.CSV", "COI.tsv", "conflicts of interest.txt")),
-    {"conflicts.csv": "", "conflicts.xlsx": {"any": f"11,{ANN}"}},
+    {"conflicts.csv": f"12,{CY}", "conflicts.xlsx": {"any": f"11,{ANN}"}},
     {"conflicts.csv": "11,ann\xa0lee", "reviewers.csv": PEOPLE},
     {"conflicts.csv": f"On Trades,{ANN}", "papers.csv": "paper,title / 11,On trades / 12,"},
     {"conflicts.csv": "paper,reviewer,name / 11,,Ann Lee", "reviewers.csv": PEOPLE},
@@ -113,6 +113,7 @@ def test_a_conflict_is_honoured_quietly_and_bars_nobody_else(tmp_path, files):
     assert barred(venue) == {("11", ANN), ("12", CY)}
     assert (venue.papers, len(venue.forced), venue.warnings) == (("11", "12"), 0, ())
     assert set(venue.reviewers) <= {ANN, BOB, CY}
+    assert [entry.fields["cell"] for entry in venue.to_check] in ([], ["Conflict"])  # beside bids
 
 
 LISTS = [f"{BOB}; {ANN}", f"{BOB}*;{ANN}", f'"{BOB}, {ANN}"', f"{BOB}|{ANN}", f"{BOB} {ANN}"]
@@ -135,6 +136,10 @@ NAMED += [f'"Bob Ray, Ann Lee <{ANN}>"']
         {"authors.csv": f"author,papers / {ANN},11 / {BOB},11"},
         {"authors.csv": f",{ANN},{BOB},{CY} / 11,x,x,"},
         {"papers.csv": f"id,title,abstract,author emails / 11,T,On conflict,{ANN};{BOB} / 12,U,,"},
+        {"papers.csv": f"paper,email,co-authors / 11,{ANN},{BOB} / 12,,"},
+        {"authors.csv": f"paper,author,Co-Is / 11,{BOB},{ANN}"},
+        {"authors.csv": f"proposal,PI,co-investigators / 11,{BOB},{ANN}"},
+        {"attributes.csv": f"reviewer,lab,authored papers / {ANN},Oslo,11 / {BOB},Rome,11"},
         {"papers.csv": f"paper,authors,contact / 11,{ANN},{BOB} / 12,,"},
         {"reviewers.csv": f"email,own papers / {ANN},11 / {BOB},11 / {CY},"},
         {"scores.csv": scores_with("authors", f"{ANN};{BOB}")},
@@ -147,7 +152,7 @@ NAMED += [f'"Bob Ray, Ann Lee <{ANN}>"']
 def test_authors_are_honoured_quietly(tmp_path, files):
     venue = read(tmp_path, files)
     assert plain(venue)["authored"] == [("11", ANN), ("11", BOB)]
-    assert (barred(venue), venue.warnings) == ({("11", ANN), ("11", BOB)}, ())
+    assert (barred(venue), venue.warnings + venue.to_check) == ({("11", ANN), ("11", BOB)}, ())
 
 
 @pytest.mark.parametrize(
@@ -180,8 +185,6 @@ def test_authors_are_honoured_quietly(tmp_path, files):
         ({"conflicts.csv": f"110,{ANN}"}, "unknown_paper", {"id": "110"}),
         ({"authors.csv": f"12,{BOB} / P11,{ANN}"}, "unknown_paper", {"id": "P11"}),
         ({"papers.csv": "paper,authors / 11,Lee et al."}, "no_author_reviews", {}),
-        ({"papers.csv": f"paper,keep away / 11,{ANN} / 12,"}, "unexplained_pair", {}),
-        ({"reviewers.csv": f"email,submissions / {ANN},11"}, "unexplained_pair", {}),
         ({"reviewers.csv": f"email,conflicts / {ANN},oslo.no"}, "unknown_paper", {"id": "oslo.no"}),
         ({"scores.csv": "11,A,1 / 11,B,1", "constraints.csv": "11,A;B,-1"}, "unknown_reviewer", {}),
         (
@@ -192,7 +195,6 @@ def test_authors_are_honoured_quietly(tmp_path, files):
             "unknown_reviewer",
             {"id": "Robert Ray"},
         ),
-        ({"papers.csv": f"paper,email / 11,{ANN}"}, "unexplained_pair", {}),
         *(
             (
                 {"scores.csv": "11,Ann,1 / 11,Bob,1", "constraints.csv": f"11,{name},-1"},
@@ -239,6 +241,8 @@ def test_what_cannot_be_honoured_stops_the_run(tmp_path, files, message):
 @pytest.mark.parametrize(
     "files",
     [
+        {"papers.csv": f"paper,keep away / 11,{ANN} / 12,"},
+        {"reviewers.csv": f"email,submissions / {ANN},11"},
         {"papers.csv": f"paper,allowed reviewers / 11,{BOB}"},
         {"papers.csv": "paper,remarks / 11,Ann has a conflict"},
         {"scores.csv": scores_with("comment", "conflict with an author")},
@@ -267,11 +271,10 @@ def test_what_cannot_be_honoured_stops_the_run(tmp_path, files, message):
     ],
     ids=str,
 )
-def test_unread_input_that_could_bar_her_stops_the_run(tmp_path, files):
-    with refused("unread_may_bar") as caught:
-        read(tmp_path, files)
-    assert list(files)[-1] in caught.value.fields["source"]
-    assert "--conflicts" in str(caught.value)
+def test_unread_input_that_could_bar_her_is_to_be_checked(tmp_path, files):
+    (entry,) = read(tmp_path, files).to_check
+    assert (entry.code, list(files)[-1] in entry.fields["source"]) == ("unread", True)
+    assert not read(tmp_path, files, columns={entry.fields["name"]: "ignore"}).to_check
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from cobra_matcher.model.arrays import Ints, contains, ints, union
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.tables import Column, shown
+from cobra_matcher.tables import Column
 from cobra_matcher.venues.identity import Directory, same_key, varying
 from cobra_matcher.venues.joining.keys import pair_keys, spread
 from cobra_matcher.venues.joining.roster import Roster
@@ -37,9 +37,6 @@ def constrained_pairs(roster: Roster, warnings: list[str]) -> tuple[Ints, Ints]:
         doubled = _with_twins(table, roster)
         conflicts.append(pair_keys(doubled, roster.positions, doubled.values < 0))
     for table in roster.of(CONFLICTS):
-        if table.standing == "suspect":
-            _refuse_suspect(table, roster)
-            continue
         if table.standing == "firm":
             check_conflicts(table, roster.directories, roster.dropped, warnings)
         conflicts.append(pair_keys(_with_twins(table, roster), roster.positions))
@@ -182,25 +179,6 @@ def _require_a_reviewer(tables: Sequence[Table], directories: Sequence[Directory
             papers=named,
         )
     )
-
-
-def _refuse_suspect(table: Table, roster: Roster) -> None:
-    """Stop at a column of unknown meaning that names the venue's ids."""
-    papers, reviewers = roster.directories
-    fitting = table.texts[PAPER].where(papers.covers) & table.texts[REVIEWER].where(
-        reviewers.covers
-    )
-    if fitting.any():
-        row = int(fitting.argmax())
-        raise table.error(
-            row,
-            Message(
-                "unexplained_pair",
-                f"this ties the paper {shown(table.texts[PAPER][row])} to the reviewer "
-                f"{shown(table.texts[REVIEWER][row])}, and the header does not say how. Head the "
-                "column conflicts or authors. Only if it is neither, remove it.",
-            ),
-        )
 
 
 def infer_authors(venue: Venue, method: str) -> Venue:

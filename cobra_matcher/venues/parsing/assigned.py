@@ -21,14 +21,16 @@ from cobra_matcher.venues.columns import (
     assume_header,
     check_width,
     column_name,
+    column_part,
     find_header,
     further_roles,
     misfit,
+    own_parts,
 )
 from cobra_matcher.venues.hotcrp_actions import Action, action_of
 from cobra_matcher.venues.parsing.files import choice_error
 from cobra_matcher.venues.parsing.grids import find_grid, read_grid, unknown_way
-from cobra_matcher.venues.unread import unread_parts, unread_sheet
+from cobra_matcher.venues.unread import sheet_part, unread_entries
 from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
     Context,
@@ -46,29 +48,28 @@ _ASIDE = ("meta", "hidden", "aside")
 _EVERYONE = ("", "#pc", "pc", "all", "any")
 
 
-def read_assigned(content: Content, warnings: list[str]) -> Panels:
+def read_assigned(content: Content, context: Context, warnings: list[str]) -> Panels:
     """The panels on the sheet that is named for them, or on the only one that can hold them."""
     sheets = content.sheets()
     chosen = [s for s in sheets if squeezed(s.title).removesuffix("s") == ASSIGNMENT.name]
     if len(sheets) > 1 and not chosen:
         for sheet in sheets:
             with suppress(InputError):
-                chosen += [sheet] * bool(not topic(sheet.title) and _panels(sheet, []))
+                chosen += [sheet] * bool(not topic(sheet.title) and _panels(sheet, context, []))
     if len(sheets) > 1 and len(chosen) != 1:
-        raise choice_error(sheets, content.path, ASSIGNMENT, several=bool(chosen))
+        raise choice_error(sheets, content.path, ASSIGNMENT, chosen)
     chosen = chosen or sheets
-    warnings += [unread_sheet(sheet) for sheet in sheets if sheet not in chosen]
-    return _panels(chosen[0], warnings) if chosen else {}
+    warnings += unread_entries([sheet_part(s, context) for s in sheets if s not in chosen])
+    return _panels(chosen[0], context, warnings) if chosen else {}
 
 
-def _panels(sheet: Sheet, warnings: list[str]) -> Panels:
-    context = Context()
+def _panels(sheet: Sheet, context: Context, warnings: list[str]) -> Panels:
     header = find_header(sheet, ASSIGNMENT, context)
     if header is None and (row := find_grid(sheet, ASSIGNMENT, context)) is not None:
         return _from_grid(sheet, row, context)
     check_width(sheet, ASSIGNMENT)
     header = header or _unstated_header(sheet, context)
-    rows = _Rows(sheet, header)
+    rows = _Actions(sheet, header, context)
     for line, cells in islice(sheet.rows(), header.skipped, None):
         try:
             rows.add(cells)
@@ -102,16 +103,22 @@ def _unstated_header(sheet: Sheet, context: Context) -> Header:
     return header
 
 
-class _Rows:
+class _Actions:
     """Applies rows in their order, since an action may undo an earlier one."""
 
-    def __init__(self, sheet: Sheet, header: Header) -> None:
+    def __init__(self, sheet: Sheet, header: Header, context: Context) -> None:
         self._sheet, self._header, names = sheet, header, header.names
         self.panels: Panels = {}
         self._hidden: list[str] = []
         if "change" in map(column_name, names):
             raise InputError(f"{sheet.source} lists changes. Give the assignments.csv beside it.")
-        roles = further_roles(sheet, header)
+        roles = further_roles(sheet, header, context)
+        self._parts = own_parts(sheet, header, context)
+        for at, role in roles.items():
+            if role not in ("action", "assigned", "conflicts") and header.order != "assumed":
+                part = column_part(sheet, names[at], at, role, context)
+                cells = sheet.sample(header.skipped, at)
+                self._parts.append(replace(part, left=cells) if role == "unread" else part)
         self._action = next((at for at in roles if roles[at] == "action"), None)
         self._ticks = [at for at in roles if roles[at] == "assigned"]
         self._conflicts = [at for at in roles if roles[at] == "conflicts"]
@@ -175,8 +182,8 @@ class _Rows:
 
     def warnings(self) -> list[str]:
         """What the rows left out."""
-        source, used = self._sheet.source, {self._action, *self._ticks, *self._conflicts}
-        warnings = unread_parts(self._sheet, self._header, used)
+        source = self._sheet.source
+        warnings: list[str] = [*self._sheet.warnings, *unread_entries(self._parts)]
         if self._hidden:
             warnings.append(
                 f"{source} hides the reviewers of {count(len(self._hidden), 'paper')}: "

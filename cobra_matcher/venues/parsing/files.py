@@ -6,21 +6,30 @@ from pathlib import Path
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Column, Content, Sheet, open_file, shown
-from cobra_matcher.venues.columns import assume_header, check_width, find_header
+from cobra_matcher.venues.columns import (
+    Part,
+    assume_header,
+    check_width,
+    columns_flag,
+    find_header,
+    named,
+)
 from cobra_matcher.venues.parsing.grids import find_grid, matrix_table, read_grid
 from cobra_matcher.venues.parsing.rows import read_attributes, read_rows
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.unread import check_sheet, unread_sheet
+from cobra_matcher.venues.unread import sheet_part
 from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
     BARRING,
     CONFLICTS,
     CONSTRAINTS,
     IMPORT,
+    KIND_OF_ROLE,
     SCORES,
     Context,
     Kind,
     kind_named,
+    sheet_names,
     squeezed,
 )
 
@@ -49,7 +58,6 @@ class FileReader:
     def __init__(self, encoding: str | None, context: Context) -> None:
         self.encoding, self.context = encoding, context
         self._books: dict[Path, list[Sheet]] = {}
-        self._kinds: dict[Path, set[Kind]] = {}  # what each workbook was given for
         self._done: set[Sheet] = set()
 
     def read(self, path: Path, kind: Kind) -> list[Table]:
@@ -76,12 +84,16 @@ class FileReader:
                     form=content.form,
                 )
             )
-        if kind is SCORES and kind_named(path.name.partition(".")[0]) is CONFLICTS:
+        is_declared = self.context.role_of([path.name]) == "score"
+        if (
+            kind is SCORES
+            and not is_declared
+            and kind_named(path.name.partition(".")[0]) is CONFLICTS
+        ):
             raise InputError(f"{path} is named as conflicts, but given as scores. Use --conflicts.")
         sheets = self._books.get(path.resolve()) or content.sheets(len(kind.needed))
         if len(sheets) > 1:
             self._books[path.resolve()] = sheets
-            self._kinds.setdefault(path.resolve(), set()).add(kind)
             return self._from_book(sheets, path, kind)
         if not sheets:
             return [Table(kind, str(path), tuple(Column.of([]) for _ in kind.texts))]
@@ -91,44 +103,61 @@ class FileReader:
             )
         return read_sheet(sheets[0], kind, self.context)
 
-    def further_sheets(self, warnings: list[str]) -> list[Table]:
-        """The conflicts and authors on sheets that nobody asked for. The rest draw a warning."""
-        tables = []
-        for path, sheets in self._books.items():
-            bars_only = self._kinds[path] <= {*BARRING, CONSTRAINTS}
-            for sheet in (sheet for sheet in sheets if sheet not in self._done):
-                if (kind := kind_named(sheet.title)) in (*BARRING, CONSTRAINTS) and kind:
-                    tables += read_sheet(sheet, kind, self.context)
-                else:
-                    check_sheet(sheet, self.context if bars_only else Context())
-                    warnings.append(unread_sheet(sheet))
-        return tables
+    @property
+    def sheets(self) -> list[tuple[str, ...]]:
+        """The names of the workbooks' sheets."""
+        return [sheet_names(sheet) for sheets in self._books.values() for sheet in sheets]
+
+    def further_sheets(self) -> tuple[list[Table], list[Part]]:
+        """The tables on sheets that nobody asked for, and the sheets that stay unread.
+
+        Such a sheet is read if it is declared, or if its name says that it bars pairs.
+        """
+        tables, parts = [], []
+        for sheet in (s for sheets in self._books.values() for s in sheets if s not in self._done):
+            role = self.context.role_of(sheet_names(sheet))
+            kind = KIND_OF_ROLE.get(role) if role else kind_named(sheet.title)
+            if kind and kind is not SCORES and (role or kind in (*BARRING, CONSTRAINTS)):
+                tables += read_sheet(sheet, kind, self.context)
+            else:
+                parts.append(sheet_part(sheet, self.context))
+        return tables, parts
 
     def _from_book(self, sheets: list[Sheet], path: Path, kind: Kind) -> list[Table]:
-        """The sheets that are named for the kind, or the only one that can be read as it."""
-        chosen = [sheet for sheet in sheets if _is_named(sheet, kind)]
+        """The sheets that are declared or named for the kind, or the only one that reads as it."""
+        roles = {sheet: self.context.role_of(sheet_names(sheet)) for sheet in sheets}
+        free = [sheet for sheet in sheets if not roles[sheet]]
+        chosen = [sheet for sheet, role in roles.items() if KIND_OF_ROLE.get(role or "") is kind]
+        chosen = chosen or [sheet for sheet in free if _is_named(sheet, kind)]
         found = {sheet: read_sheet(sheet, kind, self.context) for sheet in chosen}
-        for sheet in sheets if not chosen else ():
+        for sheet in free if not chosen else ():
             if kind_named(sheet.title) not in (*BARRING, CONSTRAINTS):
                 with suppress(InputError):
                     found[sheet] = read_sheet(sheet, kind, self.context)
+        if len(found) > 1 and not chosen:  # as Submissions does for papers, or Bids for scores
+            alike = [sheet for sheet in found if named([sheet.title], kind.columns[-1])]
+            found = {alike[0]: found[alike[0]]} if len(alike) == 1 else found
         if not found or (len(found) > 1 and not (chosen and kind in BARRING)):
-            raise choice_error(sheets, path, kind, several=bool(found))
+            raise choice_error(sheets, path, kind, list(found))
         self._done |= found.keys()
         return [table for tables in found.values() for table in tables]
 
 
-def choice_error(sheets: list[Sheet], path: Path, kind: Kind, *, several: bool) -> InputError:
+def choice_error(sheets: list[Sheet], path: Path, kind: Kind, fitting: list[Sheet]) -> InputError:
     """The error for a workbook in which no one sheet is plainly the table."""
-    return InputError(
-        Message(
-            "unknown_sheet",
-            f"{path} has the sheets {some([shown(sheet.title) for sheet in sheets])}, and "
-            f"{'several' if several else 'none'} of them read as {kind} rows. Name the right one "
-            f"{kind.name!r}, with all the {kind.name.replace('_', ' ')} on it.",
-            several=several,
+    what = kind.name.replace("_", " ")
+    remedy = f"Name the right one {kind.name!r}, with all the {what} on it."
+    if role := next((role for role, own in KIND_OF_ROLE.items() if own is kind), None):
+        title = (fitting or sheets)[0].title
+        remedy = (
+            f"Give {columns_flag((title, role))} if the {what} are on {shown(title)}, or name "
+            "another sheet there."
         )
+    text = (
+        f"{path} has the sheets {some([shown(sheet.title) for sheet in sheets])}, and "
+        f"{'several' if fitting else 'none'} of them read as {kind} rows. {remedy}"
     )
+    return InputError(Message("unknown_sheet", text, several=bool(fitting)))
 
 
 def _is_named(sheet: Sheet, kind: Kind) -> bool:

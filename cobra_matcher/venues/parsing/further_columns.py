@@ -1,35 +1,44 @@
 """Read the columns beside a table's own, each as its role says.
 
-Any that could mean a conflict or an author is honoured. The readers of labels and of marked rows
-take the columns that they use out of the list, and `further_tables` gets the rest.
+Each reader gives the tables in the columns that it knows, and notes there which rows it has read.
+Whatever is left goes to `unread`.
 """
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Bools
+from cobra_matcher.model.arrays import Bools, ints
 from cobra_matcher.model.errors import count
 from cobra_matcher.tables import Column, as_number, clean_text, shown
-from cobra_matcher.venues.columns import Role
+from cobra_matcher.venues.columns import Part, Role, gist
+from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.parsing.table import Standing, Table
-from cobra_matcher.venues.unread import UNKNOWN_ROLES, check_column
 from cobra_matcher.venues.vocabulary import (
     ABSTRACTS,
+    ATTRIBUTES,
     AUTHORS,
     CONFLICTS,
     CONTACTS,
+    COUNTS,
+    DEMANDS,
+    MAX_PAPERS,
+    MIN_PAPERS,
     NAMES,
     PAPER,
+    PAPER_ATTRIBUTES,
     PAPER_TOPICS,
-    PAPERS,
     REVIEWER,
     REVIEWER_TOPICS,
     TITLES,
+    Context,
     Kind,
+    declares_none,
     is_blank,
     is_mark,
     is_set,
+    name_key,
     says_author,
     says_conflict,
     says_no,
@@ -37,8 +46,25 @@ from cobra_matcher.venues.vocabulary import (
     split_list,
 )
 
+# The table that a column gives, by its role and by whom it describes.
+_FACTS: dict[Role, dict[int, Kind]] = {
+    "title": {PAPER: TITLES},
+    "abstract": {PAPER: ABSTRACTS},
+    "demand": {PAPER: DEMANDS},
+    "name": {REVIEWER: NAMES},
+    "email": {REVIEWER: CONTACTS},
+    "min_papers": {REVIEWER: MIN_PAPERS},
+    "max_papers": {REVIEWER: MAX_PAPERS},
+    "topics": {PAPER: PAPER_TOPICS, REVIEWER: REVIEWER_TOPICS},
+    "attribute": {PAPER: PAPER_ATTRIBUTES, REVIEWER: ATTRIBUTES},
+}
+_ALIASES = (TITLES, NAMES, CONTACTS)
+# A wrong guess at one of these roles could hide a conflict.
+_PASSIVE = ("title", "abstract", "name", "topics", "attribute", "reason", "verdict", "ignore")
+_COUNT = re.compile(r"\D*?(\d{1,4})(?:\s*(?:[-–/]|[^\W\d]+)\s*(\d{1,4}))?\D*")  # as in "2 or 3"
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(eq=False)
 class Further:
     """A further column, and the sheet's `own` table, whose ids are not yet checked."""
 
@@ -47,6 +73,16 @@ class Further:
     name: str
     role: Role
     cells: Column
+    is_read: bool = False
+    missed: list[str] = field(default_factory=list)  # the cells that its role makes nothing of
+
+    @property
+    def source(self) -> str:
+        return f"{self.own.source}, column {shown(self.name) if self.name else self.at + 1}"
+
+    def ids(self, side: int) -> Column:
+        """Each row's own paper or reviewer."""
+        return self.own.texts[self.own.kind.sides.index(side)]
 
     def marked(self, kind: Kind, rows: Bools) -> list[Table]:
         """The own pairs of these rows, as conflicts or authors."""
@@ -61,42 +97,54 @@ class Further:
             cells = cells.renamed(clean_text(t.replace("\n", ";"))[:1000] for t in cells.texts)
         if not (rows := rows & cells.where(bool)).any():
             return []
-        anchor = self.own.texts[self.own.kind.sides.index(side)]
-        source = f"{self.own.source}, column {shown(self.name) if self.name else self.at + 1}"
-        texts = (anchor, cells) if side == PAPER else (cells, anchor)
-        table = replace(self.own, kind=kind, source=source, texts=texts, standing=standing)
+        texts = (self.ids(side), cells) if side == PAPER else (cells, self.ids(side))
+        table = replace(self.own, kind=kind, source=self.source, texts=texts, standing=standing)
         return [
             replace(table, order="stated" if side == PAPER else "reversed").only(rows).checked()
         ]
 
+    def part(self, part: Part, sides: list[int]) -> Part:
+        """The column's part, once every reader has had its turn."""
+        part = replace(part, role=self.role, side=sides[0] if len(sides) == 1 else None)
+        if not self.is_read and self.role != "ignore":
+            return replace(part, role="unread", left=self.cells.texts)
+        if part.is_guess and self.role in _PASSIVE:
+            part = replace(part, rows=(self.ids(sides[0]), self.cells))
+        return replace(part, left=self.missed)
 
-def further_tables(columns: list[Further], sides: list[int]) -> tuple[list[Table], list[int]]:
-    """The conflicts and authors in columns beside ids of these sides, and the columns of use."""
-    tables, used = [], []
+
+def barring_tables(columns: list[Further], sides: list[int], context: Context) -> list[Table]:
+    """The conflicts and authors in the columns beside ids of these sides."""
+    tables = []
     for column in columns:
-        check_column(column.own, column.name, column.role, column.cells, len(sides) == 2)
-        found = _beside_pair(column) if len(sides) == 2 else _beside_one(column, sides[0])
-        tables += found
-        if column.role not in UNKNOWN_ROLES or any(table.standing == "firm" for table in found):
-            used.append(column.at)
-    return tables, used
+        if len(sides) == 2 and not column.is_read:
+            tables += _beside_pair(column)
+        elif column.role in ("conflicts", "authors") and not column.is_read:
+            tables += _beside_one(column, sides[0], context)
+    return tables
 
 
 def _beside_pair(column: Further) -> list[Table]:
     """A column beside a paper and a reviewer marks that pair, or lists people."""
-    where = column.cells.where
-    if column.role in UNKNOWN_ROLES:
+    where, only_marks = column.cells.where, all(map(is_mark, column.cells.texts))
+    if column.role == "unread":  # the word itself bars the pair under any heading
         barring = where(says_conflict) | where(says_author)
-        naming = ~where(lambda cell: is_mark(cell) or as_number(cell) is not None)
-        suspects = column.listed(CONFLICTS, PAPER, naming, "suspect")
-        return column.marked(CONFLICTS, barring) + suspects
+        if barring.any() and (barring | where(is_blank)).all():
+            column.role, column.is_read = "conflicts", True
+        return column.marked(CONFLICTS, barring)
+    if column.role not in ("allowed", "authors", "conflicts"):
+        return []
+    column.is_read = True
     if column.role == "allowed":
+        column.missed = [cell for cell in column.cells.texts if not is_mark(cell)]
         unticked = ~where(says_yes)
         # Among ticks and blanks alone, a blank is the no.
-        barring = unticked & ~where(is_blank) if where(says_no).any() else unticked
+        barring = (
+            unticked if only_marks and not where(says_no).any() else unticked & ~where(is_blank)
+        )
         return column.marked(CONFLICTS, barring)
-    filled, only_marks = where(is_set), all(map(is_mark, column.cells.texts))
-    if column.role != "conflicts":
+    filled = where(is_set)
+    if column.role == "authors":
         ticked = where(lambda cell: only_marks or (is_mark(cell) and as_number(cell) is None))
         listing = ~ticked & ~where(is_blank)
         return column.marked(AUTHORS, filled & ticked) + column.listed(AUTHORS, PAPER, listing)
@@ -110,40 +158,91 @@ def _beside_pair(column: Further) -> list[Table]:
     return column.marked(CONFLICTS, filled & ~is_list) + listed + authors
 
 
-def _beside_one(column: Further, side: int) -> list[Table]:
+def _beside_one(column: Further, side: int, context: Context) -> list[Table]:
     """A column beside one paper lists reviewers, and beside one reviewer, papers."""
-    is_answer = column.role == "about authors" and all(map(is_mark, column.cells.texts))
-    if is_answer or column.role == "allowed":
-        return []
-    filled = ~column.cells.where(is_blank)
-    if column.role == "unknown":  # a lone number proves nothing
-        filled &= column.cells.where(lambda cell: as_number(cell) is None)
-    if column.role in UNKNOWN_ROLES:
-        return column.listed(CONFLICTS, side, filled, "suspect")
-    return column.listed(CONFLICTS if column.role == "conflicts" else AUTHORS, side, filled)
+
+    def is_answer(cell: str) -> bool:
+        could_be_id = as_number(cell) is not None or context.knows(1 - side, cell)
+        return is_mark(cell) and not could_be_id
+
+    answers = column.cells.where(is_answer) | column.cells.where(declares_none)
+    ticks = [cell for cell in column.cells.texts if is_answer(cell) and is_set(cell)]
+    # "Is the author a student?" asks nothing that a reviewer's own "Are you an author?" does.
+    if side == REVIEWER or column.role == "conflicts" or not answers.all():
+        column.missed = ticks
+    column.is_read = not (column.missed and answers.all())
+    return column.listed(CONFLICTS if column.role == "conflicts" else AUTHORS, side, ~answers)
 
 
-def label_tables(own: Table, columns: list[Further]) -> list[Table]:
-    """The titles in a list of papers, or the names and other ids in a list of reviewers."""
-    found: list[tuple[Kind, Column | None]]
-    if own.order == "assumed":  # with no header, the column stays, as it may list people
-        found = [(TITLES if own.kind is PAPERS else NAMES, column.cells) for column in columns]
-    else:
-        found = [(TITLES, column.cells) for column in _take(columns, "title")]
-        found.append((NAMES, _take_names(columns)))
-        found += [(CONTACTS, column.cells) for column in _take(columns, "email")]
-        found += [(ABSTRACTS, column.cells) for column in _take(columns, "abstract")]
-        topics = PAPER_TOPICS if own.kind is PAPERS else REVIEWER_TOPICS
-        found += [(topics, column.cells) for column in _take(columns, "topics")]
-    tables = [
-        replace(own, kind=kind, texts=(own.texts[0], cells)) for kind, cells in found if cells
-    ]
-    return [table.only(table.texts[1].where(str.strip)).checked() for table in tables]
+def fact_tables(columns: list[Further], sides: list[int], context: Context) -> list[Table]:
+    """What the columns say of a paper or a person alone, such as a title or a load."""
+    tables = []
+    ruled = {name_key(name): name for name in context.ruled}
+    for column in columns:
+        is_about_one = len(sides) == 1 or column.own.kind is AUTHORS
+        attribute = is_about_one and _ruled_name(column.name, ruled)
+        if attribute and column.role in ("unread", "ignore"):
+            column.role = "attribute"
+        elif attribute and column.role != "attribute":
+            tables.append(_facts(column, _FACTS["attribute"][max(sides)], attribute))
+        kinds = _FACTS.get(column.role, {})
+        if not column.is_read and (fitting := kinds.keys() & sides):
+            column.is_read = True
+            tables.append(_facts(column, kinds[max(fitting)], attribute or column.name))
+    if REVIEWER in sides and (names := _take_names(columns)):
+        tables.append(_facts(replace(columns[0], cells=names), NAMES, ""))
+    return [table for table in tables if len(table)]
+
+
+def _ruled_name(heading: str, ruled: dict[str, str]) -> str | None:
+    """The attribute of a rule that the heading names, as "Your institution" names institution."""
+    asked = gist(heading) if ruled else ""
+    whose = re.sub(r"^(pi|applicant|author|host)s? ", "", asked)
+    return next(
+        (ruled[key] for key in map(name_key, (heading, asked, whose)) if key in ruled), None
+    )
+
+
+def _facts(column: Further, kind: Kind, attribute: str) -> Table:
+    ids, cells = column.ids(PAPER if PAPER in kind.sides else REVIEWER), column.cells
+    texts: tuple[Column, ...] = (ids, cells)
+    if "attribute" in kind.texts:
+        name = attribute or f"column {column.at + 1}"
+        texts = (ids, Column([name], np.zeros(len(column.own), dtype=np.int32)), cells)
+    table = replace(column.own, kind=kind, source=column.source, texts=texts)
+    table = table.only(cells.where(str.strip) & ids.where(str.strip))
+    if kind in COUNTS:
+        numbers = {cell: _count_in(cell, kind) for cell in table.texts[1].texts}
+        column.missed = [c for c, number in numbers.items() if number is None and not is_blank(c)]
+        table = table.only(table.texts[1].where(lambda cell: numbers[cell] is not None))
+        values = np.array([numbers[cell] for cell in table.texts[1]], dtype=np.float64)
+        table = replace(table, texts=table.texts[:1], values=values)
+    # A later answer replaces an earlier one, but an earlier name or place still ties conflicts.
+    is_pair = column.own.kind.sides == (PAPER, REVIEWER)
+    if "attribute" not in kind.texts and (kind not in _ALIASES or is_pair):
+        table = _last_of_each(table)
+    return table.checked()
+
+
+def _count_in(cell: str, kind: Kind) -> float | None:
+    """The number in an answer such as 3, "3 papers" or "2 or 3"."""
+    if (number := as_number(cell)) is not None:
+        return number
+    if not (found := _COUNT.fullmatch(cell)):
+        return 0 if says_no(cell) and kind is not DEMANDS else None
+    ends = [int(end) for end in found.groups() if end]
+    return max(ends) if kind is MAX_PAPERS else min(ends)
+
+
+def _last_of_each(table: Table) -> Table:
+    ids = table.texts[0].renamed(same_key(text.strip()) for text in table.texts[0].texts)
+    _, from_the_end = np.unique(ids.codes[::-1], return_index=True)
+    return table.take(ints(np.sort(len(table) - 1 - from_the_end)))
 
 
 def author_rows(own: Table, columns: list[Further]) -> list[Table]:
     """All rows of a table of authors, or those ticked in a column such as `is author`."""
-    ticks = [column for column in columns if column.role == "is author"]
+    ticks = _take(columns, "is author")
     counted = _marks(own, ticks)[0] if ticks else np.ones(len(own), dtype=bool)
     return _under_each_spelling(own, counted, columns)
 
@@ -199,13 +298,18 @@ def _under_each_spelling(own: Table, rows: Bools, columns: list[Further]) -> lis
 
 
 def _take(columns: list[Further], *roles: Role) -> list[Further]:
-    """Take the columns with these roles out of the list."""
-    taken = [column for column in columns if column.role in roles]
-    columns[:] = [column for column in columns if column.role not in roles]
+    """The columns with these roles that are not read yet, which the caller now reads."""
+    taken = [column for column in columns if column.role in roles and not column.is_read]
+    for column in taken:
+        column.is_read = True
     return taken
 
 
 def _take_names(columns: list[Further]) -> Column | None:
     """People's names, from one column or from a first and a last name."""
-    parts = [column.cells for column in _take(columns, "name", "first") + _take(columns, "last")]
-    return Column.of(map(" ".join, zip(*parts, strict=True))) if parts else None
+    for roles in (("name",), ("first name", "last name")):
+        found = [next((c for c in columns if c.role == r and not c.is_read), None) for r in roles]
+        if all(found):
+            parts = _take(list(filter(None, found)), *roles)
+            return Column.of(map(" ".join, zip(*(part.cells for part in parts), strict=True)))
+    return None

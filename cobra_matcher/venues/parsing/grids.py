@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Block, Column, Row, Sheet, decimal_mark, limits
-from cobra_matcher.venues.columns import first_wide_row, named
+from cobra_matcher.venues.columns import Part, first_wide_row, named, title_parts
 from cobra_matcher.venues.parsing.bids import ScoreCells
 from cobra_matcher.venues.parsing.table import (
     CELL,
@@ -21,7 +21,6 @@ from cobra_matcher.venues.parsing.table import (
     parse_value,
     valid_values,
 )
-from cobra_matcher.venues.unread import unread_titles
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     CONFLICTS,
@@ -111,9 +110,8 @@ def read_grid(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[Tabl
     side = _side_by_looks(down.texts, across.texts) if side is None else side
     texts = (across, down) if side == REVIEWER else (down, across)
     table = Table(kind, sheet.source, texts, columns.numbers, sheet.unit, columns.lines)
-    table = replace(
-        table, order="unknown" if side is None else "stated", warnings=unread_titles(sheet, row)
-    )
+    table = replace(table, order="unknown" if side is None else "stated", warnings=sheet.warnings)
+    table = replace(table, parts=(*title_parts(sheet, row, context), Part("grid", sheet.source)))
     if kind is SCORES:
         return scores.tables(table)
     if kind is CONSTRAINTS:

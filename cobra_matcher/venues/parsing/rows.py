@@ -1,9 +1,14 @@
 """Read a sheet with a row for each pair, paper or reviewer, or with reviewers' attributes."""
 
+import math
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
+from cobra_matcher.model.errors import some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import (
     Column,
     MisfitError,
@@ -11,76 +16,193 @@ from cobra_matcher.tables import (
     SheetColumns,
     Wanted,
     as_number,
+    clean_text,
     decimal_mark,
     shown,
 )
-from cobra_matcher.venues.columns import Header, attributes_header, further_roles, misfit, named
+from cobra_matcher.venues.columns import (
+    Header,
+    Part,
+    Positions,
+    attributes_header,
+    column_part,
+    columns_flag,
+    declared_roles,
+    further_roles,
+    holds_titles,
+    is_ruling,
+    misfit,
+    named,
+    own_parts,
+    title_parts,
+)
+from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.parsing.bids import ScoreCells
 from cobra_matcher.venues.parsing.further_columns import (
     Further,
     author_rows,
+    barring_tables,
     conflict_rows,
-    further_tables,
-    label_tables,
+    fact_tables,
 )
 from cobra_matcher.venues.parsing.table import Table, doubt_forced, parse_value
-from cobra_matcher.venues.unread import unread_parts, unread_titles
 from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
     AUTHORS,
+    BARRING,
     CONFLICTS,
     CONSTRAINTS,
     COUNTS,
+    PAPER,
     PAPERS,
+    REVIEWER,
     REVIEWERS,
     SCORES,
+    TITLED,
     Context,
     Kind,
+    declares_none,
+    is_blank,
     is_set,
+    is_total,
     says_yes,
     spaced,
+    split_list,
     topic,
 )
 
-_SKIPPED = ("ignore", "numbers")
 _FORCED = ("forced", "force")
 
 
 def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> list[Table]:
     """The sheet's own table, and then those that its further columns hold."""
     kind, texts, value, lists = header.positions
-    roles = {at: role for at, role in further_roles(sheet, header).items() if role not in _SKIPPED}
-    columns, scores = _columns(sheet, header, list(roles), context)
+    sides, roles = header.positions.single_sides, further_roles(sheet, header, context)
+    parts = {
+        at: column_part(sheet, header.names[at], at, role, context) for at, role in roles.items()
+    }
+    wanted = [at for at, part in parts.items() if _is_wanted(sheet, header, at, part)]
+    columns, scores = _columns(sheet, header, wanted, context)
+    if kind in (PAPERS, REVIEWERS, *COUNTS):
+        columns = _real_rows(columns, texts[0][0], sides[0], context)
     first = tuple(columns.texts[group[0]] for group in texts)
+    if is_titled := holds_titles(sheet, header, context):
+        first = (first[0].renamed(map(clean_text, first[0].texts)),)
     table = Table(
         kind, sheet.source, first, columns.numbers, sheet.unit, columns.lines, header.order
     )
     bare = replace(table, values=np.zeros(0))
-    left = [
-        Further(bare, at, header.names[at].strip(), roles[at], columns.texts[at]) for at in roles
+    further = [
+        Further(bare, at, header.names[at].strip(), roles[at], columns.texts[at]) for at in wanted
     ]
     value_name = "" if value is None else header.names[value]
     if lists is not None:
-        parts = [table.with_column(lists, columns.texts[at]) for at in texts[lists]]
-        tables = [part.only(part.texts[lists].where(str.strip)).checked() for part in parts]
+        listed = [table.with_column(lists, columns.texts[at]) for at in texts[lists]]
+        tables = [one.only(one.texts[lists].where(_lists_any)).checked() for one in listed]
     elif kind is CONFLICTS:
-        tables = conflict_rows(table, left, unless_denied=asked is CONFLICTS)
+        tables = conflict_rows(table, further, unless_denied=asked is CONFLICTS)
     elif kind is AUTHORS:
-        tables = author_rows(table, left)
+        tables = author_rows(table, further)
     elif kind is SCORES:
         tables = scores.tables(table)
     elif kind is CONSTRAINTS and spaced(value_name) not in ("constraint", *_FORCED):
         tables = [doubt_forced(table.checked(), sheet)]
+    elif kind in COUNTS:
+        tables = [table.only(~columns.texts[value or 0].where(is_blank)).checked()]
     else:
-        tables = [table.checked()]
-    if kind in (PAPERS, REVIEWERS):
-        tables += label_tables(bare, left)
-    taken = roles.keys() - {column.at for column in left}
-    found, used = further_tables(left, header.positions.single_sides)
-    warnings = [*unread_parts(sheet, header, {*taken, *used}), *tables[0].warnings]
-    if kind is SCORES and value_name and not named([value_name], "score"):
-        warnings.append(f"Took the column {shown(value_name)} of {sheet.source} for scores.")
-    return [replace(tables[0], warnings=tuple(warnings)), *tables[1:], *found]
+        tables = [replace(table.checked(), kind=TITLED if is_titled else kind)]
+    tables += fact_tables(further, sides, context) + barring_tables(further, sides, context)
+
+    for at in parts.keys() - wanted:
+        if roles[at] == "unread":
+            parts[at] = replace(parts[at], left=sheet.sample(header.skipped, at))
+    parts |= {column.at: column.part(parts[column.at], sides) for column in further}
+    own = own_parts(sheet, header, context)
+    warnings = [*sheet.warnings, *tables[0].warnings, *_repeats(tables[0], further)]
+    is_odd = kind is SCORES and value_name and not named([value_name], "score")
+    if is_odd and not context.declared(sheet, value_name, value or 0):
+        warnings.append(
+            f"Took the column {shown(value_name)} of {sheet.source} for scores. Give "
+            f"{columns_flag((value_name, 'score'))} to confirm that."
+        )
+    return [
+        replace(tables[0], warnings=tuple(warnings), parts=(*own, *parts.values())),
+        *tables[1:],
+    ]
+
+
+def beside(
+    sheet: Sheet, row: int, id_at: int, side: int, positions: Collection[int], context: Context
+) -> list[Table]:
+    """The tables in some columns of a sheet that another reader has, such as a grid's names.
+
+    The header is in `row`, and each row's id of this side stands at `id_at`. The first table has
+    no rows, and says what became of the columns.
+    """
+    kind, names = (PAPERS, REVIEWERS)[side], sheet.top[row][1]
+    elsewhere = set(range(len(names))).difference(positions)
+    header = Header(row + 1, names, Positions(kind, ((id_at,),)), "stated", elsewhere)
+    own, *tables = read_rows(sheet, header, kind, context)
+    parts = tuple(replace(p, is_beside_grid=True) for p in own.parts if p.what == "column")
+    nobody = own.only(np.zeros(len(own), dtype=bool))
+    return [replace(nobody, kind=kind, parts=parts, warnings=()), *tables]
+
+
+def _is_wanted(sheet: Sheet, header: Header, at: int, part: Part) -> bool:
+    """Whether to load a further column. Loading one slows a large table of pairs down."""
+    if len(header.positions.single_sides) == 1 or header.positions.kind in BARRING:
+        return part.role != "ignore" or part.is_guess
+    if part.role != "unread" or named([header.names[at]], "score"):  # bids may say conflict
+        return part.role != "ignore"
+    body = sheet.body(header.skipped)
+    return not all(at < len(cells) and as_number(cells[at]) is not None for cells in body)
+
+
+def _lists_any(cell: str) -> bool:
+    return bool(cell.strip()) and not declares_none(cell)
+
+
+def _real_rows(columns: SheetColumns, id_at: int, side: int, context: Context) -> SheetColumns:
+    """A list without its row of totals, or the fence that a copy from Markdown leaves."""
+    ids = columns.texts[id_at]
+    idle = ids.where(lambda cell: is_ruling(cell) or is_total(cell))
+    if not ids.where(str.strip).all():  # the label may stand in another column
+        for other in columns.texts.values():
+            idle |= ~ids.where(str.strip) & (other.where(is_total) | other.where(is_ruling))
+    if not idle.any():
+        return columns
+    rows = np.flatnonzero(~idle | ids.where(lambda cell: context.knows(side, cell)))
+    lines = np.concatenate([np.asarray(part) for part in columns.lines])[rows]
+    texts = {at: column.take(rows) for at, column in columns.texts.items()}
+    return SheetColumns(
+        [lines], texts, columns.numbers[rows] if len(columns.numbers) else columns.numbers
+    )
+
+
+def _repeats(table: Table, further: list[Further]) -> list[str]:
+    """Tell of those who answered twice. Two papers of one title must not pass for such."""
+    if table.kind not in (PAPERS, TITLED, REVIEWERS) or not further:
+        return []
+    times = Counter(map(same_key, table.texts[0]))
+    twice = [name for name in times if times[name] > 1]
+    for title in twice if table.kind is TITLED else ():
+        first, *_, last = (row for row, own in enumerate(table.texts[0]) if same_key(own) == title)
+        people = [
+            {column.cells[row].strip().casefold() for column in further if column.role == "authors"}
+            for row in (first, last)
+        ]
+        if any(map(any, people)) and not any(people[0] & people[1]):
+            text = (
+                f"the title {shown(title)} is in {table.place(first)} too, by other people. If "
+                "they are two papers, change one title. If they are one, keep one row, with all "
+                "of its authors."
+            )
+            raise table.error(last, Message("same_title", text, title=title))
+    text = (
+        f"{table.source} has several rows for {some(twice)}. The last answer counts, and so do "
+        "the conflicts and authors of all."
+    )
+    return [Message("answered_twice", text, ids=twice)] if twice else []
 
 
 def _columns(
@@ -93,13 +215,19 @@ def _columns(
     decimal = None if kind in COUNTS else decimal_mark(numbers, sheet.delimiter)
     is_forced = value is not None and spaced(header.names[value]) in _FORCED
     scores = ScoreCells(sheet, "" if value is None else header.names[value], decimal, context)
+    may_be_blank = kind in COUNTS and header.order != "assumed"  # the default then holds
+    if kind in COUNTS:
+        further = [*further, value or 0]
 
     def parse(text: str) -> float:
         if is_forced and as_number(text) is None and (says_yes(text) or not is_set(text)):
             return says_yes(text)
+        if may_be_blank and is_blank(text):
+            return math.nan
         return scores(text) if kind is SCORES else parse_value(text, kind, decimal, context)
 
-    least = 1 + max([*needed, value or 0])
+    # A row of totals, or a fence, may be too short for a list.
+    least = 1 if kind in (PAPERS, REVIEWERS) or may_be_blank else 1 + max([*needed, value or 0])
     wanted = Wanted((*needed, *listing, *further), least, len(header.names), value, decimal)
     try:
         return sheet.join(sheet.blocks(header.skipped, wanted), wanted.texts, parse), scores
@@ -113,6 +241,11 @@ def read_attributes(sheet: Sheet, context: Context) -> list[Table]:
     head = sheet.top[titles][1]
     long = [named(head, "attribute"), named(head, "value")]
     width = 3 if person is None else len(head)
+    others = [] if person is None else [at for at in range(width) if at != person]
+    if is_long := person is not None and all(long):
+        others = [at for at in others if at not in (long[0][0], long[1][0])]
+    declared = declared_roles(sheet, head, context)
+    wide = [at for at in others if not is_long and declared.get(at, "attribute") == "attribute"]
     lines, rows = [], []
     for line, cells in list(sheet.rows())[titles + (person is not None) :]:
         if len(cells) > width:
@@ -124,26 +257,39 @@ def read_attributes(sheet: Sheet, context: Context) -> list[Table]:
         cells = cells + [""] * (width - len(cells))
         if person is None:
             found = [(cells[1], cells[2])]
-        elif all(long):
+        elif is_long:
             found = [(cells[long[0][0]], cells[long[1][0]])]
         else:
-            found = [(name, cells[at]) for at, name in enumerate(head) if at != person]
+            found = [(head[at].strip() or f"column {at + 1}", cells[at]) for at in wide]
         for attribute, value in found:
             if attribute.strip() and value.strip():
                 lines.append(line)
                 rows.append((cells[person or 0], attribute, value))
     texts = tuple(Column.of(row[at] for row in rows) for at in range(3))
     table = Table(ATTRIBUTES, sheet.source, texts, unit=sheet.unit, lines=[lines]).checked()
-    return [replace(table, warnings=unread_titles(sheet, titles)), *_barred(table)]
+    parts = title_parts(sheet, titles, context)
+    for at in wide:
+        own = table.only(table.texts[1].where(clean_text(head[at]).__eq__))
+        part = replace(column_part(sheet, head[at], at, "attribute", context), side=REVIEWER)
+        parts.append(replace(part, rows=(own.texts[0], own.texts[2])) if part.is_guess else part)
+    tables = [replace(table, warnings=sheet.warnings, parts=tuple(parts))]
+    if person is not None and (left := [at for at in others if at not in wide]):
+        tables += beside(sheet, titles, person, REVIEWER, left, context)
+    return tables + _barred(table, context)
 
 
-def _barred(table: Table) -> list[Table]:
+def _barred(table: Table, context: Context) -> list[Table]:
     """An attribute such as `conflicts` may list papers, though it may as well list employers."""
+
+    def is_paper(text: str) -> bool:
+        return context.knows(PAPER, text)
+
     found = []
     topics = table.texts[1].renamed(str(topic(name)) for name in table.texts[1].texts)
     for subject, kind in (("conflict", CONFLICTS), ("author", AUTHORS)):
         rows = table.only(topics.where(subject.__eq__))
-        if len(rows):
-            texts = (rows.texts[2], rows.texts[0])
-            found.append(replace(rows, kind=kind, texts=texts, standing="tentative"))
-    return found
+        pairs = replace(rows, kind=kind, texts=(rows.texts[2], rows.texts[0]), order="reversed")
+        sure = pairs.texts[PAPER].where(lambda cell: any(map(is_paper, split_list(cell, is_paper))))
+        sure &= kind is AUTHORS
+        found += [pairs.only(sure), replace(pairs.only(~sure), standing="tentative")]
+    return [table for table in found if len(table)]

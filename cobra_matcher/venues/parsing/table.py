@@ -26,7 +26,7 @@ from cobra_matcher.tables import (
     shown,
     unescaped,
 )
-from cobra_matcher.venues.columns import Order
+from cobra_matcher.venues.columns import Order, Part
 from cobra_matcher.venues.vocabulary import (
     BARRING,
     CONSTRAINTS,
@@ -36,8 +36,8 @@ from cobra_matcher.venues.vocabulary import (
 )
 
 # How much a row of conflicts or authors weighs. A tentative one counts only if its ids are the
-# venue's. A suspect one comes from a column of unknown meaning, and stops the run if they are.
-Standing = Literal["firm", "tentative", "suspect"]
+# venue's.
+Standing = Literal["firm", "tentative"]
 Holds = Literal["bids", "affinities", ""]  # what a table of scores is known to be
 
 CELL = "matrix cell"
@@ -58,6 +58,7 @@ class Table:
     warnings: tuple[str, ...] = ()
     holds: Holds = ""
     to_check: tuple[Message, ...] = ()
+    parts: tuple[Part, ...] = ()  # on a sheet's first table: what became of its lines and columns
 
     def __len__(self) -> int:
         return len(self.texts[0].codes)

@@ -49,19 +49,30 @@ def test_forms_of_one_table_read_alike_and_quietly(name):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        ("Scores of the main track\n" + TEXT, "1 line of title.*main track"),
-        ("Scores for 2027\n\n" + TEXT, "1 line of title"),
-        ("Export, final\nby,chair\npaper,reviewer,score\n" + TEXT, "2 lines of title"),
-        ('paper,colour,reviewer,score\n007,"a,\nb",NA,0.125\n1e5,,Zoë,-2\n', "1 column.*'colour'"),
         ("paper,reviewer,specter\n" + TEXT, "'specter'.*for scores"),
         (TEXT.encode("cp1252"), "cp1252.*line 2.*Zoë.*--encoding"),
     ],
 )
-def test_whatever_is_skipped_or_guessed_is_told(content, warning):
+def test_whatever_is_guessed_is_told(content, warning):
     table = parse(content)
     assert rows_of(table) == ROWS
     assert len(table.warnings) == 1
     assert re.search(warning, table.warnings[0])
+
+
+@pytest.mark.parametrize(
+    ("content", "left"),
+    [
+        ("Scores of the main track\n" + TEXT, ["Scores of the main track"]),
+        ("Scores for 2027\n\n" + TEXT, ["Scores for 2027"]),
+        ("Export, final\nby,chair\npaper,reviewer,score\n" + TEXT, ["Export,final", "by,chair"]),
+        ('paper,colour,reviewer,score\n007,"a,\nb",NA,0.125\n1e5,,Zoë,-2\n', ["a,\nb", ""]),
+    ],
+)
+def test_whatever_is_skipped_is_kept_for_the_list(content, left):
+    table = parse(content)
+    assert rows_of(table) == ROWS
+    assert [cell for part in table.parts for cell in part.left] == left
 
 
 @pytest.mark.parametrize(
