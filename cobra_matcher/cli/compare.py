@@ -29,7 +29,7 @@ def add_parsers(commands: flags.Commands) -> None:
     )
     flags.add_time_limit(parser, "each row's stability search")
     flags.add_anonymize(parser)
-    add_venue_flags(parser)
+    add_venue_flags(parser, after=False)
 
 
 def _compare(args: argparse.Namespace) -> None:

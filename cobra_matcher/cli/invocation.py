@@ -3,15 +3,16 @@
 import argparse
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import count
 from pathlib import Path
 
 from cobra_matcher.model.options import DEFAULT_TIME_LIMIT, SCHEMA
 from cobra_matcher.report.commands import Invocation, Word, command_line
 
-_OF_A_VENUE = ("--venue", *(f"--{name}" for name in SCHEMA))
+_OF_A_VENUE = ("--venue", "--after", *(f"--{name}" for name in SCHEMA))
 _OF_A_MATCH = ("--solver", "--keep", "--max_changes", "--max_loss", "--time_limit", "--anonymize")
+_OF_ONE_RUN = ("--output", "--keep", "--max_changes")  # --after carries every other flag
 
 
 def typed_invocation(
@@ -27,7 +28,7 @@ def typed_invocation(
         max_changes=getattr(args, "max_changes", 0),
         assignment=assignment,
         spare_folder=_spare_folder(args.output),
-        paths=(*inputs, *filter(None, [args.venue])),
+        paths=(*inputs, *filter(None, [args.venue, args.after])),
     )
 
 
@@ -37,17 +38,33 @@ def venue_words(args: argparse.Namespace, without: Iterable[str] = ()) -> tuple[
     return tuple(word for flag in flags if flag in wanted for word in flags[flag])
 
 
+def carry_flags(args: argparse.Namespace, earlier: Sequence[str]) -> list[str]:
+    """Lay a match's own flags over an earlier one's, and return the words for the next."""
+    typed = {f: w for f, w in _typed_flags(args).items() if f not in (*_OF_A_VENUE, *_OF_ONE_RUN)}
+    carried = _typed_flags(args, earlier)
+    for flag, words in typed.items():
+        adds = isinstance(getattr(args, flag[2:]), list) and carried.get(flag) != words
+        carried[flag] = (*carried.get(flag, ()), *words) if adds else words
+    laid = [str(word) for words in carried.values() for word in words]
+    parsed = args.parser.parse_args(laid)
+    for flag in carried:
+        setattr(args, flag[2:], getattr(parsed, flag[2:]))
+    return laid
+
+
 def into_another_folder(args: argparse.Namespace) -> str:
     """The same command, with an output folder that is not in use."""
     flags = {**_typed_flags(args), "--output": ("--output", _spare_folder(args.output))}
     return command_line(args.command, *(word for words in flags.values() for word in words))
 
 
-def _typed_flags(args: argparse.Namespace) -> dict[str, tuple[Word, ...]]:
-    """Each flag with all of its words. These commands have no other arguments."""
+def _typed_flags(
+    args: argparse.Namespace, words: Sequence[str] | None = None
+) -> dict[str, tuple[Word, ...]]:
+    """Each flag of this command, or of other `words` for it, with all of its words."""
     flags: dict[str, tuple[Word, ...]] = {}
     flag = ""
-    for word in args.words[args.words.index(args.command) + 1 :]:
+    for word in args.words[args.words.index(args.command) + 1 :] if words is None else words:
         name, joined, value = word.partition("=")
         typed: tuple[Word, ...]
         if not (name.startswith("--") and name[2:] in vars(args)):

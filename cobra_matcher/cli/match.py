@@ -13,7 +13,9 @@ from cobra_matcher.model.options import DEFAULT_SOLVER
 
 if TYPE_CHECKING:
     from cobra_matcher.model.results import Matching
+    from cobra_matcher.model.venue import Venue
     from cobra_matcher.platforms.uploads import Upload
+    from cobra_matcher.venues.history import History
 
 
 def add_parsers(commands: flags.Commands) -> None:
@@ -44,7 +46,7 @@ def add_parsers(commands: flags.Commands) -> None:
         type=flags.whole(0),
         default=0,
         metavar="N",
-        help="with --keep: let up to N more pairs go, where that is more stable (default: 0)",
+        help="let up to N more kept pairs go, where that is more stable (default: 0)",
     )
     parser.add_argument(
         "--max_loss",
@@ -55,17 +57,18 @@ def add_parsers(commands: flags.Commands) -> None:
     flags.add_time_limit(parser, "the stability search")
     flags.add_anonymize(parser)
     add_venue_flags(parser)
+    parser.set_defaults(parser=parser)
 
 
 def _match(args: argparse.Namespace) -> None:
     """Assign reviewers to papers, and audit the result.
 
-    Writes assignments.csv, assignments.json, alternates.json, summary.json and report.html; with
-    --keep also changes.csv, and for an imported venue the file to upload. Ctrl-C in the stability
-    search writes the best assignment so far.
+    Writes assignments.csv, assignments.json, alternates.json, summary.json, after.json and
+    report.html; with --keep or --after also changes.csv, and for an imported venue the file to
+    upload. Ctrl-C in the stability search writes the best assignment so far.
     """
     from cobra_matcher.cli import summaries
-    from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
+    from cobra_matcher.cli.invocation import carry_flags, into_another_folder, typed_invocation
     from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, ResultFolder
     from cobra_matcher.openreview.pulled import read_source
     from cobra_matcher.platforms.uploads import upload_files, upload_names
@@ -74,23 +77,29 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.solvers.table import check_solver
     from cobra_matcher.tasks.match import match
-    from cobra_matcher.venues.results import CHANGES, MATCH_FILES
+    from cobra_matcher.venues.results import CHANGES, HISTORY, MATCH_FILES
 
-    solver = check_solver(args.solver)
-    if args.max_changes and not args.keep:
+    if args.max_changes and not (args.keep or args.after):
         raise InputError("--max_changes counts changes to an assignment. Name it with --keep FILE.")
-    given, kept = GivenVenue(args), [args.keep] if args.keep else []
+    given, typed_seed = GivenVenue(args), args.seed
+    history = given.history
+    history.match_flags = carry_flags(args, history.match_flags)
+    solver = check_solver(args.solver)
+    kept = [args.keep or history.assignment] if args.keep or args.after else []
     inputs = [*given.files, *kept]
-    results = ResultFolder(args.output, inputs, into_another_folder(args))
+    # A result that is gone on from may be replaced, as the new one holds its whole history.
+    results = ResultFolder(
+        args.output, inputs if args.keep else given.files, into_another_folder(args)
+    )
     uploads = upload_names(args.venue)
-    results.check(MATCH_FILES, only_over_ours=[*uploads, *[CHANGES] * bool(args.keep)])
+    results.check(MATCH_FILES, only_over_ours=[HISTORY, *uploads, *[CHANGES] * bool(kept)])
     with given.status() as progress:
-        earlier = given.read_assignment(args.keep) if args.keep else None
+        earlier = given.read_assignment(kept[0]) if kept else None
         venue = given.read(progress, kept, "assignment to keep")
         matching = match(
             venue,
             solver,
-            seed=args.seed,
+            seed=typed_seed if venue.limits else args.seed,  # an earlier seed is no secret
             time_limit=args.time_limit,
             num_alternates=given.options.num_alternates,
             keep=earlier,
@@ -99,15 +108,20 @@ def _match(args: argparse.Namespace) -> None:
             progress=progress,
         )
         progress("Writing")
+        if kept:
+            matching = _with_returned(matching, venue, kept[0], history)
         upload = upload_files(args.venue, matching)
         invocation = typed_invocation(args, args.output / "assignments.csv", inputs)
-        invocation = replace(invocation, uploads=tuple(upload.files), upload_notes=upload.notes)
+        invocation = replace(
+            invocation, result=args.output, uploads=tuple(upload.files), upload_notes=upload.notes
+        )
         if pulled := read_source(args.venue):
             invocation = replace(invocation, destination=pulled.words, deployed=pulled.deployed)
         subject = Subject(venue, matching.assignment, matching.audit, matching)
         title = f"Reviewer assignment for {given.name}"
         report = assignment_report(subject, invocation, title=title, anonymize=args.anonymize)
         files = {**_files(matching, upload), results.report: report}
+        files[HISTORY] = history.after(venue, matching, files).to_json(args.output)
         results.save(files, outdated=ABOUT_AN_ASSIGNMENT)
     told = answers(subject, invocation)
     summaries.print_matching(venue, matching)
@@ -116,6 +130,28 @@ def _match(args: argparse.Namespace) -> None:
     for note in upload.notes:
         say(note)
     summaries.print_steps(told.steps)
+
+
+def _with_returned(
+    matching: "Matching", venue: "Venue", kept: Path, history: "History"
+) -> "Matching":
+    """With a thing to check if a drop was forgotten. The history notes those that may yet be."""
+    from cobra_matcher.report.notes import returned_entry
+    from cobra_matcher.venues.history import dropped_from
+    from cobra_matcher.venues.results import HISTORY
+
+    added = [change for change in matching.changes or () if change.change == "added"]
+    assigned = {f"paper:{change.paper}" for change in added}
+    assigned |= {f"reviewer:{c.reviewer}" for c in added if c.reviewer not in venue.dropped}
+    is_own = kept.parent == history.folder
+    dropped = {*history.dropped_earlier, *(() if is_own else dropped_from(kept))}
+    history.dropped_earlier = sorted(dropped - assigned)
+    if not (ids := sorted(name.partition(":")[2] for name in dropped & assigned)):
+        return matching
+    entry = returned_entry(ids, str(kept.parent), str(kept.with_name(HISTORY)))
+    return replace(
+        matching, audit=replace(matching.audit, to_check=(*matching.audit.to_check, entry))
+    )
 
 
 def _files(matching: "Matching", upload: "Upload") -> dict[str, str]:

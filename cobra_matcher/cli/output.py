@@ -8,14 +8,18 @@ from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.platforms.uploads import UPLOAD_FILES
 from cobra_matcher.tables.guard import Guard, check_writable, stored_object
-from cobra_matcher.venues.results import CHANGE_COLUMNS, CHANGES
+from cobra_matcher.venues.results import CHANGE_COLUMNS, CHANGES, HISTORY
 
 REPORT, SPARE_REPORT = "report.html", "cobra-report.html"
 # Beside a new assignment, these would be taken to be about it.
 ABOUT_AN_ASSIGNMENT = ("audit.json", "compare.json", CHANGES, *UPLOAD_FILES)
 
 _COMPARED = "assignments-compared-"
-_KEYS = {"audit.json": {"format", "verdict"}, "compare.json": {"format", "entries"}}
+_KEYS = {
+    "audit.json": {"format", "verdict"},
+    "compare.json": {"format", "entries"},
+    HISTORY: {"format", "runs"},
+}
 
 
 def compared_file(solver: str) -> str:

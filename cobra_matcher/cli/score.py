@@ -48,7 +48,7 @@ def add_parsers(commands: flags.Commands) -> None:
         metavar="NAME|DIR",
         help="a sentence encoder in ONNX form, such as Xenova/all-MiniLM-L6-v2 (default: TF-IDF)",
     )
-    add_venue_flags(parser)
+    add_venue_flags(parser, after=False)
 
 
 def _score(args: argparse.Namespace) -> None:

@@ -1,7 +1,7 @@
 """The venue and the assignment that a command is given: their flags, and reading them."""
 
 import argparse
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,12 +14,13 @@ from cobra_matcher.model.options import SCHEMA, options_by
 
 if TYPE_CHECKING:
     from cobra_matcher.model.venue import Venue
+    from cobra_matcher.venues.history import History
 
 ASSIGNMENT_HELP = "the matcher's JSON, or paper,reviewer rows"
 
 
-def add_venue_flags(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `GivenVenue` reads."""
+def add_venue_flags(parser: argparse.ArgumentParser, *, after: bool = True) -> None:
+    """Add the flags that `GivenVenue` reads, with or without `--after`."""
     names = options_by("flag")
     adding = " and ".join(f"--{name}" for name in names if SCHEMA[name].merge == "adds")
     group = parser.add_argument_group(
@@ -35,6 +36,16 @@ def add_venue_flags(parser: argparse.ArgumentParser) -> None:
         help="a folder with scores.csv and any of conflicts.csv, authors.csv, venue.json, "
         "assignment.csv and the other tables below, named after their flags",
     )
+    parser.set_defaults(after=None)
+    if after:
+        group.add_argument(
+            "--after",
+            action=Once,
+            type=Path,
+            metavar="DIR",
+            help="go on from the match that wrote to DIR: its venue, flags, drops, pins, conflicts "
+            "and assignment. Further flags add to those, or replace a number",
+        )
     for name in names:
         add_option(group, name)
 
@@ -50,15 +61,20 @@ class GivenVenue:
 
     def __init__(self, args: argparse.Namespace, *, for_scoring: bool = False) -> None:
         from cobra_matcher.venues import find_inputs, venue_files
+        from cobra_matcher.venues.history import read_history
 
-        files = args.scores or args.papers or args.reviewers
-        if args.venue is None and not files:
+        earlier = read_history(args.after) if args.after else None
+        if earlier:
+            args.venue = args.venue or _folder_of(earlier)
+        elif not (args.venue or args.scores or args.papers or args.reviewers):
             raise InputError(
                 "No venue was given. Use --venue DIR, --scores FILE, or --papers and --reviewers."
             )
         self._args = args
-        self.inputs = find_inputs(args.venue, given_options(args), for_scoring=for_scoring)
-        self.options = self.inputs.options
+        self.inputs = find_inputs(args.venue, given_options(args), earlier, for_scoring=for_scoring)
+        self.options, self.history = self.inputs.options, self.inputs.history
+        self.history.venue = args.venue
+        files = self.options.scores or self.options.papers or self.options.reviewers
         self.name: str = (args.venue.resolve() if args.venue else files[0]).name
         # No result may replace one of these.
         self.files = [*self.inputs.known, *(venue_files(args.venue) if args.venue else ())]
@@ -92,8 +108,8 @@ class GivenVenue:
             say(f"  {source}: {', '.join(roles)}")
             for heading, meaning in reading.columns.get(str(source), ()):
                 say(f"    {heading}: {meaning}")
-        if self.options.drop:
-            say(f"Dropped: {some(self.options.drop)}.")
+        if dropped := sorted(reading.venue.dropped | reading.venue.dropped_papers):
+            say(f"Dropped: {some(dropped, 20)}.")
         if reading.venue.rules:
             say(f"Rules: {'; '.join(reading.venue.rules.names)}.")
         self._to_check += reading.venue.to_check
@@ -104,9 +120,11 @@ class GivenVenue:
         return reading.venue
 
     def folder_assignment(self) -> Path | None:
-        """The assignment that the venue folder holds."""
+        """The assignment of the earlier result, or else the one that the venue folder holds."""
         from cobra_matcher.venues import read_settings
 
+        if self._args.after:
+            return self.history.assignment
         return read_settings(self._args.venue).assignment if self._args.venue else None
 
     def assignment_file(self) -> Path:
@@ -130,14 +148,23 @@ class GivenVenue:
         return panels
 
 
+def _folder_of(earlier: "History") -> Path | None:
+    if earlier.venue and not earlier.venue.exists():
+        text = f"{earlier.folder} was made from {earlier.venue}, which is gone. Give --venue too."
+        raise InputError(Message("earlier_venue_missing", text))
+    return earlier.venue
+
+
 def _counted(venue: "Venue") -> str:
     authors = count(int((venue.papers_of.sizes > 0).sum()), "reviewing author")
     if venue.authorship in ("conflicts", "scores"):
         authors += f" (inferred from {venue.authorship})"
-    sizes = {
+    past = {"pin": venue.pinned, "decided paper": venue.decided}
+    sizes: dict[str, Sized] = {
         "paper": venue.papers,
         "reviewer": venue.reviewers,
         "conflict": venue.conflicts,
-        "forced pair": venue.forced,
+        "forced pair": range(len(venue.forced) - len(venue.pinned)),
     }
+    sizes |= {noun: items for noun, items in past.items() if len(items)}
     return f"{', '.join(count(len(items), noun) for noun, items in sizes.items())} and {authors}"

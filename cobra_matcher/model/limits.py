@@ -1,5 +1,6 @@
 """A lottery's limits: the greatest probability with which each pair may be assigned."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +12,18 @@ from cobra_matcher.model.messages import Message, Setting
 LIMITS = Setting("probability_limits", dashes=False)
 
 
+@dataclass(frozen=True)
+class Lots:
+    """Which pairs a draw opened, by their ids, so that it still holds when the venue changes."""
+
+    salt: int
+    papers: Sequence[str]  # as they were at the draw
+    reviewers: Sequence[str]
+    # The pairs that do not follow from the salt, as (key, limit).
+    opened: Sequence[tuple[int, float]]
+    shut: Sequence[tuple[int, float]]
+
+
 @dataclass(frozen=True, eq=False)
 class Limits:
     """One limit for all pairs, but for the sorted `keys`, which have their own `values`."""
@@ -18,6 +31,7 @@ class Limits:
     default: float = 1.0
     keys: Ints = field(default_factory=ints)
     values: Floats = field(default_factory=lambda: np.zeros(0))
+    lots: Lots | None = None  # an earlier draw, which must not be made again
 
     def __post_init__(self) -> None:
         limits = np.append(self.values, self.default)

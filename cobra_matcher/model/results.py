@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from cobra_matcher.model.limits import Lots
 from cobra_matcher.model.messages import Message, as_entries
 from cobra_matcher.model.venue import Authorship
 
@@ -137,6 +138,7 @@ class Matching:
     seconds: float
     changes: tuple[Change, ...] | None = field(default=None, repr=False)  # None unless some kept
     lottery: Lottery | None = field(default=None, repr=False)
+    lots: Lots | None = field(default=None, repr=False)  # not public
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `summary.json`."""

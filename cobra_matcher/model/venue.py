@@ -62,6 +62,7 @@ class Venue:
     pinned: Ints = field(default_factory=ints)  # forced pairs that record a review; see `pinning`
     decided: Ints = field(default_factory=ints)  # papers that get no new reviewer
     dropped: frozenset[str] = frozenset()  # reviewers who left. One who has pins is still listed.
+    dropped_papers: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         for kind, ids in (("paper", self.papers), ("reviewer", self.reviewers)):

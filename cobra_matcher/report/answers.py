@@ -245,8 +245,9 @@ def _after_match(subject: Subject, invocation: Invocation) -> Step:
     matching, audit = subject.matching, subject.audit
     assert matching is not None
     if matching.solver != DEFAULT_SOLVER:
+        solver = DEFAULT_SOLVER if invocation.goes_on else None
         text = f"match with {DEFAULT_SOLVER}, which puts stability first:"
-        return Step(_optional(subject, text), invocation.match(solver=None))
+        return Step(_optional(subject, text), invocation.match(solver=solver))
     if matching.changes is not None:
         budget = max(_change_budget(subject), 2 * invocation.max_changes)
         text = f"let up to {count(budget, 'more pair')} change, to lessen the reason to leave:"

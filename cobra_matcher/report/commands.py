@@ -26,6 +26,7 @@ class Invocation:
     matching: Flags = field(default_factory=dict)  # a match's own flags, but never its seed
     max_changes: int = 0
     assignment: Path = Path("FILE")
+    result: Path | None = None  # the folder of a match, which --after goes on from
     spare_folder: Path = Path("DIR")  # an output folder that is not in use
     paths: tuple[Path, ...] = ()  # every file and folder that was read
     uploads: tuple[str, ...] = ()  # the files that the venue's platform takes back
@@ -34,6 +35,18 @@ class Invocation:
     deployed: bool = False  # whether that pull saved a deployed assignment
     shortened: bool = False  # whether a path that was typed is cut
     anonymous: bool = False
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether an earlier result's flags count too, so that leaving one out undoes nothing."""
+        return "--after" in self.venue
+
+    @property
+    def _subject(self) -> tuple[Word, ...]:
+        """The words that name this assignment and its venue."""
+        if self.result is not None:
+            return "--after", self.result
+        return *self.venue, "--assignment", self.assignment
 
     def match(self, **changed: Word | None) -> str:
         """The match with some flags changed, or with None left out."""
@@ -44,12 +57,11 @@ class Invocation:
 
     def audit(self, *flags: Word) -> str:
         """An audit of this assignment."""
-        words = (*self.venue, "--assignment", self.assignment, *flags)
-        return command_line("audit", *words, "--output", self.spare_folder)
+        return command_line("audit", *self._subject, *flags, "--output", self.spare_folder)
 
     def explain(self, name: str) -> str:
         """The explanation of one paper or reviewer."""
-        words = (*self.venue, "--assignment", self.assignment)
+        words = self._subject
         name = "ID" if self.anonymous else name
         if name.startswith("-"):
             return command_line("explain", *words, "--", name)
@@ -84,6 +96,7 @@ class Invocation:
             venue=_portable(self.venue),
             matching={flag: _portable(words) for flag, words in self.matching.items()},
             assignment=PAGE_FOLDER / assignment.name if made_here else assignment,
+            result=self.result and PAGE_FOLDER,
             spare_folder=Path(next(name for name in spare_names if name not in in_use)),
         )
 
@@ -94,8 +107,10 @@ class Invocation:
             for flag, words in self.matching.items()
         }
         return Invocation(
+            venue=(*["--after", "EARLIER_DIR"] * self.goes_on, "VENUE_FLAGS"),
             matching=matching,
             max_changes=self.max_changes,
+            result=self.result and PAGE_FOLDER,
             uploads=self.uploads,
             destination=("VENUE_ID",) if self.destination else (),
             deployed=self.deployed,

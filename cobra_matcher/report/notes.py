@@ -63,6 +63,11 @@ _WITHIN_TERMS = {
     "max_loss": "within the loss allowed (max_loss)",
     "lottery": "among the pairs that the lottery opened",
 }
+DRAWN_AGAIN = Message(
+    "drawn_again",
+    "No valid assignment was found among the pairs that the first draw opened, so the added pairs "
+    "come from a new one. It kept the limits, but gave each pair a second chance.",
+)
 _WHY_FIXED = {
     "outsiders": "some are with people outside the committee",
     "stale_marks": "some marked as current are no longer deployed",
@@ -190,6 +195,16 @@ def rule_notes(audit: Audit) -> list[Message]:
         cost = f"at least {math.floor(100 * percent) / 100:.2f}%"
     text = f"The rules cost {cost} of the best total without them."
     return [Message("cost_of_rules", text, percent=percent)]
+
+
+def returned_entry(ids: Sequence[str], result: str, history: str) -> Message:
+    """That these were dropped from the kept result, and are assigned again."""
+    text = (
+        f"Dropped from the kept result, but assigned again: {some(ids)}. To keep every earlier "
+        f"drop, match with --after {result} in place of --keep, or --drop them again. If one is "
+        f"back, delete it from the drops in {history}."
+    )
+    return Message("returned", text, ids=ids)
 
 
 def repeats_note(rows: int) -> Message:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cobra_matcher.assignment.best_total import Flow, best_flow
-from cobra_matcher.assignment.lottery.drawing import Draw, draw, failed_draw
+from cobra_matcher.assignment.lottery.drawing import Draw, draw, draw_as_before, failed_draw
 from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.assumptions import failed_assumptions
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError
@@ -51,7 +51,9 @@ class Job:
             return None
         prices = self.best.prices  # this fails first if the venue is impossible, limits or none
         self.clock.say("Finding the lottery's probabilities, and drawing")
-        return draw(self.rankings, self.kept, prices)
+        lots = self.venue.limits.lots
+        again = lots and draw_as_before(self.rankings, self.kept, lots)
+        return again or draw(self.rankings, self.kept, prices)
 
     @cached_property
     def choices(self) -> Rankings:

@@ -28,11 +28,12 @@ class GivenAssignment:
 
 
 def given_assignment(venue: Venue, assignment: object, *, to_keep: bool = False) -> GivenAssignment:
-    """Read a mapping from papers to reviewers. Only one `to_keep` may be empty."""
+    """Read a mapping from papers to reviewers. Only one `to_keep` may be empty, or all dropped."""
     what = "assignment to keep" if to_keep else "assignment"
     panels = resolve_assignment(venue, _panels(assignment, what))
     given = GivenAssignment(*known_pairs(venue, panels))
-    if not len(given.pairs) and (given.unknown or not to_keep):
+    gone = (b.paper in venue.dropped_papers or b.reviewer in venue.dropped for b in given.unknown)
+    if not len(given.pairs) and not (to_keep and all(gone)):
         text = (
             f"No pair of the {what} is in the venue: it has "
             f"{some(given.unknown_names, 3) or 'none'}, and the venue has papers like "

@@ -104,7 +104,10 @@ def match_with_reserves(
     noted = (*reached, *notes.rule_notes(audit), *_keeping_notes(name, job, earlier))
     changes = earlier.changes(pairs, job.first.pairs) if earlier else None
     lottery = _lottery(job)
-    return Matching(name, *panels, audit, noted, audit.seconds, changes, lottery), reserves
+    lots = job.draw.lots(venue) if job.draw and not job.draw.is_open.as_drawn else None
+    if lots and venue.limits.lots:
+        audit = replace(audit, caveats=(*audit.caveats, notes.DRAWN_AGAIN))
+    return Matching(name, *panels, audit, noted, audit.seconds, changes, lottery, lots), reserves
 
 
 def choose_seed(venue: Venue, seed: int | None) -> int:

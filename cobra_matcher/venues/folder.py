@@ -67,7 +67,7 @@ def read_settings(folder: str | PathLike[str]) -> Settings:
     if not isinstance(content, dict):
         text = f'{path} holds no settings. Write them as {{"format": 1, ...}}.'
         raise InputError(Message("no_settings", text))
-    _check_format(content.pop("format", FORMAT), path)
+    check_format(content.pop("format", FORMAT), path)
     content.pop("source", None)  # a record for people
     given: dict[str, Any] = {}
     for key, value in content.items():
@@ -152,7 +152,8 @@ def _only(paths: list[Path]) -> Path | None:
     return paths[0] if paths else None
 
 
-def _check_format(stated: Any, path: Path) -> None:
+def check_format(stated: Any, path: Path) -> None:
+    """Raise InputError unless this release reads a stored file of that format."""
     if type(stated) not in (int, float) or not stated >= 1 or stated % 1:
         text = f'{path}: format cannot be {shown(stated)}. Write "format": {FORMAT}.'
         raise InputError(Message("bad_format", text, format=stated))

@@ -141,7 +141,7 @@ def read_inputs(
     for kind, paths in inputs.tables.items():
         for path in paths:
             tell(f"Reading {path.name}")
-            tables += reader.read(path, kind)
+            tables += inputs.history.ranked(path, reader.read(path, kind))
         # These come first, as their ids help to read the rest.
         if kind is SCORES or (paths and kind in (PAPERS, REVIEWERS)):
             reader.context = replace(reader.context, known=_known_ids(tables))
@@ -171,7 +171,10 @@ def read_inputs(
         for t in aside.get(kind, ())
     ]
     tell("Checking the venue")
-    venue = build_venue([*tables, *kept], options, bounds, warnings)
+    remembered = inputs.history.tables()
+    warnings += inputs.history.warnings
+    venue = build_venue([*tables, *kept, *remembered], options, bounds, warnings)
+    venue = replace(venue, limits=replace(venue.limits, lots=inputs.history.lots))
     venue = replace(venue, warnings=(*venue.warnings, *_set_aside_warnings(venue, aside)))
     unread = unread_entries(parts, Mentions(venue_spellings(venue, tables)), open_pairs(venue))
     venue = replace(venue, to_check=(*unread, *unsettled(venue.to_check, context)))

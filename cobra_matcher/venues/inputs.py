@@ -1,16 +1,18 @@
 """Which files and settings make up a venue, once the arguments are laid over the folder."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from dataclasses import dataclass, replace
+from functools import reduce
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, Setting
-from cobra_matcher.model.options import CONFLICT, SCHEMA, Options
+from cobra_matcher.model.options import CONFLICT, SCHEMA, Bound, Options
 from cobra_matcher.tables import as_number
 from cobra_matcher.venues.folder import Settings, entries, read_settings
+from cobra_matcher.venues.history import History
 from cobra_matcher.venues.options import checked
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
@@ -42,22 +44,31 @@ class Inputs:
     set_aside: dict[Kind, list[Path]]  # the folder's files that bar pairs, but that flags replace
     known: list[Path]  # every file that the folder or an argument gives a role, read or not
     warnings: list[str]
+    history: History
 
 
 def find_inputs(
-    folder: str | PathLike[str] | None, arguments: Mapping[str, Any], *, for_scoring: bool = False
+    folder: str | PathLike[str] | None,
+    arguments: Mapping[str, Any],
+    earlier: History | None = None,
+    *,
+    for_scoring: bool = False,
 ) -> Inputs:
     """The inputs that a folder and `read_venue`'s arguments name. Raises InputError.
 
-    A venue that is read `for_scoring` needs no scores.
+    After an `earlier` result, the arguments add to what it had. A venue that is read
+    `for_scoring` needs no scores.
     """
-    given = checked(arguments)
+    history = earlier or History()
+    history.add_run(arguments)
+    first, *later = map(checked, history.flags)
+    given = reduce(_extended, later, first)
     stored = None if folder is None else read_settings(folder)
     own = _folder_settings(stored, given) if stored else {}
     warnings = [*(stored.warnings if stored else ())]
     declared = _declared_files(stored, own, given) if stored else {}
     own = {name: _without(value, declared) for name, value in own.items()}
-    options = _merged(own, given, warnings)
+    options = _merged(own, given, given.keys() - first.keys(), warnings)
     for file, kind in declared.items():
         added: dict[str, Any] = {kind.name: (*getattr(options, kind.name), file)} if kind else {}
         options = replace(options, **added)
@@ -79,15 +90,61 @@ def find_inputs(
         *(p for v in (*own.values(), *given.values()) for p in _paths(v)),
     ]
     return Inputs(
-        stored.folder if stored else None, path, options, tables, set_aside, known, warnings
+        stored.folder if stored else None,
+        path,
+        options,
+        tables,
+        set_aside,
+        known,
+        warnings,
+        history,
     )
 
 
-def _merged(own: Mapping[str, Any], given: Mapping[str, Any], warnings: list[str]) -> Options:
-    """The arguments over the folder's own options, each as its row of the schema says."""
-    merged = {name: value for name, value in own.items() if SCHEMA[name].goes_with not in given}
+def _extended(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
+    """Later options add to the earlier ones, or replace a number."""
+    options = {
+        name: value
+        for name, value in earlier.items()
+        if SCHEMA[name].shape != "one" or SCHEMA[name].goes_with not in later
+    }
+    for name, value in later.items():
+        option, before = SCHEMA[name], options.get(name, ())
+        if option.shape == "mapping":
+            value = dict(before) | value
+        elif isinstance(value, tuple) and option.takes != "number":
+            again = set(map(_subject, value))
+            # A file that is named again keeps its place, as weights go by that.
+            added = [
+                item
+                for item in value
+                if not isinstance(item, Path) or not _among(item, _paths(before))
+            ]
+            value = (
+                *(i for i in before if isinstance(i, Path) or _subject(i) not in again),
+                *added,
+            )
+        options[name] = value
+    return options
+
+
+def _subject(item: object) -> object:
+    """What an entry of a list is about, apart from its number."""
+    return item[1:] if isinstance(item, Bound) else float if isinstance(item, float) else item
+
+
+def _merged(
+    own: Mapping[str, Any], given: Mapping[str, Any], later: Set[str], warnings: list[str]
+) -> Options:
+    """The arguments over the folder's own options, each as its row of the schema says.
+
+    Those that were first given in a `later` run only extend the folder's.
+    """
+    first = given.keys() - later
+    merged = {name: value for name, value in own.items() if SCHEMA[name].goes_with not in first}
+    merged = _extended(merged, {name: given[name] for name in later})
     for name, option in SCHEMA.items():
-        if name not in given:
+        if name not in first:
             continue
         before, value = own.get(name, ()), given[name]
         if option.shape == "mapping":

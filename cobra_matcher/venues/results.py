@@ -7,6 +7,7 @@ from cobra_matcher.model.results import Matching
 from cobra_matcher.tables import to_csv, to_json
 
 MATCH_FILES = ("assignments.csv", "assignments.json", "alternates.json", "summary.json")
+HISTORY = "after.json"
 CHANGES, CHANGE_COLUMNS = "changes.csv", ("paper", "reviewer", "change", "reason")
 
 

@@ -70,6 +70,10 @@ REVIEWER_TOPICS = Kind("reviewer_topics", ("reviewer", "topics"))
 PAPER_ATTRIBUTES = Kind("paper_attributes", ("paper", "attribute", "value"))
 TITLED = Kind("papers by title", ("paper",))  # a list of papers that has no ids
 
+# These come from the history of the result that a match goes on from.
+EARLIER_IDS = (Kind("earlier papers", ("paper",)), Kind("earlier reviewers", ("reviewer",)))
+EARLIER_CONFLICTS = Kind("earlier conflicts", ("paper", "reviewer"))
+
 FOLDER_KINDS = (
     *(SCORES, PAPERS, REVIEWERS, CONSTRAINTS, CONFLICTS, PINS, AUTHORS),
     *(DEMANDS, MIN_PAPERS, MAX_PAPERS, LIMITS, ATTRIBUTES),

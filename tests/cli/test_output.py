@@ -10,7 +10,8 @@ from tests.cli.plain import contents, read_json
 
 FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 OF_A_MATCH = {
-    *("assignments.csv", "assignments.json", "alternates.json", "summary.json", "report.html")
+    "after.json",
+    *("assignments.csv", "assignments.json", "alternates.json", "summary.json", "report.html"),
 }
 
 

@@ -3,8 +3,13 @@
 A pair with limit Q has a probability x ≤ Q in the fractional assignment, and is in the drawn one
 with that probability. If it is not, it is opened with probability (Q − x) / (1 − x). So it is open
 with probability Q, and whatever is assigned or made an alternate from the open pairs keeps it.
+
+A new draw for each drop-out would be a further chance for every pair, so a later match goes back
+to the pairs that the first draw opened.
 """
 
+import hashlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,11 +22,12 @@ from cobra_matcher.assignment.lottery.fractional import (
     best_fractional,
 )
 from cobra_matcher.assignment.lottery.rounding import round_flow
-from cobra_matcher.model.arrays import Bools, Floats, Ints, contains, ints, union
+from cobra_matcher.model.arrays import Bools, Floats, Ints, contains, ints, union, where
 from cobra_matcher.model.errors import CobraError, GaveUpError, NoSolutionError
-from cobra_matcher.model.limits import LIMITS, Limits
+from cobra_matcher.model.limits import LIMITS, Limits, Lots
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.model.venue import Venue
 
 _ROUNDING, _LOTS = 1, 2
 
@@ -34,9 +40,12 @@ class OpenPairs:
     salt: int
     opened: Ints  # open, whatever their lot
     shut: Ints  # not open, whatever their lot
+    as_drawn: Callable[[Ints], Ints] | None = None  # the keys at the draw, if the venue has changed
 
     def __call__(self, keys: Ints) -> Bools:
-        lucky = _lots(keys, self.salt) < self.limits.of(keys)
+        lucky = _lots(self.as_drawn(keys) if self.as_drawn else keys, self.salt) < self.limits.of(
+            keys
+        )
         is_open = lucky.copy()
         is_open[lucky] = ~contains(self.shut, keys[lucky])
         is_open[~lucky] = contains(self.opened, keys[~lucky])
@@ -50,6 +59,14 @@ class Draw:
     pairs: Ints
     is_open: OpenPairs
     expected_total: float | None  # the best, without forced pairs; None if a rule did not fit
+
+    def lots(self, venue: Venue) -> Lots:
+        """The record of a new draw."""
+        opened, shut = (
+            list(zip(keys.tolist(), venue.limits.of(keys).tolist(), strict=True))
+            for keys in (self.is_open.opened, self.is_open.shut)
+        )
+        return Lots(self.is_open.salt, venue.papers, venue.reviewers, opened, shut)
 
 
 def draw(rankings: Rankings, kept: Ints | None = None, prices: Ints | None = None) -> Draw:
@@ -77,6 +94,56 @@ def open_around(rankings: Rankings, caps: Caps, drawn: Ints, pairs: Ints, shares
     opened = union(drawn, pairs[lucky], caps.kept)
     is_open = OpenPairs(venue.limits, salt, opened, shut=pairs[~contains(opened, pairs)])
     return Draw(drawn, is_open, float((venue.scores.of(pairs) * (shares / CERTAIN)).sum()))
+
+
+def draw_as_before(rankings: Rankings, kept: Ints | None, lots: Lots) -> Draw | None:
+    """The earlier draw, unless no valid assignment is found among its open pairs and the `kept`.
+
+    A pair that is new, or whose limit has changed, is open by its own lot.
+    """
+    venue = rankings.venue
+    papers, reviewers = (
+        _as_drawn(venue.papers, lots.papers),
+        _as_drawn(venue.reviewers, lots.reviewers),
+    )
+
+    def as_drawn(keys: Ints) -> Ints:
+        paper, reviewer = venue.split(keys)
+        return papers[paper] * len(lots.reviewers) + reviewers[reviewer]
+
+    def still(listed: Sequence[tuple[int, float]]) -> Ints:
+        paper, reviewer = np.divmod(ints([key for key, _ in listed]), len(lots.reviewers))
+        paper, reviewer = paper_at[paper], reviewer_at[reviewer]
+        here = (paper >= 0) & (reviewer >= 0)
+        keys = venue.keys(paper[here], reviewer[here])
+        return union(keys[venue.limits.of(keys) == np.array([q for _, q in listed])[here]])
+
+    paper_at, reviewer_at = (
+        _places(lots.papers, venue.papers),
+        _places(lots.reviewers, venue.reviewers),
+    )
+    opened, shut = union(still(lots.opened), ints() if kept is None else kept), still(lots.shut)
+    is_open = OpenPairs(venue.limits, lots.salt, opened, shut[~contains(opened, shut)], as_drawn)
+    try:
+        return Draw(
+            best_flow(Rankings(venue, rankings.seed, is_open), keep=kept).pairs, is_open, None
+        )
+    except (NoSolutionError, GaveUpError):
+        return None
+
+
+def _places(ids: Sequence[str], among: Sequence[str]) -> Ints:
+    """Where each id is among others, or -1."""
+    at = {name: place for place, name in enumerate(among)}
+    return ints([at.get(name, -1) for name in ids])
+
+
+def _as_drawn(ids: Sequence[str], drawn: Sequence[str]) -> Ints:
+    """Each id's position at the draw. A newcomer has a large number that depends on it alone."""
+    places = _places(ids, drawn)
+    for at in where(places < 0):
+        places[at] = int.from_bytes(hashlib.sha256(ids[at].encode()).digest()[:5], "big")
+    return places
 
 
 def failed_draw(rankings: Rankings, kept: Ints | None) -> CobraError:

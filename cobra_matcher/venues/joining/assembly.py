@@ -20,7 +20,7 @@ from cobra_matcher.venues.joining.conflicts import (
     twin_warnings,
 )
 from cobra_matcher.venues.joining.keys import keyed, merged, pair_keys, sorted_with_order
-from cobra_matcher.venues.joining.pins import with_pins
+from cobra_matcher.venues.joining.pins import earlier_conflicts, with_pins
 from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.joining.rules import (
     ListedBound,
@@ -64,6 +64,8 @@ def build_venue(
     authored, doubtful = authored_pairs(roster, options.no_reviewing_authors, warnings)
     warnings += twin_warnings(roster)
     precautions = union(doubtful, self_pairs(papers, reviewers))
+    earlier = earlier_conflicts(roster, (conflicts, precautions, authored), warnings)
+    precautions = union(precautions, earlier)
     _refuse_barred_forced(roster, forced, union(conflicts, precautions), authored)
 
     attributes = gathered_attributes(row for table in roster.of(ATTRIBUTES) for row in table.rows())
@@ -111,10 +113,8 @@ def build_venue(
 
 
 def _refuse_barred_forced(roster: Roster, forced: Ints, conflicts: Ints, authored: Ints) -> None:
-    papers, reviewers = roster.ids
     for what, pairs in (("a self-review", authored), ("a conflict", conflicts)):
-        clashes = (divmod(key, len(reviewers)) for key in forced[contains(pairs, forced)].tolist())
-        if names := [f"{papers[paper]}–{reviewers[reviewer]}" for paper, reviewer in clashes]:
+        if names := roster.pair_names(forced[contains(pairs, forced)]):
             raise InputError(
                 Message(
                     "forced_and_barred",

@@ -73,7 +73,11 @@ def keyed(table: Table, positions: Positions) -> tuple[Ints, Floats]:
 
 
 def merged(tables: Sequence[Table], positions: Positions) -> tuple[Ints, Floats]:
-    """The same for several tables of one kind, which must agree too."""
+    """The same for several tables of one kind. Those of one rank must agree too."""
+    if len(ranks := sorted({table.rank for table in tables}, reverse=True)) > 1:
+        layers = [merged([t for t in tables if t.rank == rank], positions) for rank in ranks]
+        keys, winning = np.unique(np.concatenate([k for k, _ in layers]), return_index=True)
+        return keys, np.concatenate([values for _, values in layers])[winning]
     parts = [keyed(table, positions) for table in tables]
     keys, order = sorted_with_order(np.concatenate([ints(), *(part[0] for part in parts)]))
     values = np.concatenate([np.zeros(0), *(part[1] for part in parts)])[order]

@@ -1,9 +1,10 @@
-"""Pins and decided papers: what has happened already, and no match may undo.
+"""Pins, decided papers and earlier conflicts: what has happened, and no match may undo.
 
 Only a conflict or a dropped paper undoes a pin. Neither stops the run, as a review that is written
 cannot be taken back, and the chair must still be able to go on.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, union
@@ -14,7 +15,8 @@ from cobra_matcher.tables import shown
 from cobra_matcher.venues.joining.keys import pair_keys
 from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.joining.unknown_ids import check_pins
-from cobra_matcher.venues.vocabulary import CONSTRAINTS, PAPER, PINS, REVIEWER
+from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.vocabulary import CONSTRAINTS, EARLIER_CONFLICTS, PAPER, PINS, REVIEWER
 
 
 def with_pins(venue: Venue, roster: Roster, decided: tuple[str, ...], barred: Ints) -> Venue:
@@ -23,10 +25,14 @@ def with_pins(venue: Venue, roster: Roster, decided: tuple[str, ...], barred: In
     for table in roster.of(PINS):
         pairs = union(pair_keys(table, roster.positions))
         clashes = contains(union(venue.conflicts, venue.authored, barred), pairs)
-        pins = union(pins, pairs[~clashes])
-        if table.standing != "firm":
-            continue
-        check_pins(table, roster.directories, roster.dropped, roster.positions[REVIEWER])
+        fresh = pairs[~clashes & ~contains(pins, pairs)]
+        pins = union(pins, fresh)
+        if table.standing != "firm":  # an earlier result's, which come last
+            warnings += _only_earlier(table, "pin", venue.pair_names(fresh), roster)
+            stated = union(ints(), *(pair_keys(t, roster.positions) for t in roster.of(PINS)[:-1]))
+            clashes &= ~contains(stated, pairs)
+        else:
+            check_pins(table, roster.directories, roster.dropped, roster.positions[REVIEWER])
         if clashes.any():
             to_check.append(_barred_pins(venue.pair_names(pairs[clashes]), table.source))
         if gone := sorted({*table.ids(PAPER)} & roster.dropped[PAPER]):
@@ -43,10 +49,39 @@ def with_pins(venue: Venue, roster: Roster, decided: tuple[str, ...], barred: In
         maximums=venue.maximums * active,
         forced=venue.forced[active[venue.split(venue.forced)[1]]],
         decided=_decided(roster, decided),
-        dropped=frozenset(dropped),
-        warnings=tuple(warnings),
+        dropped=frozenset(dropped - roster.departed[REVIEWER]),
+        dropped_papers=frozenset(roster.dropped[PAPER] - roster.departed[PAPER]),
+        warnings=tuple(dict.fromkeys(warnings)),
         to_check=tuple(to_check),
     ).pinning(pins)
+
+
+def earlier_conflicts(roster: Roster, barred: Iterable[Ints], warnings: list[str]) -> Ints:
+    """The conflicts of an earlier result that are not `barred` by anything else."""
+    kept = ints()
+    for table in roster.of(EARLIER_CONFLICTS):
+        pairs = union(pair_keys(table, roster.positions))
+        kept = pairs[~contains(union(*barred), pairs)]
+        warnings += _only_earlier(table, "conflict", roster.pair_names(kept), roster)
+    return kept
+
+
+def _only_earlier(table: Table, noun: str, pairs: list[str], roster: Roster) -> list[Message]:
+    """Warnings of an earlier result's `pairs` that no file has now, and of those that are idle."""
+    warnings = []
+    if pairs:
+        text = (
+            f"Kept {count(len(pairs), f'earlier {noun}')} that no file gives any more: "
+            f"{some(pairs)}. To lift one, delete it from {table.source}."
+        )
+        warnings.append(Message(f"earlier_{noun}s", text, pairs=pairs))
+    if gone := sorted(i for side in (0, 1) for i in roster.departed[side] & {*table.ids(side)}):
+        text = (
+            f"No longer in the venue, so that their earlier {noun}s bind nobody: {some(gone)}. If "
+            f"one is there under another id, give those {noun}s again with that id."
+        )
+        warnings.append(Message("departed", text, ids=gone))
+    return warnings
 
 
 def _barred_pins(pairs: list[str], source: str) -> Message:

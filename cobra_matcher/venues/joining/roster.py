@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Mapping, Sequence
 
-from cobra_matcher.model.arrays import where
+from cobra_matcher.model.arrays import Ints, where
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.options import Options
@@ -17,6 +17,7 @@ from cobra_matcher.venues.vocabulary import (
     BARRING,
     CONSTRAINTS,
     CONTACTS,
+    EARLIER_IDS,
     GROUPS,
     NAMES,
     NOUNS,
@@ -46,6 +47,12 @@ class Roster:
         self.directories = [self._directory(side) for side in (PAPER, REVIEWER)]
         self.tables = [self._resolved(table) for table in self.tables]
         self.dropped = self._dropped(options.drop)
+        # What an earlier run had and the venue now lacks is no misspelling, but counts as dropped.
+        self.departed = [set[str](), set[str]()]
+        for side, kind in enumerate(EARLIER_IDS):
+            known = self.directories[side].ids | self._named(side, CONSTRAINTS)
+            self.departed[side] = self._named(side, kind) - known - self.dropped[side]
+            self.dropped[side] |= self.departed[side]
         for table in self.of(CONSTRAINTS):
             for side, new in enumerate(
                 added_by_constraints(table, self.directories, self.dropped, warnings)
@@ -77,6 +84,12 @@ class Roster:
     def of(self, *kinds: Kind) -> list[Table]:
         """The tables of these kinds."""
         return [table for table in self.tables if table.kind in kinds]
+
+    def pair_names(self, keys: Ints) -> list[str]:
+        """Pairs as a message shows them."""
+        papers, reviewers = self.ids
+        pairs = (divmod(key, len(reviewers)) for key in keys.tolist())
+        return [f"{papers[paper]}–{reviewers[reviewer]}" for paper, reviewer in pairs]
 
     def _named(self, side: int, *kinds: Kind) -> set[str]:
         return set().union(*(table.ids(side) for table in self.of(*kinds)))
@@ -124,7 +137,7 @@ class Roster:
 
     def _dropped(self, typed: Sequence[str]) -> list[set[str]]:
         dropped: list[set[str]] = [set(), set()]
-        firm = [table for table in self.tables if table.standing == "firm"] if typed else []
+        firm = [t for t in self.tables if typed and (t.standing == "firm" or t.kind in EARLIER_IDS)]
         named = [
             Directory(name for t in firm for name in t.ids(side)) for side in (PAPER, REVIEWER)
         ]

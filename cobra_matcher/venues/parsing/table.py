@@ -55,6 +55,7 @@ class Table:
     lines: Sequence[Lines] = ()  # in parts; none where rows have no place
     order: Order = "stated"
     standing: Standing = "firm"
+    rank: int = 0  # where tables differ on a number, the one of higher rank wins
     warnings: tuple[str, ...] = ()
     holds: Holds = ""
     to_check: tuple[Message, ...] = ()
