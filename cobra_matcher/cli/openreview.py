@@ -34,19 +34,25 @@ def _add_pull(commands: Commands) -> None:
         metavar="DIR",
         help="a folder that holds no venue yet, or an unfinished pull (default: the current one)",
     )
-    parser.add_argument(
+    configuration = parser.add_mutually_exclusive_group()
+    configuration.add_argument(
         "--title",
         metavar="TEXT",
-        help="take this configuration and the assignment that it proposed "
+        help="take this configuration and any assignment that it proposed "
         "(default: the deployed configuration and assignment)",
+    )
+    configuration.add_argument(
+        "--like",
+        metavar="TEXT",
+        help="take this configuration, such as another track's, and the deployed assignment",
     )
     parser.add_argument(
         "--anonymize",
         action="store_true",
         help="replace the ids of papers and people, the same way in every file, and leave out "
-        "titles and names",
+        "names, titles, abstracts and topics",
     )
-    _add_as_venue(parser)
+    _add_shared(parser)
 
 
 def _add_push(commands: Commands) -> None:
@@ -78,10 +84,18 @@ def _add_push(commands: Commands) -> None:
         "copied configuration, or the greatest in the assignment if that is more)",
     )
     add_option(parser, "encoding", help="the code page of a file that is not Unicode")
-    _add_as_venue(parser)
+    _add_shared(parser)
 
 
-def _add_as_venue(parser: argparse.ArgumentParser) -> None:
+def _add_shared(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--conflicts_checked",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="ID",
+        help="let these members get new papers, though OpenReview never computed their conflicts",
+    )
     parser.add_argument(
         "--as_venue",
         action="store_true",
@@ -148,9 +162,11 @@ def _pull(args: argparse.Namespace) -> None:
 
     check_writable(args.output)
     site = _open(args)
-    source = Source(site.id, args.committee, args.baseurl, args.as_venue)
+    proposed, checked = args.title is not None, tuple(args.conflicts_checked)
+    title = args.title if proposed else args.like
+    source = Source(site.id, args.committee, args.baseurl, args.as_venue, title, checked)
     with status() as site.api.progress:
-        pulled = pull(site, source, args.output, title=args.title, anonymize=args.anonymize)
+        pulled = pull(site, source, args.output, anonymize=args.anonymize, proposed=proposed)
     for warning in pulled.warnings:
         warn(warning)
     titled = "" if pulled.title is None else f" of the configuration {pulled.title!r}"
@@ -168,7 +184,8 @@ def _push(args: argparse.Namespace) -> None:
 
     if (maximum := args.max_papers_default) is not None:
         whole_number("--max_papers_default", maximum, 1)
-    request = Request(checked_title(args.title), args.only_added, args.like, maximum, args.dry_run)
+    title, checked = checked_title(args.title), tuple(args.conflicts_checked)
+    request = Request(title, args.only_added, args.like, maximum, args.dry_run, checked)
     proposal = read_proposal(args.assignment, args.alternates, args.encoding)
     site = _open(args)
     committee = site.committee(args.committee)

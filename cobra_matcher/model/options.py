@@ -149,6 +149,8 @@ class Options:
     no_reviewing_authors: bool = _one("switch", default=False, ways=("key",), goes_with="authors")
     num_reviewers: int = _one("count", "reviews for each paper (default: {default})", 3)
     demands: Paths = _table("paper,count rows for papers that need another number")
+    # Panels that grew on the platform. Unlike a demand, this gives way to a higher default.
+    least_demands: Mapping[str, int] = _mapping("count", "", ways=("key",))
     min_papers_default: int = _one("count", "the least load of a reviewer (default: {default})", 0)
     min_papers: Paths = _table("reviewer,count rows for reviewers with another least load")
     max_papers_default: int | None = _one("count", "the greatest load of a reviewer")

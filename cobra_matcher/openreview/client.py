@@ -141,16 +141,16 @@ class Api:
         except NotFoundError:
             return None
 
-    def notes(self, invitation: str, **query: Any) -> list[Any]:
+    def notes(self, invitation: str, **query: Any) -> Iterator[Any]:
         """Every note of an invitation. The client's own pager draws on the terminal."""
-        found: dict[str, Any] = {}
+        found: set[str] = set()
         query |= {"invitation": invitation, "sort": "id", "limit": NOTES_PER_PAGE, **self.scope}
         while True:
             self.report(f"Reading {invitation}: {len(found):,} notes")
             with self.asking(f"read the notes of {invitation}") as client:
                 page = client.get_notes(**query)
             if not page:
-                return list(found.values())
+                return
             if page[-1].id in found:
                 raise OpenReviewError(
                     Message(
@@ -159,7 +159,8 @@ class Api:
                         "be missing. Try again later.",
                     )
                 )
-            found.update((note.id, note) for note in page)
+            yield from (note for note in page if note.id not in found)
+            found.update(note.id for note in page)
             query["after"] = page[-1].id
 
 
@@ -186,6 +187,15 @@ class Site:
     def meta_invitation(self) -> str:
         """The invitation through which the venue edits its own invitations."""
         return str(self.settings.get("meta_invitation_id", f"{self.id}/-/Edit"))
+
+    @property
+    def submission_name(self) -> str:
+        """The word for a paper in the venue's ids."""
+        return str(self.settings.get("submission_name", "Submission"))
+
+    def bids(self, committee: str) -> str:
+        """The invitation of a committee's bids."""
+        return f"{committee}/-/{self.settings.get('bid_name', 'Bid')}"
 
     def as_venue(self) -> "Site":
         """Go on with the venue's own permissions, as its matcher does. Chairs may do this."""

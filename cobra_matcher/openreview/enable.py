@@ -9,6 +9,7 @@ from cobra_matcher.model.errors import OpenReviewError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview.client import Site
 from cobra_matcher.openreview.records.configuration import (
+    RUN_SETUP,
     field_rule,
     form_fields,
     read_form,
@@ -91,8 +92,8 @@ def _lacking(form: Any) -> Additions:
         raise OpenReviewError(
             Message(
                 "no_solvers",
-                f"The form {form.id} has no list of solvers to add to. Run the venue's Paper "
-                "Matching Setup again, which rebuilds the form.",
+                f"The form {form.id} has no list of solvers to add to. {RUN_SETUP}, again. "
+                "That rebuilds the form.",
             )
         )
     fields = [name for name in _RULE_FIELDS if name not in form_fields(form)]

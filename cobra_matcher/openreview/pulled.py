@@ -20,6 +20,8 @@ class Source:
     committee: str | None = None
     baseurl: str | None = None
     as_venue: bool = False
+    like: str | None = None  # the title of the configuration
+    conflicts_checked: tuple[str, ...] = ()
     deployed: bool = False  # whether the folder's assignment is the deployed one
 
     def to_setting(self) -> dict[str, Any]:
@@ -29,9 +31,10 @@ class Source:
     @property
     def words(self) -> tuple[str, ...]:
         """Those arguments on a command line."""
-        flags = {"--committee": self.committee, "--baseurl": self.baseurl}
+        flags = {"--committee": self.committee, "--baseurl": self.baseurl, "--like": self.like}
         given = [word for flag, value in flags.items() if value for word in (flag, value)]
-        return (self.venue_id, *given, *["--as_venue"] * self.as_venue)
+        checked = ["--conflicts_checked", *self.conflicts_checked] if self.conflicts_checked else []
+        return (self.venue_id, *given, *checked, *["--as_venue"] * self.as_venue)
 
 
 def read_source(folder: Path | None) -> Source | None:
@@ -40,10 +43,13 @@ def read_source(folder: Path | None) -> Source | None:
     texts = {key: value for key, value in stored.items() if isinstance(value, str)}
     if texts.get("name") != _NAME or "venue_id" not in texts:
         return None
+    checked = stored.get("conflicts_checked")
     return Source(
         texts["venue_id"],
         texts.get("committee"),
         texts.get("baseurl"),
         as_venue=bool(stored.get("as_venue")),
+        like=texts.get("like"),
+        conflicts_checked=tuple(map(str, checked)) if isinstance(checked, list) else (),
         deployed=bool(stored.get("deployed")),
     )

@@ -1,7 +1,7 @@
 """Make openreview-matcher know our solvers. It has no hook for this, so `Matcher.run` is wrapped.
 
-Each run with our solver is told what only OpenReview knows: the authors, the form's rules and any
-deployed pairs. It reports the verdict in the configuration note.
+Each run with our solver is told what only OpenReview knows: the authors, the form's rules, any
+refusals and deployed pairs. It reports the verdict in the configuration note.
 """
 
 import functools
@@ -12,12 +12,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from cobra_matcher.model.errors import CobraError, InputError, OpenReviewError
+from cobra_matcher.model.errors import CobraError, InputError
 from cobra_matcher.model.options import DEFAULT_TIME_LIMIT, Options
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.plugin.encoding import AuthorsByPaper
 from cobra_matcher.plugin.form import errors_for_the_form, note_text
-from cobra_matcher.plugin.second_matching import Task, plan, unjudged
+from cobra_matcher.plugin.second_matching import Task, narrowed, plan, unjudged
 from cobra_matcher.plugin.solver import CoBRAPlusSolver, CoBRASolver
 from cobra_matcher.venues import make_rules
 
@@ -142,13 +142,13 @@ class _BeyondTheEncoder:
     def task(self, encoded: Venue) -> Task:
         """The encoder's venue, with the form's own rules and with any deployed pairs."""
         venue = self._with_form_rules(encoded)
-        query = self.api, self._content, venue.papers, venue.reviewers
-        try:
-            deployed = self._openreview.deployed_pairs(*query)
-            marked = self._openreview.marked_pairs(*query)
-        except OpenReviewError:
+        authors = [venue.reviewers[author] for author in venue.split(venue.authored)[1]]
+        query = self.api, self._content, venue.papers, venue.reviewers, authors
+        unseen = self._openreview.read_unseen(*query)
+        venue = narrowed(venue, unseen)
+        if unseen.deployed is None:
             return unjudged(venue, "unreadable")
-        return plan(venue, deployed, marked)
+        return plan(venue, sorted(unseen.deployed), sorted(unseen.marked))
 
     def _with_form_rules(self, venue: Venue) -> Venue:
         form = self._openreview.read_rules(self.api, self._content, venue.reviewers)

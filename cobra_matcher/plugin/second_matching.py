@@ -8,11 +8,15 @@ so that the rules and the verdict apply to the whole assignment.
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report import notes
+
+if TYPE_CHECKING:
+    from cobra_matcher.openreview.records.service import Unseen
 
 Pair = tuple[str, str]
 
@@ -38,6 +42,30 @@ class Task:
     def fixed(self) -> Venue:
         """The venue in which the deployed pairs are forced, for coalitions too."""
         return replace(self.venue, forced=union(self.venue.forced, self.deployed))
+
+
+def narrowed(venue: Venue, unseen: "Unseen") -> Venue:
+    """The encoder's venue, less the pairs, loads and papers that OpenReview knows to be out."""
+    anywhere = {(paper, member) for member in unseen.unchecked for paper in venue.papers}
+    barred = _keys(venue, unseen.barred)
+    unchecked = _keys(venue, anywhere - (unseen.deployed or set()))
+    forced = venue.forced[~contains(barred, venue.forced)]
+    maximums = dict(zip(venue.reviewers, venue.maximums.tolist(), strict=True))
+    lowered = {r: room for r, room in unseen.room.items() if room < maximums.get(r, 0)}
+    warnings = [notes.loads_elsewhere_warning(sorted(lowered))] if lowered else []
+    if unseen.closed:
+        warnings.append(notes.closed_papers_warning(sorted(unseen.closed)))
+    to_check = [notes.unchecked_members(sorted(unseen.unchecked))] if unseen.unchecked else []
+    return replace(
+        venue,
+        demands=venue.demands * [paper not in unseen.closed for paper in venue.papers],
+        minimums=venue.minimums * [member not in unseen.unchecked for member in venue.reviewers],
+        maximums=ints(list((maximums | lowered).values())),
+        conflicts=union(venue.conflicts, barred, unchecked[~contains(forced, unchecked)]),
+        forced=forced,
+        warnings=(*venue.warnings, *warnings),
+        to_check=(*venue.to_check, *to_check),
+    )
 
 
 def plan(venue: Venue, deployed: Sequence[Pair], marked: Sequence[Pair]) -> Task:

@@ -38,8 +38,8 @@ COMPARISON_INTERRUPTED = Message(
 )
 HOW_TO_DEPLOY = Message(
     "how_to_deploy",
-    "Only the added pairs are proposed. Deploy them from Python with overwrite=False, since the "
-    "Deploy button would replace the deployed pairs.",
+    "Only the added pairs are proposed. Deploy them from Python with overwrite=False, after "
+    "impersonating the venue. OpenReview's pages cannot add to the deployed pairs.",
 )
 
 _PIN_TO_ACCEPT = Message(
@@ -236,6 +236,33 @@ def improper_pairs_warning(pairs: Sequence[str]) -> Message:
         "The reviewer is an author or has a real conflict in "
         f"{count(len(pairs), 'deployed pair')}: {some(pairs)}.",
         pairs=pairs,
+    )
+
+
+def loads_elsewhere_warning(reviewers: Sequence[str]) -> Message:
+    """That a run on the service counted the deployed pairs of papers that it does not match."""
+    return Message(
+        "loads_elsewhere",
+        f"Deployed pairs on other papers lowered the maximum of {some(reviewers)}.",
+        reviewers=reviewers,
+    )
+
+
+def closed_papers_warning(papers: Sequence[str]) -> Message:
+    """That a run on the service left these papers alone."""
+    text = f"No reviewer was added to papers that are decided or withdrawn: {some(papers)}."
+    return Message("closed_papers", text, papers=papers)
+
+
+def unchecked_members(members: Sequence[str]) -> Message:
+    """The thing to check where a run on the service gave these members nothing."""
+    return Message(
+        "platform",
+        f"No new paper went to {some(members)}, as OpenReview shows no sign of having computed "
+        "their conflicts. Compute the conflicts again. Or check them yourself, and give each a "
+        "Conflict edge of weight 0 on a paper that she may review. Then run a copy of this "
+        "configuration.",
+        members=members,
     )
 
 

@@ -60,6 +60,7 @@ class FakeOpenReview:
         self.version = 2  # of the API that has the venue
         self.groups, self.invitations, self.notes = {}, {}, {}
         self.profiles, self.edges, self.archive, self.requests = [], [], [], []
+        self.replies = defaultdict(list)  # by paper
         self.page_size = 1000
         self.limits_count = "groups"  # or "edges": the client's source does not say
         self.chair_token = TOKEN  # impersonating the venue always gives TOKEN
@@ -80,6 +81,8 @@ class FakeOpenReview:
             raise Failure(403, f"Not allowed with {authorization}")
         if request.version != self.version:
             raise Failure(404, "Not on this API")
+        if request.path.startswith("/groups/members/cache/"):
+            return {}
         name = f"_{request.method.lower()}{request.path.replace('/', '_')}"
         if not hasattr(self, name):
             raise Failure(404, f"No route {request.path}")
@@ -100,11 +103,23 @@ class FakeOpenReview:
         return {"token": TOKEN, "user": {"profile": {"id": "~Chair_A1"}}}
 
     def _get_groups(self, query):
+        if "prefix" in query:
+            groups = list(self.groups.values())  # deployment edits them from several threads
+            return {"groups": [g for g in groups if g["id"].startswith(query["prefix"])]}
         return {"groups": [_one(self.groups, query["id"])]}
 
     def _post_groups_edits(self, body):
+        if body["invitation"].endswith("/-/Submission_Group"):
+            venue, _, committee = body["invitation"].split("/-/")[0].rpartition("/")
+            name = f"{venue}/Submission{body['content']['noteNumber']['value']}/{committee}"
+            self.groups[name] = {"id": name, "domain": venue, "signatures": [venue], "members": []}
+            return {**body, "domain": venue, "signatures": [venue]}
         group = self.groups[body["group"]["id"]]
-        group["members"] = body["group"]["members"]
+        if isinstance(members := body["group"].get("members"), dict):
+            staying = [m for m in group["members"] if m not in members.get("remove", ())]
+            group["members"] = list(dict.fromkeys([*staying, *members.get("add", ())]))
+        elif members is not None:
+            group["members"] = members
         return {**body, "domain": group["domain"]}
 
     def _get_invitations(self, query):
@@ -115,20 +130,30 @@ class FakeOpenReview:
         return body
 
     def _post_invitations_edits(self, body):
-        _merge(self.invitations[body["invitation"]["id"]], body["invitation"])
+        name = body["invitation"]["id"]
+        if body.get("replacement") or name not in self.invitations:
+            self.invitations[name] = {}
+        _merge(self.invitations[name], body["invitation"])
         return body
 
     def _get_notes(self, query):
         if "id" in query:
             return {"notes": [_one(self.notes, query["id"])]}
-        notes = [n for _, n in sorted(self.notes.items()) if n["invitation"] == query["invitation"]]
+        notes = [note for _, note in sorted(self.notes.items())]
         for name, value in query.items():
-            if name.startswith("content."):
-                notes = [n for n in notes if n["content"].get(name[8:]) == value]
+            if name == "invitation":
+                notes = [note for note in notes if note["invitation"] == value]
+            elif name == "content.venueid":
+                states = [{"value": state} for state in value.split(",")]
+                notes = [note for note in notes if note["content"].get("venueid") in states]
+            elif name.startswith("content."):
+                notes = [note for note in notes if note["content"].get(name[8:]) == value]
         page = [note for note in notes if note["id"] > query.get("after", "")]
         if "stream" not in query:
             page = page[: min(int(query.get("limit", 1000)), self.page_size)]
-        if "original" not in query.get("details", ""):
+        if query.get("details") == "directReplies":
+            page = [{**n, "details": {"directReplies": self.replies[n["id"]]}} for n in page]
+        elif "original" not in query.get("details", ""):
             page = [{**note, "details": None} for note in page]
         return {"notes": page, "count": len(notes)}
 
@@ -165,7 +190,8 @@ class FakeOpenReview:
         page, whole = slice(offset, offset + min(limit, self.page_size)), slice(None)
         of_edges, of_groups = (page, whole) if self.limits_count == "edges" else (whole, page)
         for edge in _fitting(self.edges, query)[of_edges]:
-            groups[edge[by]].append({k: edge[k] for k in query["select"].split(",") if k in edge})
+            wanted = query["select"].split(",") if "select" in query else edge
+            groups[edge[by]].append({part: edge[part] for part in wanted if part in edge})
         listed = [{"id": {by: key}, "values": values} for key, values in groups.items()]
         return {"groupedEdges": listed[of_groups]}
 

@@ -62,6 +62,41 @@ def test_marked_deployed_pairs_are_judged_too(complete, server, encoder):
     assert fields["error_message"].startswith("CoBRAPlus. Blocked")
 
 
+@pytest.mark.parametrize("label", ["Declined: busy", "Conflict Detected", "Conflict"])
+def test_a_refusal_is_a_conflict(complete, server, label):
+    invitation = made.BID if label == "Conflict" else f"{made.COMMITTEE}/-/Invite_Assignment"
+    made.link(server, invitation, "paperA", made.STABLE["paperA"], 1, label)
+    assignment, _ = complete()
+    assert made.is_valid(assignment)
+    assert assignment["paperA"] != made.STABLE["paperA"]
+
+
+@pytest.mark.parametrize("vouched", [False, True])
+def test_an_unchecked_member_needs_the_chairs_word(complete, server, vouched):
+    server.edges = [edge for edge in server.edges if edge["tail"] != made.B]
+    if vouched:
+        made.link(server, made.CONFLICT, "paperA", made.B, 0)
+    assignment, fields = complete(([1] * 4, [2] * 4, [1] * 4))
+    assert (made.B in assignment.values(), made.B in fields["error_message"]) == (
+        vouched,
+        not vouched,
+    )
+
+
+def test_pairs_on_other_papers_count_in_a_load(complete, server):
+    for paper in ("elsewhere", "withdrawn"):
+        made.link(server, made.DEPLOYED, paper, made.B)
+    assignment, fields = complete(([0] * 4, [2] * 4, [1] * 4), max_papers="2")
+    assert made.B not in assignment.values()
+    assert made.B in fields["error_message"]
+
+
+def test_a_rejected_paper_that_the_form_lets_through_gets_nobody(complete, server):
+    made.submit(server, "paperA", [made.A], venueid=f"{made.VENUE}/Rejected_Submission")
+    assignment, _ = complete(paper_invitation=f"{made.VENUE}/-/Submission")
+    assert sorted(assignment) == ["paperB", "paperC", "paperD"]
+
+
 def test_unreadable_deployed_pairs_limit_the_verdict(complete, server):
     def refuse(request):
         if request.query.get("invitation") == made.DEPLOYED:

@@ -7,7 +7,7 @@ whole venue's, they leave a coalition nothing to offer, and any assignment looks
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import multimode
 from typing import Any
@@ -15,7 +15,8 @@ from typing import Any
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.options import Options
 from cobra_matcher.openreview.pull.download import DownloadedVenue
-from cobra_matcher.openreview.records.configuration import Configuration, Counts, edge_rule
+from cobra_matcher.openreview.pull.under_way import UnderWay
+from cobra_matcher.openreview.records.configuration import Configuration, Counts, quota
 from cobra_matcher.openreview.records.edges import Pair, sizes
 
 RESTORED = (
@@ -32,11 +33,12 @@ SUSPECTED = (
 
 @dataclass(frozen=True)
 class Assigned:
-    """An assignment, the constraints and counts that it must keep, and venue.json's defaults."""
+    """An assignment, the counts that it must keep, and venue.json's defaults."""
 
     pairs: set[Pair]
-    constraints: dict[Pair, int]
     counts: Counts
+    grown: dict[str, int]  # the size of each panel that is larger than its demand
+    minimums: dict[str, int]
     settings: dict[str, Any]
 
 
@@ -44,6 +46,7 @@ class Rounds:
     """The custom counts beside the members' deployed pairs, of which some may be `marked`.
 
     OpenReview keeps no record of a second matching, so `several` is judged by its traces.
+    `elsewhere` has each member's load on papers outside the venue, such as another track's.
     """
 
     def __init__(
@@ -53,13 +56,15 @@ class Rounds:
         deployed: set[Pair],
         marked: set[Pair],
         *,
+        elsewhere: Counter[str],
         demand: int,
         maximum: int,
     ) -> None:
-        self._custom, self._papers = custom, papers
+        self._custom, self._papers, self._elsewhere = custom, papers, elsewhere
         self._deployed, self._marked = deployed, marked & deployed
         self._demand, self._maximum = demand, maximum
         panels, loads = sizes(deployed)
+        loads += elsewhere
         demands, maximums = custom.demands, custom.maximums
         overfull = [size > demands[paper] for paper, size in panels.items() if paper in demands]
         overloaded = [load > maximums.get(reviewer, load) for reviewer, load in loads.items()]
@@ -95,8 +100,9 @@ class Rounds:
 
     def whole(self, later: set[Pair]) -> Counts:
         """The counts of the whole assignment. `later` is the last matching's pairs, if known."""
+        left = _less(self._custom.maximums, self._maximum, self._elsewhere)
         if not self.several:
-            return self._custom
+            return Counts(left, self._custom.demands)
         earlier = self._marked or self._deployed - later
         certain = bool(self._marked or later)
         panels, loads = sizes(self._deployed | later)
@@ -108,53 +114,106 @@ class Rounds:
                 demand = _restored(lacking, earlier_panels[paper], self._demand, certain)
             demands[paper] = max(demand, panels[paper])
         maximums = {}
-        for reviewer in self._custom.maximums.keys() | loads.keys():
-            maximum = self._custom.maximums.get(reviewer, self._maximum)
+        for reviewer in left.keys() | loads.keys():
+            maximum = left.get(reviewer, self._maximum)
             if self._loads_overwritten and reviewer in self._custom.maximums:
-                maximum = _restored(maximum, earlier_loads[reviewer], self._maximum, certain)
+                rest = self._custom.maximums[reviewer]  # the pairs elsewhere are taken off already
+                usual = self._maximum - self._elsewhere[reviewer]
+                maximum = _restored(rest, earlier_loads[reviewer], usual, certain)
             maximums[reviewer] = max(maximum, loads[reviewer])
         return Counts(maximums, demands)
 
 
 def read_assigned(
-    venue: DownloadedVenue, history: Sequence[Configuration], *, proposed: bool
+    venue: DownloadedVenue, state: UnderWay, history: Sequence[Configuration], *, proposed: bool
 ) -> Assigned:
     """The proposed or the deployed assignment. `history` is all configurations, oldest first."""
-    configuration = venue.configuration
-    invitation = configuration.deployed_invitation
-    deployed = venue.pairs.assigned(invitation)
-    constraints, marked = venue.constraints(deployed)
-    custom, inside = venue.counts(), _of_members(venue, deployed)
-    if not history:
-        settings, counts, caveat = assumed_settings(custom, inside, _stated_maximum(venue))
-        venue.caveats.append(caveat)
-        if "max_papers_default" not in settings:
-            venue.warnings.append("The venue states no maximum load: give --max_papers_default.")
-        return _checked(venue, invitation, Assigned(deployed, constraints, counts, settings))
-
-    settings = configuration.settings()
-    demand, maximum = settings["num_reviewers"], settings["max_papers_default"]
-    rounds = Rounds(custom, venue.papers, inside, marked, demand=demand, maximum=maximum)
-    venue.caveats += rounds.caveats
-    pairs, later = deployed, None
-    if proposed:
-        invitation = configuration.text("assignment_invitation")
-        pairs = _proposal(venue, configuration)
+    configuration, custom = venue.configuration, venue.counts()
+    # An invitation adds a reviewer beyond any demand or load, so it is no trace of either.
+    matched = _of_members(venue, state.present - state.accepted)
+    _, elsewhere = sizes(_of_members(venue, state.elsewhere))
+    proposal = _proposal(venue, configuration) if proposed else set()
+    pairs, stated = proposal if proposed else state.present, quota(venue.site.api, configuration)
+    if history:
+        settings = configuration.settings()
+        if stated is not None and not proposed and configuration.was_run:
+            settings["max_papers_default"] = stated
+        demand, maximum = settings["num_reviewers"], settings["max_papers_default"]
+        rounds = Rounds(
+            custom,
+            venue.papers,
+            matched,
+            state.marked,
+            elsewhere=elsewhere,
+            demand=demand,
+            maximum=maximum,
+        )
+        venue.caveats += rounds.caveats
         # The oldest configuration can only be a first matching.
-        if configuration is not history[0] and rounds.is_later(pairs):
-            later = _of_members(venue, pairs)
-        if later or configuration.adds_only:
-            pairs |= deployed
+        is_later = configuration is not history[0] and rounds.is_later(proposal)
+        if proposal and (is_later or configuration.adds_only):
+            pairs = proposal | state.present
             venue.warnings.append(
                 f"{configuration.title!r} adds to the deployed pairs, so assignment.csv has both."
             )
-    counts = rounds.whole(later or _last_deployed(venue, rounds, history, inside))
-    if above := sorted(r for r, load in custom.maximums.items() if load > maximum > 0):
+        later = _of_members(venue, proposal) if is_later else set()
+        counts = rounds.whole(later or _last_deployed(venue, rounds, history, matched))
+        if above := sorted(r for r, load in custom.maximums.items() if load > maximum > 0):
+            venue.warnings.append(
+                f"Kept {count(len(above), 'custom load')} above the default of {maximum}: "
+                f"{some(above)}. OpenReview's matcher would stop at the default."
+            )
+    else:
+        settings, caveat = _assumed_settings(custom, matched, elsewhere, stated)
+        venue.caveats.append(caveat)
+        if "max_papers_default" not in settings:
+            venue.warnings.append("The venue states no maximum load: give --max_papers_default.")
+        left = _less(custom.maximums, settings.get("max_papers_default", 0), elsewhere)
+        counts = Counts(left, custom.demands)
+
+    grown: dict[str, int] = {}
+    if state.present and pairs >= state.present:
+        counts, grown = _with_additions(venue, state, pairs, counts, settings)
+    if elsewhere:
         venue.warnings.append(
-            f"Kept {count(len(above), 'custom load')} above the default of {maximum}: "
-            f"{some(above)}. OpenReview's matcher would stop at the default."
+            f"Lowered the loads of {count(len(elsewhere), 'member')} by "
+            f"{count(elsewhere.total(), 'deployed pair')} on papers that are withdrawn or not the "
+            "configuration's, since OpenReview counts those too. --like chooses another track."
         )
-    return _checked(venue, invitation, Assigned(pairs, constraints, counts, settings))
+    least = settings.get("min_papers_default", 0)
+    minimums = _less({}, least, elsewhere) | dict.fromkeys(state.held, 0) if least else {}
+    source = configuration.deployed_invitation
+    if proposed:
+        source = configuration.text("assignment_invitation")
+    return _checked(venue, source, Assigned(pairs, counts, grown, minimums, settings))
+
+
+def _less(own: Mapping[str, int], default: int, elsewhere: Counter[str]) -> dict[str, int]:
+    """The loads that differ from the default, once the pairs `elsewhere` are taken off."""
+    return {r: max(own.get(r, default) - elsewhere[r], 0) for r in own.keys() | elsewhere.keys()}
+
+
+def _with_additions(
+    venue: DownloadedVenue,
+    state: UnderWay,
+    pairs: set[Pair],
+    counts: Counts,
+    settings: Mapping[str, Any],
+) -> tuple[Counts, dict[str, int]]:
+    """Counts that hold what chairs added to a deployed assignment, and the panels that grew.
+
+    Any panel may grow, and an accepted invitation may exceed a load.
+    """
+    panels, loads = sizes(_of_members(venue, pairs))
+    demands, maximums = dict(counts.demands), dict(counts.maximums)
+    usual = settings["num_reviewers"]
+    grown = {paper: size for paper, size in panels.items() if size > demands.get(paper, usual)}
+    demands |= {paper: size for paper, size in grown.items() if paper in demands}
+    for reviewer, invited in sizes(state.accepted)[1].items():
+        maximum = maximums.get(reviewer, settings.get("max_papers_default", 0))
+        if loads[reviewer] > maximum:
+            maximums[reviewer] = min(loads[reviewer], maximum + invited)
+    return Counts(maximums, demands), grown
 
 
 def _last_deployed(
@@ -176,6 +235,7 @@ def _checked(venue: DownloadedVenue, invitation: str, assigned: Assigned) -> Ass
     if venue.configuration.status == "Running":
         venue.warnings.append("The configuration is still Running, so pairs may be missing.")
     need_none = {paper for paper, demand in assigned.counts.demands.items() if not demand}
+    need_none |= venue.decided - venue.coverage.own
     venue.coverage.check(invitation, need_none | {paper for paper, _ in assigned.pairs})
     if outsiders := sorted({name for _, name in assigned.pairs} - {*venue.reviewers}):
         venue.warnings.append(
@@ -183,13 +243,6 @@ def _checked(venue: DownloadedVenue, invitation: str, assigned: Assigned) -> Ass
             f"{some(outsiders)}. An audit lists their pairs as breaches, and scores them 0."
         )
     return assigned
-
-
-def _stated_maximum(venue: DownloadedVenue) -> int | None:
-    """The default that the invitation of custom loads gives, if any."""
-    loads = venue.api.invitation_if_any(venue.configuration.text("custom_max_papers_invitation"))
-    stated = edge_rule(loads, "weight").get("default")
-    return stated if isinstance(stated, int) else None
 
 
 def _proposal(venue: DownloadedVenue, configuration: Configuration) -> set[Pair]:
@@ -202,14 +255,14 @@ def _of_members(venue: DownloadedVenue, pairs: set[Pair]) -> set[Pair]:
     return {pair for pair in pairs if pair[1] in members}
 
 
-def assumed_settings(
-    custom: Counts, assigned: set[Pair], stated_maximum: int | None
-) -> tuple[dict[str, Any], Counts, str]:
-    """The defaults of venue.json, counts under which no panel is too large, and a caveat."""
+def _assumed_settings(
+    custom: Counts, assigned: set[Pair], elsewhere: Counter[str], stated_maximum: int | None
+) -> tuple[dict[str, Any], str]:
+    """The defaults of venue.json for a venue with no configuration, and a caveat."""
     panels, loads = sizes(assigned)
+    loads += elsewhere
     ordinary = [size for paper, size in panels.items() if paper not in custom.demands]
     demand = max(multimode(ordinary or panels.values()), default=Options.num_reviewers)
-    larger = {p: size for p, size in panels.items() if size > custom.demands.get(p, demand)}
     settings: dict[str, Any] = {"num_reviewers": demand, "allow_zero_score_assignments": True}
     ordinary = [load for reviewer, load in loads.items() if reviewer not in custom.maximums]
     maximum = stated_maximum or max(ordinary or loads.values(), default=None)
@@ -221,7 +274,7 @@ def assumed_settings(
         + (f", with at most {count(maximum, 'paper')} each" if maximum else "")
         + ". A verdict holds only for the settings that it ran with."
     )
-    return settings, Counts(custom.maximums, custom.demands | larger), caveat
+    return settings, caveat
 
 
 def _restored(left: int, earlier: int, default: int, certain: bool) -> int:

@@ -15,16 +15,19 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from cobra_matcher.model.messages import as_entries
 from cobra_matcher.openreview.client import Site
 from cobra_matcher.openreview.pull.assignment import Assigned, read_assigned
 from cobra_matcher.openreview.pull.download import DownloadedVenue, Scoring
+from cobra_matcher.openreview.pull.under_way import UnderWay
 from cobra_matcher.openreview.pulled import Source
 from cobra_matcher.openreview.records.configuration import (
-    Configuration,
-    choose,
     configurations,
     form_id,
+    in_force,
+    no_choice,
     standard_configuration,
+    titled,
 )
 from cobra_matcher.openreview.records.edges import Edges
 from cobra_matcher.openreview.records.rules import INSTITUTION, FormRules, RuleReader, Values
@@ -55,30 +58,32 @@ class Pulled:
     warnings: list[str]
 
 
-def pull(
-    site: Site, source: Source, path: Path, *, title: str | None = None, anonymize: bool = False
-) -> Pulled:
-    """Write the deployed configuration and assignment, or those proposed under `title`."""
+def pull(site: Site, source: Source, path: Path, *, anonymize: bool, proposed: bool) -> Pulled:
+    """Write the configuration that `source` names, or else the one in force.
+
+    The assignment is the one that it `proposed`, or else the deployed one.
+    """
     folder, committee = PullFolder(path), site.committee(source.committee)
     history = configurations(site.api, committee)
-    warnings: list[str] = []
-    stand_in = _stand_in(site, history) if title is None else None
-    if stand_in:
-        configuration = stand_in
-    elif history or title is not None:
-        configuration, warnings = choose(history, title)
-    else:
+    if source.like is not None:
+        configuration = titled(history, source.like, "title" if proposed else "like")
+    elif not history:
         form = site.api.invitation_if_any(form_id(committee))
         configuration = standard_configuration(site, committee, form)
+    elif deployed := in_force(site.api, history):
+        configuration = deployed
+    else:
+        raise no_choice(history, "is deployed", "title")
     edges = Edges(site.api, folder.remember, archive=True)
     venue = DownloadedVenue(site, configuration, edges)
-    if stand_in:
-        venue.caveats.append(_STAND_IN.format(title=stand_in.title))
+    if history and source.like is None and not any(c.is_deployed for c in history):
+        venue.caveats.append(_STAND_IN.format(title=configuration.title))
     folder.begin()
+    state = UnderWay(venue, source.conflicts_checked)
     reader = RuleReader(configuration, edges, venue.roster)
     rules, bounds = reader.form_rules(), reader.attribute_constraints()
-    rule_settings = _rule_settings(configuration, rules)
-    assigned = read_assigned(venue, history, proposed=title is not None)
+    rule_settings = _rule_settings(venue, rules)
+    assigned = read_assigned(venue, state, history, proposed=proposed)
     scoring = venue.scores()
 
     settings = assigned.settings | rule_settings
@@ -86,36 +91,42 @@ def pull(
         settings["no_reviewing_authors"] = True
     if caveats := venue.caveats + venue.coverage.caveats:
         settings["caveats"] = caveats
+    findings = list(state.findings(assigned.pairs))
+    if findings:
+        settings["to_check"] = as_entries([f.message(anonymize=anonymize) for f in findings])
     if not anonymize:
-        deployed = title is None and bool(assigned.pairs)
-        settings["platform"] = replace(source, deployed=deployed).to_setting()
+        # With nothing deployed, push needs no title to find the track and its settings.
+        like = source.like if state.deployed or state.elsewhere else None
+        is_deployed = bool(assigned.pairs) and not proposed
+        settings["platform"] = replace(source, like=like, deployed=is_deployed).to_setting()
     # Institutions come along unasked, so that the chair can still choose --distinct institution.
     attributes = rules.distinct | ({} if anonymize else {INSTITUTION: reader.institutions()})
     site.api.report("Writing the venue")
-    writer = PulledTables(venue, assigned, anonymize=anonymize).writer(scoring, attributes, bounds)
-    writer.settings(settings)
+    tables = PulledTables(venue, state, assigned, anonymize=anonymize)
+    writer = tables.writer(scoring, attributes, bounds)
+    writer.settings(settings | tables.settings())
     folder.finish(writer)
-    warnings += venue.warnings + venue.coverage.warnings + reader.warnings + edges.warnings
+    warnings = venue.warnings + venue.coverage.warnings + reader.warnings + edges.warnings
+    warnings += [*venue.caveats, *(finding.message() for finding in findings)]
     sizes = len(venue.papers), len(venue.reviewers), len(assigned.pairs)
-    return Pulled(configuration.title if history else None, *sizes, warnings + venue.caveats)
+    return Pulled(configuration.title if history else None, *sizes, warnings)
 
 
-def _stand_in(site: Site, history: list[Configuration]) -> Configuration | None:
-    """The likeliest source of pairs that were deployed from Python, which sets no status."""
-    if not history or any(c.status == "Deployed" for c in history):
-        return None
-    newest = ([c for c in history if c.status == "Complete"] or history)[-1]
-    return newest if Edges(site.api).count(newest.deployed_invitation) else None
-
-
-def _rule_settings(configuration: Configuration, rules: FormRules) -> dict[str, Any]:
+def _rule_settings(venue: DownloadedVenue, rules: FormRules) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     if rules.distinct:
         settings["distinct"] = list(rules.distinct)
     if rules.no_mutual:
         settings["no_mutual"] = True
-    if (limit := configuration.probability_limit()) < 1:
-        settings["probability_limits"] = limit
+    if (limit := venue.configuration.probability_limit()) < 1:
+        if venue.configuration.heeds_limit:
+            settings["probability_limits"] = limit
+        else:
+            venue.warnings.append(
+                f"Left out the randomized_probability_limits of {limit:g}, which the solver "
+                f"{venue.configuration.content['solver']} ignores. For a lottery, give match "
+                f"--probability_limits {limit:g}."
+            )
     return settings
 
 
@@ -162,34 +173,51 @@ class PulledTables:
     They are sorted by the ids that they show, so that their order gives nobody away.
     """
 
-    def __init__(self, venue: DownloadedVenue, assigned: Assigned, *, anonymize: bool) -> None:
-        self._venue, self._assigned, self._anonymize = venue, assigned, anonymize
-        confidential = [venue.reviewers, venue.authors, sorted(assigned.constraints)]
+    def __init__(
+        self, venue: DownloadedVenue, state: UnderWay, assigned: Assigned, *, anonymize: bool
+    ) -> None:
+        self._venue, self._state, self._assigned = venue, state, assigned
+        self._anonymize = anonymize
+        confidential = [venue.reviewers, venue.authors, sorted(state.constraints)]
         self._key = hashlib.sha256(json.dumps(confidential).encode()).digest()
         outsiders = {reviewer for _, reviewer in assigned.pairs} - {*venue.reviewers}
         # Two maps, since a person can be a "paper" and a reviewer at once.
         self._paper = self._names("Paper", venue.papers)
         self._person = self._names("Reviewer", venue.reviewers) | self._names("Outsider", outsiders)
 
+    def settings(self) -> dict[str, Any]:
+        """The keys of venue.json that name papers."""
+        decided, grown = self._venue.decided, self._assigned.grown
+        keys = {
+            "decided": sorted(self._paper[paper] for paper in decided),
+            "least_demands": dict(
+                sorted((self._paper[p], grown[p]) for p in grown.keys() - decided)
+            ),
+        }
+        return {key: value for key, value in keys.items() if value}
+
     def writer(
         self, scoring: Scoring, attributes: Mapping[str, Values], bounds: Mapping[str, Any]
     ) -> FolderWriter:
         """Every file but venue.json. `bounds` are the configuration's attribute constraints."""
         venue, assigned, paper, person = self._venue, self._assigned, self._paper, self._person
+        state, zeros = self._state, assigned.settings["allow_zero_score_assignments"]
+        pins = state.pins(assigned.pairs, scoring, allow_zeros=zeros)
         rows: dict[str, Iterable[tuple[str | int, ...]]] = {
             "authors": [(paper[p], person[a]) for p, own in venue.authors.items() for a in own],
-            "constraints": [(paper[p], person[r], x) for (p, r), x in assigned.constraints.items()],
+            "constraints": [(paper[p], person[r], x) for (p, r), x in state.constraints.items()],
+            "conflicts": [(paper[p], person[r], reason) for p, r, reason in state.conflicts()],
+            "pins": [(paper[p], person[r]) for p, r in pins],
+            "min_papers": [(person[r], load) for r, load in assigned.minimums.items()],
             "max_papers": [(person[r], load) for r, load in assigned.counts.maximums.items()],
             "demands": [(paper[p], demand) for p, demand in assigned.counts.demands.items()],
             "assignment": [(paper[p], person[r]) for p, r in assigned.pairs],
             "attributes": self._attribute_rows(attributes),
         }
-        writer = FolderWriter()
+        writer = FolderWriter(headed=["conflicts"])
         for table, own in rows.items():
             writer.table(table, sorted(own))
-        names = {reviewer: venue.roster.full_name(reviewer) for reviewer in venue.reviewers}
-        writer.listing("papers", sorted(paper.values()), self._labels(venue.titles))
-        writer.listing("reviewers", sorted(person[r] for r in names), self._labels(names))
+        self._list(writer)
         writer.scores("scores", self._score_rows(scoring))
         renamed = {
             name: bound | {"members": sorted(person[r] for r in bound["members"])}
@@ -204,10 +232,23 @@ class PulledTables:
             for reviewer, own in held.items():
                 yield from ((self._person[reviewer], attribute, value[x]) for x in own)
 
-    def _labels(self, texts: Mapping[str, str]) -> dict[str, str]:
-        if self._anonymize or not any(texts.values()):
-            return {}
-        return {real: one_line(text) for real, text in texts.items()}
+    def _list(self, writer: FolderWriter) -> None:
+        venue, roster = self._venue, self._venue.roster
+        papers = {} if self._anonymize else venue.submitted
+        people = [] if self._anonymize else venue.reviewers
+        writer.listing(
+            "papers",
+            sorted(self._paper.values()),
+            {key: one_line(paper.title) for key, paper in papers.items() if paper.title},
+            abstracts={key: paper.abstract for key, paper in papers.items()},
+            topics={key: paper.topics for key, paper in papers.items()},
+        )
+        writer.listing(
+            "reviewers",
+            sorted(self._person[reviewer] for reviewer in venue.reviewers),
+            {member: one_line(name) for member in people if (name := roster.full_name(member))},
+            topics={member: roster.topics(member) for member in people},
+        )
 
     def _score_rows(self, scoring: Scoring) -> Iterator[bytes]:
         reviewers = [self._person[reviewer] for reviewer in self._venue.reviewers]

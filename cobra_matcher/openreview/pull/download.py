@@ -18,7 +18,7 @@ from cobra_matcher.openreview.records.configuration import (
     ScoreType,
     custom_counts,
 )
-from cobra_matcher.openreview.records.edges import MARK, Edges, Pair, Pairs
+from cobra_matcher.openreview.records.edges import Edges, Pairs
 from cobra_matcher.openreview.records.people import (
     OTHER_EYES,
     GroupRoster,
@@ -32,14 +32,14 @@ class Coverage:
     """Hidden edges look like missing ones. `own` are the papers that the login is known to own."""
 
     def __init__(self, papers: Sequence[str], own: set[str]) -> None:
-        self._papers, self._own = papers, own
+        self._papers, self.own = papers, own
         self._doubtful: set[str] = set()
         self.warnings: list[str] = []
 
     def check(self, invitation: str, seen: Collection[str], *, optional: bool = False) -> None:
         """Note which papers have an invitation's edges. Many lack `optional` ones, like bids."""
         missing = [paper for paper in self._papers if paper not in seen]
-        own = [paper for paper in missing if paper in self._own]
+        own = [paper for paper in missing if paper in self.own]
         usual = not optional and len(seen) >= len(missing)
         if own and usual:
             raise OpenReviewError(
@@ -56,8 +56,13 @@ class Coverage:
     def check_scored(self, scored: Collection[str]) -> None:
         """Note the papers that have any score at all."""
         unscored = [p for p in self._papers if p not in scored and p not in self._doubtful]
-        if unscored:
+        if unscored and scored:
             self._doubt("no score", unscored)
+        elif unscored:
+            self.warnings.append(
+                f"This login sees no score for {count(len(unscored), 'paper')}, the whole venue. "
+                "Have OpenReview compute affinities, or run cobra-matcher score on this folder."
+            )
 
     @property
     def caveats(self) -> list[str]:
@@ -116,10 +121,11 @@ class DownloadedVenue:
     """One configuration's venue. Each person has one id. `warnings` and `caveats` grow."""
 
     def __init__(self, site: Site, configuration: Configuration, edges: Edges) -> None:
-        self.api, self.configuration, self._edges = site.api, configuration, edges
+        self.site, self.configuration, self._edges = site, configuration, edges
         group = configuration.text("match_group")
-        found = Submissions(site.api, configuration.text("paper_invitation"))
-        self.papers = found.reviewed(site)
+        self._found = found = Submissions(site.api, configuration.text("paper_invitation"))
+        self.papers, self.are_people = found.reviewed(site), found.are_people
+        self.decided = found.closed(site).intersection(self.papers)
         self.roster = GroupRoster(site.api, site.api.group(group).members or [])
         self.reviewers = sorted(self.roster.members)
         if not self.papers or not self.reviewers:
@@ -128,13 +134,20 @@ class DownloadedVenue:
                 f"This login sees no {what}. Log in as a program chair, and check --committee "
                 "and the configuration's paper_invitation and match_group."
             )
-        self.titles = {paper: found.by_id[paper].title for paper in self.papers}
+        self.submitted = {paper: found.by_id[paper] for paper in self.papers}
         authors = reviewing_authors(found, self.papers, self.roster)
         self.authors, self.warnings = authors.by_paper, authors.warnings
         self.caveats: list[str] = []
         self.coverage = Coverage(self.papers, own_papers(site, found, self.papers, self.roster))
-        self._paper_of = {head: key for head, key in found.id_of.items() if key in self.titles}
-        self.pairs = Pairs(edges, self.roster, self._paper_of)
+        self.paper_of = {head: key for head, key in found.id_of.items() if key in self.submitted}
+        self.pairs = Pairs(edges, self.roster, self.paper_of)
+
+    def admit(self, outsiders: Collection[str]) -> None:
+        """Add reviewers who are not on the committee."""
+        if outsiders:
+            self.roster.admit(outsiders)
+            self.reviewers = sorted(self.roster.members)
+            self.authors = reviewing_authors(self._found, self.papers, self.roster).by_paper
 
     def scores(self) -> Scoring:
         """Scores and bids."""
@@ -144,13 +157,13 @@ class DownloadedVenue:
         scored: set[str] = set()
         for position, kind in enumerate(types):
             seen: set[str] = set()
-            for page in self._edges.pages(kind.invitation, self._paper_of):
+            for page in self._edges.pages(kind.invitation, self.paper_of):
                 members = self.roster.find({e["tail"] for edges in page.values() for e in edges})
                 for head, edges in page.items():
                     known = [(members[e["tail"]], e) for e in edges if e["tail"] in members]
                     # An edge under the group's own id for a person comes last, and so counts.
                     known.sort(key=lambda item: item[0] == item[1]["tail"])
-                    paper = self._paper_of[head]
+                    paper = self.paper_of[head]
                     scoring.add(position, paper, {at[m]: kind.score(e) for m, e in known})
                     seen.add(paper)
             if not seen and self.configuration.id:
@@ -160,22 +173,6 @@ class DownloadedVenue:
         self.coverage.check_scored(scored)
         return scoring
 
-    def constraints(self, deployed: set[Pair]) -> tuple[dict[Pair, int], set[Pair]]:
-        """Conflicts as -1 and forced pairs as 1; and the pairs marked for a second matching."""
-        invitation = self.configuration.text("conflicts_invitation")
-        conflicts = self.pairs.conflicts(invitation)
-        barred = conflicts.real(deployed)
-        constraints = dict.fromkeys(conflicts.forced, 1) | dict.fromkeys(barred, -1)
-        self.coverage.check(invitation, {paper for paper, _ in constraints}, optional=True)
-        if lifted := conflicts.marked - barred:
-            self.warnings.append(
-                f"Left out {count(len(lifted), 'conflict')} labelled {MARK!r}, which only mark "
-                "deployed pairs for a second matching."
-            )
-        elif not constraints:
-            self.warnings.append(f"{invitation} has no edges, so the venue has no conflicts.")
-        return constraints, conflicts.marked
-
     def counts(self) -> Counts:
         """Custom loads and demands, as their edges stand."""
-        return custom_counts(self.configuration, self._edges, self.roster, self._paper_of)
+        return custom_counts(self.configuration, self._edges, self.roster, self.paper_of)

@@ -20,15 +20,16 @@ from cobra_matcher.openreview.push.posting import TRIES
 from cobra_matcher.openreview.records.configuration import (
     ADDS_ONLY,
     Configuration,
-    Counts,
-    choose,
     configurations,
     form_fields,
+    in_force,
+    quota,
     read_form,
     solver_names,
     standard_configuration,
+    titled,
 )
-from cobra_matcher.openreview.records.edges import sizes
+from cobra_matcher.openreview.records.edges import shown, sizes
 from cobra_matcher.openreview.records.rules import CONSTRAINTS, DISTINCT, NO_MUTUAL
 from cobra_matcher.transport import awaited
 
@@ -41,8 +42,6 @@ _TITLE = re.compile(r"[^,;:]{1,250}")
 # These belong to a run of the matcher, and not to the venue.
 _NOT_COPIED = ("randomized_fraction_of_opt", "perturbedmaximization_", "cobra_verdict")
 
-_BUTTON = "The Deploy button would replace all deployed pairs with this proposal"
-
 
 @dataclass(frozen=True)
 class Request:
@@ -53,6 +52,7 @@ class Request:
     like: str | None = None
     maximum: int | None = None
     dry_run: bool = False
+    conflicts_checked: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,9 @@ class ConfigurationNote:
         # The form demands one of its own solvers, though none of them will run.
         solvers = solver_names(self._form) or ["MinMax"]
         if taken.get("solver") not in solvers:
-            taken["solver"] = solvers[0]
+            limits = Configuration("", content)  # a pull reads the limit only beside such a solver
+            drawn = limits.heeds_limit and limits.probability_limit() < 1
+            taken["solver"] = "Randomized" if drawn and "Randomized" in solvers else solvers[0]
         return taken
 
     def _save(self, note_id: str | None, content: dict[str, Any]) -> Configuration:
@@ -167,27 +169,38 @@ def checked_title(title: str) -> str:
     return title
 
 
-def stated_counts(
-    plan: Plan, custom: Counts, model: Configuration, maximum: int | None
-) -> dict[str, int]:
-    """The counts of a configuration that fit an assignment. OpenReview enforces its load."""
-    panels, loads = sizes(plan.whole)
-    ordinary_panels = [size for paper, size in panels.items() if paper not in custom.demands]
-    ordinary_loads = {r: load for r, load in loads.items() if r not in custom.maximums}
-    if maximum is None:
-        stated = str(model.content.get("max_papers", "")).strip()
-        known = [int(stated)] if stated.isdecimal() else []
-        maximum = max([*known, *ordinary_loads.values()] or loads.values())
-    elif above := sorted(r for r, load in ordinary_loads.items() if load > maximum):
+def _stated_demand(plan: Plan, venue: LiveVenue, model: Configuration) -> int:
+    """The demand that fits an assignment. A later pull asks it of every paper under review."""
+    panels, _ = sizes(plan.whole)
+    papers = [p for p in venue.proposed_papers if p not in venue.closed] or venue.proposed_papers
+    ordinary = [panels[p] for p in papers if p not in venue.custom.demands]
+    if plan.kept:  # a further reviewer on some papers is no reason to give one to all
+        return max(min(ordinary, default=1), model.count_if_any("user_demand") or 1)
+    return max(multimode(ordinary or [panels[p] for p in papers]))
+
+
+def _stated_load(
+    plan: Plan, venue: LiveVenue, model: Configuration, limit: int | None, wanted: int | None
+) -> int:
+    """The load that fits an assignment. Deploying makes it the venue's quota, now `limit`."""
+    _, loads = sizes(plan.whole)
+    # Someone who gains no paper may be above the quota already, by an invitation or by hand.
+    gaining = {reviewer for _, reviewer in plan.whole - plan.deployed}
+    ordinary = {r: loads[r] for r in gaining if r not in venue.custom.maximums}
+    usual = limit or model.count_if_any("max_papers")
+    maximum = wanted or max([*filter(None, [usual]), *ordinary.values()] or loads.values())
+    if above := sorted(r for r, load in ordinary.items() if load > maximum):
         raise InputError(
-            f"The assignment gives more than {maximum} papers to {some(above)}. Raise "
-            "--max_papers_default, or leave it out."
+            f"With any deployed pairs, the assignment gives more than {maximum} papers to "
+            f"{some(above)}. Raise --max_papers_default, or leave it out."
         )
-    return {
-        "user_demand": max(multimode(ordinary_panels or panels.values())),
-        "max_papers": maximum,
-        "alternates": max(plan.alternates.values(), default=0),
-    }
+    if plan.deployed and usual and maximum > usual and not wanted:
+        above = sorted(r for r, load in ordinary.items() if load > usual)
+        plan.warnings.append(
+            f"With the deployed pairs, more than {count(usual, 'paper')} go to {some(above)}. "
+            f"Deploying this raises everyone's quota to {maximum}."
+        )
+    return maximum
 
 
 def push(site: Site, committee: str, proposal: Proposal, request: Request) -> Pushed:
@@ -199,15 +212,20 @@ def push(site: Site, committee: str, proposal: Proposal, request: Request) -> Pu
     )
     begun = note.find(history)
     standard = standard_configuration(site, committee, form)
-    model = begun or _model(history, request.like, committee) or standard
+    model = begun or _model(site, history, request.like, committee) or standard
     settings = Configuration("", standard.content | model.content)
-    venue = LiveVenue(site, settings, proposal)
+    venue = LiveVenue(site, settings, proposal, request.conflicts_checked)
     plan = Plan(site, settings, venue, request.title, only_added=request.only_added)
 
     if begun:
         content = begun.content
     else:
-        counts = stated_counts(plan, venue.custom, model, request.maximum)
+        limit = quota(site.api, settings) if plan.deployed else None
+        counts = {
+            "user_demand": _stated_demand(plan, venue, model),
+            "max_papers": _stated_load(plan, venue, model, limit, request.maximum),
+            "alternates": max(plan.alternates.values(), default=0),
+        }
         content = note.content(settings, counts)
         if not venue.reviewed.issuperset(venue.proposed_papers):  # the model is of one track
             content["paper_invitation"] = standard.text("paper_invitation")
@@ -219,13 +237,13 @@ def push(site: Site, committee: str, proposal: Proposal, request: Request) -> Pu
 
 
 def _model(
-    history: Sequence[Configuration], title: str | None, committee: str
+    site: Site, history: Sequence[Configuration], title: str | None, committee: str
 ) -> Configuration | None:
-    """The configuration with this title, or else the committee's deployed or newest one."""
+    """The configuration with this title, or else the committee's one in force, or its newest."""
     if title is not None:
-        return choose(history, title, flag="--like")[0]
+        return titled(history, title, "like")
     whole = [c for c in history if c.content.get("match_group", committee) == committee]
-    return next(reversed([c for c in whole if c.status == "Deployed"] or whole), None)
+    return in_force(site.api, whole) or next(reversed(whole), None)
 
 
 def _carry_out(
@@ -292,25 +310,32 @@ def _done(request: Request, pushed: Pushed) -> list[str]:
 
 
 def _how_to_deploy(site: Site, committee: str, request: Request, pushed: Pushed) -> list[str]:
-    deployed = len(pushed.plan.kept) + len(pushed.plan.dropped)
-    if not deployed:
-        if pushed.outcome == "dry run":
-            return []
+    plan = pushed.plan
+    where = f"on the Assignments page of {committee}"
+    if site.settings.get("request_form_invitation"):
+        where = "under Create Reviewer Assignment Deployment, or this committee's step of that kind"
+    if not plan.deployed:
+        inspect = f"Nothing is deployed. Inspect it, and deploy it {where}."
+        return [] if pushed.outcome == "dry run" else [inspect]
+    present = f"{committee} has {count(len(plan.deployed), 'deployed pair')}."
+    replacing = (
+        "Reviews are in, so they can no longer be replaced."
+        if plan.has_reviews
+        else f"To replace them all, use Undeploy Assignment, and then deploy this {where}."
+    )
+    if plan.kept and not request.only_added:
         return [
-            f"Nothing is deployed. Inspect and deploy it on the Assignments page of {committee}."
+            f"{present} {replacing} Deploying from Python with overwrite=False would double the "
+            f"{len(plan.kept):,} that this shares with them. To leave them in place, push with "
+            "--only_added under another title."
         ]
-    present = f"{committee} has {count(deployed, 'deployed pair')}."
-    if pushed.plan.kept and not request.only_added:
-        return [
-            f"{present} {_BUTTON}, and fails once reviews are in. Deploying from Python with "
-            f"overwrite=False would double the {len(pushed.plan.kept):,} that it shares with them. "
-            "To leave them in place, push with --only_added under another title."
-        ]
+    # A chair cannot read the proposals for a paper that she wrote, so deployment would skip it.
     return [
-        f"{present} {_BUTTON}. To keep them, deploy it from Python with overwrite=False:",
+        f"{present} OpenReview's pages cannot add to them, so deploy from Python:",
         f"  venue = {_venue_in_python(site)}\n"
+        f"  venue.client.impersonate({site.id!r})\n"
         f"  venue.set_assignments({request.title!r}, {committee!r}, overwrite=False)",
-        *(_to_remove(pushed) if pushed.plan.kept else []),
+        *(_to_remove(pushed) if plan.kept else []),
     ]
 
 
@@ -323,10 +348,13 @@ def _venue_in_python(site: Site) -> str:
 
 
 def _to_remove(pushed: Pushed) -> list[str]:
-    pairs = [f"{reviewer} on {paper}" for paper, reviewer in sorted(pushed.plan.dropped)]
-    if not pairs:
-        return []
+    remedies = (
+        (pushed.plan.dropped, "Such pairs stay until you remove them under Edit Assignments."),
+        (pushed.plan.reviewed, "Each has a posted review, so it stays on OpenReview."),
+    )
     return [
-        f"The file lacks {count(len(pairs), 'deployed pair')}: {some(pairs, 50)}. Such pairs stay "
-        "until you remove them under Edit Assignments."
+        f"The file lacks {count(len(pairs), 'deployed pair')}: {some(shown(sorted(pairs)), 50)}. "
+        f"{remedy}"
+        for pairs, remedy in remedies
+        if pairs
     ]

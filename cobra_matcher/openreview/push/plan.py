@@ -7,7 +7,7 @@ import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,15 +15,17 @@ from cobra_matcher.model.errors import InputError, OpenReviewError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.openreview.client import Site
 from cobra_matcher.openreview.push.posting import EdgeUpload, Link, Template
-from cobra_matcher.openreview.records.configuration import Configuration, custom_counts
-from cobra_matcher.openreview.records.edges import Edges, Pair, Pairs, sizes
+from cobra_matcher.openreview.records.configuration import RUN_SETUP, Configuration, custom_counts
+from cobra_matcher.openreview.records.edges import Edges, Pair, Pairs, shown, sizes
 from cobra_matcher.openreview.records.people import (
     OTHER_EYES,
     GroupRoster,
     Submissions,
+    names_a_person,
     own_papers,
     reviewing_authors,
 )
+from cobra_matcher.openreview.records.reviewing import Responses, read_replies
 from cobra_matcher.venues import read_scored_assignment
 
 ALTERNATES_FILE = "alternates.json"
@@ -73,14 +75,17 @@ def _rows(path: Path, encoding: str | None) -> list[Row]:
 class LiveVenue:
     """The papers, people, conflicts and deployed pairs of today. `warnings` grows as it checks."""
 
-    def __init__(self, site: Site, configuration: Configuration, proposal: Proposal) -> None:
+    def __init__(
+        self, site: Site, configuration: Configuration, proposal: Proposal, checked: Sequence[str]
+    ) -> None:
         self._proposal, self._group = proposal, configuration.text("match_group")
         self.papers = Submissions(site.api, configuration.text("paper_invitation"))
         self._left, self.reviewed = self.papers.left(site), {*self.papers.reviewed(site)}
+        self.closed = self.papers.closed(site)
         self.roster = GroupRoster(site.api, site.api.group(self._group).members or [])
         names = {name for _, name, _ in proposal.assigned + proposal.alternates}
-        possible = (name for name in names if name.startswith("~") or "@" in name)
-        self._member_of = {m: m for m in self.roster.members} | self.roster.find(possible)
+        self._id_of = self.roster.ids(filter(names_a_person, names))
+        self._member_of = {m: m for m in self.roster.members} | self.roster.find(self._id_of)
         self.profile_of = self.roster.profile_ids(self.roster.members)
 
         paper_of = {head: key for head, key in self.papers.id_of.items() if key not in self._left}
@@ -89,10 +94,20 @@ class LiveVenue:
         self._authored = {(paper, author) for paper, own in authors.items() for author in own}
         edges = Edges(site.api)
         pairs = Pairs(edges, self.roster, paper_of)
-        self.deployed = pairs.assigned(configuration.deployed_invitation)
+        self.deployed, self.elsewhere = pairs.deployed(configuration.deployed_invitation)
+        self.reviews = read_replies(site, configuration, self.roster, self.deployed).reviews
         usual = f"{self._group}/-/Conflict"
         conflicts = pairs.conflicts(configuration.text("conflicts_invitation"), usual)
-        self._barred = conflicts.real(self.deployed)
+        responses = Responses(site, configuration, self.roster, paper_of)
+        self._barred = conflicts.real(self.deployed | self.reviews)
+        self._barred |= responses.reasons(self.reviews).keys()
+        writers = {author for _, author in self._authored}
+        self._unchecked = (
+            set() if self.papers.are_people else responses.unchecked(conflicts, writers)
+        )
+        self._unchecked -= self.roster.named(checked, "conflicts_checked")
+        # An invitation checks the conflicts of its own pair.
+        self._settled = self.deployed | self.reviews | responses.accepted | conflicts.forced
         self._forced = conflicts.forced - self._barred - self._authored
         self.custom = custom_counts(configuration, edges, self.roster, paper_of)
         self.warnings: list[str] = []
@@ -103,15 +118,30 @@ class LiveVenue:
         `staying` pairs will not be posted, so they may be with an outside or emergency reviewer.
         """
         rows = self._proposal.assigned
-        guests = {(p, name) for p, name, _ in rows if name not in self._member_of} & {*staying}
-        rows = [row for row in rows if row[:2] not in guests]
+        outside = {
+            (paper, name): (paper, self._id_of.get(name, name))
+            for paper, name, _ in rows
+            if name not in self._member_of
+        }
+        guests = {*outside.values()} & {*staying}
+        rows = [row for row in rows if outside.get(row[:2]) not in guests]
         faults = self._faults_of_papers({paper for paper, *_ in rows})
         faults += self._faults_of_people({name for _, name, _ in rows})
         known = list(self._resolved(rows))
         times = Counter(pair for pair, _ in known)
-        faults += _listed("Assigned twice", _shown(p for p, n in times.items() if n > 1))
-        faults += _listed("Authors on their own papers", _shown(times.keys() & self._authored))
-        faults += _listed("Conflicts", _shown(times.keys() & self._barred - self._authored))
+        faults += _listed("Assigned twice", shown(p for p, n in times.items() if n > 1))
+        # What stays on a decided paper is past mending.
+        live = times.keys() - {pair for pair in staying if pair[0] in self.closed}
+        faults += _listed("Authors on their own papers", shown(live & self._authored))
+        faults += _listed("Conflicts", shown(live & self._barred - self._authored))
+        decided = self.closed - self._left
+        late = {pair for pair in live - self.deployed if pair[0] in decided}
+        faults += _listed("New reviewers on decided papers", shown(late - self.reviews))
+        unchecked = {reviewer for _, reviewer in live - self._settled} & self._unchecked
+        faults += [
+            f"{fault}. {RUN_SETUP}. Or check them yourself, and give --conflicts_checked their ids"
+            for fault in _listed("Members whose conflicts were never computed", unchecked)
+        ]
         if faults:
             raise InputError(
                 f"{self._proposal.source} does not fit the venue as it is now, so nothing was "
@@ -122,12 +152,13 @@ class LiveVenue:
 
     def alternates(self, assigned: set[Pair]) -> Scores:
         """The alternates who could step in."""
-        rows, papers = self._proposal.alternates, {*self.proposed_papers}
-        closed = self._barred | self._authored | assigned
+        rows = [row for row in self._proposal.alternates if row[0] not in self.closed]
+        papers, taken = {*self.proposed_papers}, self._barred | self._authored | assigned
+        able = {*filter(self._has_profile, self.roster.members)} - self._unchecked
         found = {
             (paper, member): score
             for (paper, member), score in self._resolved(rows)
-            if paper in papers and (paper, member) not in closed and self._has_profile(member)
+            if paper in papers and member in able and (paper, member) not in taken
         }
         if len(found) < len(rows):
             self.warnings.append(
@@ -140,13 +171,14 @@ class LiveVenue:
         """Warn of what is allowed but seldom meant, in the assignment as it would be deployed."""
         panels, loads = sizes(pairs)
         demands, maximums = self.custom.demands, self.custom.maximums
+        under_review = self.reviewed - self.closed
         gaps = {
-            "Papers with no reviewer": [p for p in self.reviewed - {*panels} if demands.get(p, 1)],
+            "Papers with no reviewer": [p for p in under_review - {*panels} if demands.get(p, 1)],
             "Papers below their custom demand": [
-                p for p in panels if panels[p] < demands.get(p, 0)
+                p for p in under_review if 0 < panels[p] < demands.get(p, 0)
             ],
             "Reviewers above their custom load": [r for r in maximums if loads[r] > maximums[r]],
-            "Forced pairs that are missing": _shown(self._forced - {*pairs}),
+            "Forced pairs that are missing": shown(self._forced - {*pairs}),
         }
         self.warnings += [f"{gap}." for kind, ids in gaps.items() for gap in _listed(kind, ids)]
 
@@ -182,10 +214,6 @@ class LiveVenue:
                 yield (self.papers.id_of[paper], self._member_of[name]), score
 
 
-def _shown(pairs: Iterable[Pair]) -> list[str]:
-    return [f"{reviewer} on {paper}" for paper, reviewer in pairs]
-
-
 def _listed(kind: str, ids: Collection[str]) -> list[str]:
     return [f"{kind} ({len(ids):,}): {some(sorted(ids))}"] if ids else []
 
@@ -200,14 +228,20 @@ class Plan:
         self.warnings: list[str] = []
         staying = venue.deployed if only_added else set()
         pairs = venue.assigned(staying)
-        self.kept, self.dropped = venue.deployed & pairs.keys(), venue.deployed - pairs.keys()
-        self.whole = pairs.keys() | staying  # the assignment once this is deployed
+        self.deployed = venue.deployed | venue.elsewhere
+        self.kept = venue.deployed & pairs.keys()
+        # A file says nothing of other papers, such as another track's, nor does one that only adds.
+        papers = {*venue.proposed_papers} - venue.closed if self.kept or not only_added else set()
+        lacking = {pair for pair in venue.deployed - pairs.keys() if pair[0] in papers}
+        self.dropped, self.reviewed = lacking - venue.reviews, lacking & venue.reviews
+        self.has_reviews = bool(venue.reviews)
+        self.whole = pairs.keys() | (self.deployed - self.dropped)  # once the chair is done
         self.pairs = {pair: score for pair, score in pairs.items() if pair not in staying}
         venue.note_gaps(self.whole)
 
         proposals = site.api.invitation(settings.text("assignment_invitation"))
         self.uploads = [self._upload(Template(proposals, site.id), self.pairs)]
-        scores = self._scored(self.pairs | venue.alternates(self.whole))
+        scores = self._scored(self.pairs | venue.alternates(self.whole | staying))
         scores_id = settings.text("aggregate_score_invitation")
         if invitation := site.api.invitation_if_any(scores_id):
             self.uploads.append(self._upload(Template(invitation, site.id), scores))

@@ -16,7 +16,7 @@ import openreview
 
 from cobra_matcher.model.errors import OpenReviewError, count
 from cobra_matcher.openreview.client import Api, UnansweredError
-from cobra_matcher.openreview.records.configuration import edge_rule
+from cobra_matcher.openreview.records.configuration import RUN_SETUP, edge_rule
 from cobra_matcher.openreview.records.edges import Edges
 from cobra_matcher.openreview.records.people import OTHER_EYES
 from cobra_matcher.transport import awaited
@@ -77,8 +77,8 @@ class Template:
 
     def _unclear(self, fault: str) -> OpenReviewError:
         return OpenReviewError(
-            f"The invitation {self.id} {fault}, so nothing was posted. Run the venue's Paper "
-            "Matching Setup again, which rebuilds it."
+            f"The invitation {self.id} {fault}, so nothing was posted. {RUN_SETUP}, again. That "
+            "rebuilds it."
         )
 
 

@@ -1,21 +1,31 @@
 """A committee's matching configurations, and the form that they must fit.
 
 Also here are the stand-in for a committee that has none, and what a configuration points to:
-custom loads and demands, and deployed pairs.
+custom loads and demands, and the quota.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from cobra_matcher.model.errors import InputError, OpenReviewError, some
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.openreview.client import Api, NotFoundError, Site, plain
-from cobra_matcher.openreview.records.edges import MARK, Edges, Pair, Pairs, number
+from cobra_matcher.openreview.records.edges import Edges, Pair, number
 from cobra_matcher.openreview.records.people import GroupRoster, active_submissions
 
 ADDS_ONLY = "It holds only the pairs to add: deploy it with overwrite=False."
+RUN_SETUP = (
+    "Run the venue's Paper Matching Setup, or in the newer workflow its Conflict and Affinity "
+    "Score steps"
+)
 
+# An undeployment fails once reviews are in, and then leaves every pair in place.
+_DEPLOYED = ("Deployed", "Undeploying", "Undeployment Error")
+_WITHOUT_LOTTERY = ("MinMax", "FairFlow", "FairSequence", "FairIR")
+
+CONFLICT_BID = "Conflict"
 BID_SCORES = {"Very High": 1.0, "High": 0.5, "Neutral": 0.0, "Low": -0.5, "Very Low": -1.0}
 _INVITATIONS = {
     "conflicts_invitation": "Conflict",
@@ -42,6 +52,8 @@ class ScoreType:
         if not self.labels:
             return number(edge.get("weight"), self.invitation)
         if edge.get("label") not in self.labels:
+            if edge.get("label") == CONFLICT_BID:  # it bars the pair, which then needs no score
+                return 0.0
             raise InputError(
                 Message(
                     "unknown_label",
@@ -68,6 +80,21 @@ class Configuration:
     @property
     def status(self) -> str:
         return str(self.content.get("status", "no status"))
+
+    @property
+    def is_deployed(self) -> bool:
+        """Whether its status says so. A deployment from Python leaves the status Complete."""
+        return self.status in _DEPLOYED
+
+    @property
+    def was_run(self) -> bool:
+        """Whether it has a proposal that could have been deployed. A draft has none."""
+        return self.is_deployed or self.status == "Complete"
+
+    @property
+    def heeds_limit(self) -> bool:
+        """Whether its solver reads the probability limit, which stays in a copied form."""
+        return self.content.get("solver") not in _WITHOUT_LOTTERY
 
     @property
     def deployed_invitation(self) -> str:
@@ -116,6 +143,11 @@ class Configuration:
             )
         return int(text)
 
+    def count_if_any(self, field: str) -> int | None:
+        """A count that may be missing."""
+        text = str(self.content.get(field, "")).strip()
+        return int(text) if text.isdecimal() else None
+
     def settings(self) -> dict[str, Any]:
         """The defaults of a venue folder, under the names of the flags."""
         old = "max_users" in self.content and "user_demand" not in self.content
@@ -158,33 +190,55 @@ def form_id(committee: str) -> str:
 def configurations(api: Api, committee: str) -> list[Configuration]:
     """All of a committee's configurations, oldest first."""
     try:
-        notes = api.notes(form_id(committee))
+        notes = list(api.notes(form_id(committee)))
     except NotFoundError:  # a venue with manual assignment has no form
         return []
     notes.sort(key=lambda note: (note.tcdate or 0, note.number or 0))
     return [Configuration(note.id, plain(note.content)) for note in notes]
 
 
-def choose(
-    options: Sequence[Configuration], title: str | None, flag: str = "--title"
-) -> tuple[Configuration, list[str]]:
-    """The newest configuration with this title, or else the newest deployed one; and warnings."""
-    if not options:
+def titled(history: Sequence[Configuration], title: str, setting: str) -> Configuration:
+    """The newest configuration with this title, which the chair gave as `setting`."""
+    if not history:
         raise InputError(f"This login sees no configuration, so none has the title {title!r}.")
-    field, wanted = ("status", "Deployed") if title is None else ("title", title)
-    fitting = [option for option in options if option.content.get(field) == wanted]
-    if not fitting:
-        titles = [f"{o.title!r} ({o.status})" for o in options[::-1]]
-        raise InputError(
-            f"No configuration has the {field} {wanted!r}. Name one with {flag}: "
-            f"{some(titles, 20)}."
-        )
-    if len(fitting) == 1:
-        return fitting[0], []
-    return fitting[-1], [
-        f"Several configurations have the {field} {wanted!r}: {some([o.title for o in fitting])}. "
-        f"Papers, weights and loads are those of the newest, {fitting[-1].title!r}."
-    ]
+    for configuration in reversed(history):
+        if configuration.title == title:
+            return configuration
+    raise no_choice(history, f"has the title {title!r}", setting)
+
+
+def no_choice(history: Sequence[Configuration], wanted: str, setting: str) -> InputError:
+    """The error that lists the configurations, none of which is as `wanted`."""
+    titles = some([f"{c.title!r} ({c.status})" for c in reversed(history)], 20)
+    cause = f"No configuration {wanted}. Name one with "
+    return InputError(Message("no_configuration", cause, Setting(setting), f": {titles}."))
+
+
+def in_force(api: Api, history: Sequence[Configuration]) -> Configuration | None:
+    """The configuration that was deployed last, as far as that can be told. None if none was.
+
+    A deployment from Python sets no status, so it shows only in how much of a proposal is deployed.
+    """
+    first = max((i for i, c in enumerate(history) if c.is_deployed), default=None)
+    edges = Edges(api)
+    if first is None and not (history and edges.count(history[-1].deployed_invitation)):
+        return None
+
+    @cache
+    def pairs(invitation: str, label: str | None = None) -> set[Pair]:
+        page = edges.all_heads(invitation, (), label)
+        return {(head, edge["tail"]) for head, own in page.items() for edge in own}
+
+    def share(candidate: Configuration) -> float:
+        proposal = pairs(candidate.text("assignment_invitation"), candidate.title)
+        return len(proposal & pairs(candidate.deployed_invitation)) / max(len(proposal), 1)
+
+    complete = [c for c in reversed(history[first or 0 :]) if c.status == "Complete"]
+    if later := next((c for c in complete if c.adds_only and share(c) > 0.5), None):
+        return later
+    if first is not None:
+        return history[first]
+    return max(complete, key=share, default=history[-1])
 
 
 def read_form(api: Api, committee: str) -> Any:
@@ -195,8 +249,9 @@ def read_form(api: Api, committee: str) -> Any:
             Message(
                 "no_form",
                 f"There is no matching form {form_id(committee)}. The venue must use automatic "
-                "assignment, and have run its Paper Matching Setup for this committee. Name "
-                "another with --committee.",
+                f"assignment. {RUN_SETUP}, for this committee. Or name another with ",
+                Setting("committee"),
+                ".",
             )
         )
     return form
@@ -264,6 +319,16 @@ def custom_counts(
     return found
 
 
+def quota(api: Api, configuration: Configuration) -> int | None:
+    """The load to which OpenReview holds changes by hand, if it states one.
+
+    Each deployment sets it to its configuration's max_papers, and a new matching setup clears it.
+    """
+    named = configuration.content.get("custom_max_papers_invitation")
+    stated = edge_rule(named and api.invitation_if_any(named), "weight").get("default")
+    return stated if isinstance(stated, int) else None
+
+
 def standard_configuration(site: Site, committee: str, form: Any) -> Configuration:
     """A stand-in, from a new form or OpenReview's usual names. It has no demand and no loads."""
     content: dict[str, Any] = {
@@ -288,38 +353,12 @@ def _usual_papers(site: Site, assignments: str) -> str:
 
 
 def _usual_scores(site: Site, committee: str) -> dict[str, Any]:
-    bids = f"{committee}/-/{site.settings.get('bid_name', 'Bid')}"
     usual = {
         f"{committee}/-/Affinity_Score": {"weight": 1, "default": 0},
-        bids: {"weight": 1, "default": 0, "translate_map": BID_SCORES},
+        site.bids(committee): {"weight": 1, "default": 0, "translate_map": BID_SCORES},
     }
     return {
         invitation: entry
         for invitation, entry in usual.items()
         if site.api.invitation_if_any(invitation) or Edges(site.api).count(invitation)
     }
-
-
-def deployed_pairs(
-    api: Api, content: Mapping[str, Any], papers: Sequence[str], reviewers: Sequence[str]
-) -> list[Pair]:
-    """What is already assigned, for the configuration note with this content."""
-    invitation = Configuration("", plain(content)).deployed_invitation
-    if not Edges(api).count(invitation):
-        return []
-    return sorted(_pairs(api, papers, reviewers).assigned(invitation))
-
-
-def marked_pairs(
-    api: Api, content: Mapping[str, Any], papers: Sequence[str], reviewers: Sequence[str]
-) -> list[Pair]:
-    """The pairs whose only conflict is the mark of a second matching."""
-    invitation = Configuration("", plain(content)).text("conflicts_invitation")
-    if not Edges(api).count(invitation, MARK):
-        return []
-    conflicts = _pairs(api, papers, reviewers).conflicts(invitation)
-    return sorted(conflicts.marked - conflicts.barred)
-
-
-def _pairs(api: Api, papers: Sequence[str], reviewers: Sequence[str]) -> Pairs:
-    return Pairs(Edges(api), GroupRoster(api, reviewers), {paper: paper for paper in papers})

@@ -6,9 +6,9 @@
 import io
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -20,6 +20,7 @@ from cobra_matcher.openreview.records.people import OTHER_EYES, GroupRoster
 EDGES_PER_PAGE = 100_000
 HEADS_PER_PAGE = 1000
 EDGES_IN_ONE_REPLY = 500_000
+TAILS_ONE_BY_ONE = 40  # more requests than that could meet a rate limit
 
 Edge = dict[str, Any]
 Page = dict[str, list[Edge]]  # by head
@@ -27,6 +28,7 @@ Memory = Callable[[Any, Callable[[], Page]], Page]  # fetches a page, or recalls
 
 # Before a second matching, chairs post the deployed pairs as conflicts with this label.
 MARK = "Current Assignment"
+COMPUTED = "Conflict"  # the label of the conflicts that a matching setup finds
 
 Pair = tuple[str, str]
 
@@ -41,14 +43,30 @@ class Edges:
         self._with_archive = archive and api.version == 2
         self.warnings: list[str] = []
 
-    def count(self, invitation: str, label: str | None = None, head: str | None = None) -> int:
-        """How many current edges the server has."""
-        query = {"invitation": invitation, "label": label, "head": head, **self._api.scope}
+    def count(self, invitation: str, label: str | None = None, **ends: str) -> int:
+        """How many current edges the server has. `ends` may be a `head` or a `tail`."""
+        query = {"invitation": invitation, "label": label, **ends, **self._api.scope}
         try:
             with self._api.asking(f"count the edges of {invitation}") as client:
                 return int(client.get_edges_count(**query))
         except NotFoundError:  # a configuration may name invitations that were never set up
             return 0
+
+    def tails(self, invitation: str, wanted: Collection[str]) -> set[str]:
+        """Those of the `wanted` tails that have any current edge. No edge is read."""
+        if len(wanted) <= TAILS_ONE_BY_ONE:
+            return {tail for tail in wanted if self.count(invitation, tail=tail)}
+        found: set[str] = set()
+        while True:
+            with self._api.asking(f"count the edges of {invitation}") as client:
+                query = {"limit": HEADS_PER_PAGE, "offset": len(found), **self._api.scope}
+                groups = client.get_grouped_edges(
+                    invitation, groupby="tail", select="count", **query
+                )
+                page = {group["id"]["tail"] for group in groups}
+            if page <= found:
+                return found.intersection(wanted)
+            found |= page
 
     def by_head(self, invitation: str, heads: Collection[str], label: str | None = None) -> Page:
         """All edges of these heads."""
@@ -59,13 +77,22 @@ class Edges:
         self, invitation: str, heads: Collection[str], label: str | None = None
     ) -> Iterator[Page]:
         """The edges of these heads. A head that was cut short comes again, with all its edges."""
-        wanted, found = set(heads), False
-        for page in self._current(invitation, label, wanted):
+        wanted = set(heads)
+        for page in self._pages(invitation, label, wanted):
+            yield {head: edges for head, edges in page.items() if head in wanted}
+
+    def all_heads(self, invitation: str, known: Collection[str], label: str | None = None) -> Page:
+        """The edges of every head. Those of the `known` ones are checked against the count."""
+        pages = self._pages(invitation, label, set(known))
+        return {head: edges for page in pages for head, edges in page.items()}
+
+    def _pages(self, invitation: str, label: str | None, heads: set[str]) -> Iterator[Page]:
+        found = False
+        for page in self._current(invitation, label, heads):
             found = found or bool(page)
-            yield {head: edges for head, edges in page.items() if head in wanted}
+            yield page
         if self._with_archive and not found:
-            page = self._archived(invitation, label)
-            yield {head: edges for head, edges in page.items() if head in wanted}
+            yield self._archived(invitation, label)
 
     def _current(self, invitation: str, label: str | None, heads: set[str]) -> Iterator[Page]:
         total = self.count(invitation, label)
@@ -89,7 +116,7 @@ class Edges:
                 sizes[head] = len(edges)
             return longer
 
-        limit = min(max(EDGES_PER_PAGE * len(heads) // total, 1), HEADS_PER_PAGE)
+        limit = min(max(EDGES_PER_PAGE * (len(heads) or total) // total, 1), HEADS_PER_PAGE)
         offset = 0
         while True:
             page = fetch(limit=limit, offset=offset)
@@ -104,7 +131,7 @@ class Edges:
         for head in sorted(heads, key=lambda head: (head in sizes, head)):
             if read >= total:
                 return
-            expected = self.count(invitation, label, head)
+            expected = self.count(invitation, label, head=head)
             if expected > sizes.get(head, 0):
                 yield news({head: _whole_head(fetch, invitation, head, expected)})
 
@@ -179,9 +206,14 @@ def number(value: Any, where: str) -> float:
 class Conflicts:
     """The edges of a conflicts invitation."""
 
-    barred: set[Pair]
-    marked: set[Pair]  # barred only so that a second matching does not assign them again
-    forced: set[Pair]
+    barred: set[Pair] = field(default_factory=set)
+    # Barred only so that a second matching does not assign them again.
+    marked: set[Pair] = field(default_factory=set)
+    forced: set[Pair] = field(default_factory=set)
+    # Members, by the edges that they have on any paper at all.
+    computed: set[str] = field(default_factory=set)  # a conflict from a matching setup
+    others: set[str] = field(default_factory=set)  # a conflict from elsewhere
+    vouched: set[str] = field(default_factory=set)  # weight 0: the chair has checked her
 
     def real(self, deployed: set[Pair]) -> set[Pair]:
         """The pairs that may not be assigned. A mark still bars a pair that was taken away."""
@@ -189,36 +221,61 @@ class Conflicts:
 
 
 class Pairs:
-    """Reads edges as (paper, member). Someone outside the committee keeps the id on the edge."""
+    """Reads edges as (paper, member). Someone outside the committee goes by her profile's id."""
 
     def __init__(self, edges: Edges, roster: GroupRoster, paper_of: Mapping[str, str]) -> None:
         self._edges, self._roster = edges, roster
         self._paper_of = paper_of  # by head
+        self._papers = {*paper_of.values()}
 
     def assigned(self, invitation: str, label: str | None = None) -> set[Pair]:
         """The pairs of an assignment. A proposal's label is the title of its configuration."""
-        return {pair for pair, _ in self._read(invitation, label)}
+        return {pair for pair, _ in self._read(invitation, label) if pair[0] in self._papers}
+
+    def deployed(self, invitation: str) -> tuple[set[Pair], set[Pair]]:
+        """The pairs of these papers, and those of all others, which count in a load as well."""
+        pairs = {pair for pair, _ in self._read(invitation)}
+        elsewhere = {pair for pair in pairs if pair[0] not in self._papers}
+        return pairs - elsewhere, elsewhere
+
+    def labels(self, invitation: str) -> list[tuple[Pair, str]]:
+        """The pair and the label of each edge."""
+        edges = self._read(invitation)
+        return [(pair, str(edge["label"] or "")) for pair, edge in edges if pair[0] in self._papers]
 
     def conflicts(self, *invitations: str) -> Conflicts:
         """The conflicts and forced pairs of members, under any of their ids."""
-        found, members = Conflicts(set(), set(), set()), {*self._roster.members}
+        found, members = Conflicts(), {*self._roster.members}
         for invitation in dict.fromkeys(invitations):
-            for pair, edge in self._read(invitation):
-                weight = number(edge["weight"], invitation) if pair[1] in members else 0
+            for (paper, member), edge in self._read(invitation):
+                if member not in members:
+                    continue
+                weight, label = number(edge["weight"], invitation), str(edge["label"]).strip()
+                if not weight:
+                    found.vouched.add(member)
+                    continue
                 if weight == 1:
-                    found.forced.add(pair)
-                elif weight:
-                    is_mark = str(edge["label"]).strip().casefold() == MARK.casefold()
-                    (found.marked if is_mark else found.barred).add(pair)
+                    pairs = found.forced
+                elif label.casefold() == MARK.casefold():
+                    pairs = found.marked
+                else:
+                    pairs = found.barred
+                    (found.computed if label == COMPUTED else found.others).add(member)
+                if paper in self._papers:
+                    pairs.add((paper, member))
         return found
 
     def _read(self, invitation: str, label: str | None = None) -> Iterator[tuple[Pair, Edge]]:
-        page = self._edges.by_head(invitation, self._paper_of, label)
-        members = self._roster.find({edge["tail"] for edges in page.values() for edge in edges})
+        page = self._edges.all_heads(invitation, self._paper_of, label)
+        people = self._roster.ids({edge["tail"] for edges in page.values() for edge in edges})
         for head, edges in page.items():
             for edge in edges:
-                tail: str = edge["tail"]
-                yield (self._paper_of[head], members.get(tail, tail)), edge
+                yield (self._paper_of.get(head, head), people[edge["tail"]]), edge
+
+
+def shown(pairs: Iterable[Pair]) -> list[str]:
+    """Pairs as a message names them."""
+    return [f"{reviewer} on {paper}" for paper, reviewer in pairs]
 
 
 def sizes(pairs: Collection[Pair]) -> tuple[Counter[str], Counter[str]]:

@@ -4,6 +4,7 @@ A person may go by several usernames and emails, which only her profile ties tog
 of a matching are submissions, or the members of another group.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -25,6 +26,10 @@ OTHER_EYES = Message(
     ".",
 )
 
+# A venue names its own fields: keywords, subject_areas, primary_area, research_topic and so on.
+_TOPIC_FIELD = re.compile(r"(.*[_ ])?(keyword|topic|area)s?", re.IGNORECASE)
+_PROFILE_PARTS = ("names", "history", "expertise")
+
 
 class GroupRoster:
     """A group's members, under the ids that the group lists."""
@@ -45,6 +50,31 @@ class GroupRoster:
         """The member's id for each of these names that belongs to a member."""
         profiles = self.profile_ids(names)
         return {name: self._member_of[p] for name, p in profiles.items() if p in self._member_of}
+
+    def ids(self, names: Iterable[str]) -> dict[str, str]:
+        """One id for each name: a member's in the group, and anyone else's in her profile."""
+        return {name: self._member_of.get(p, p) for name, p in self.profile_ids(names).items()}
+
+    def named(self, names: Sequence[str], setting: str) -> set[str]:
+        """The members whom the chair named in a setting. Raises InputError for any other name."""
+        found = self.find(filter(names_a_person, names))
+        if unknown := [name for name in names if name not in found]:
+            raise InputError(
+                Message(
+                    "not_members",
+                    f"The committee has no member {some(unknown)}. Give ",
+                    Setting(setting),
+                    " their profile ids or emails.",
+                    ids=unknown,
+                )
+            )
+        return {*found.values()}
+
+    def admit(self, outsiders: Iterable[str]) -> None:
+        """Count these people as members from now on."""
+        for name, profile in self.profile_ids(outsiders).items():
+            self._member_of.setdefault(profile, name)
+        self.members = list(self._member_of.values())
 
     def profile_ids(self, names: Iterable[str]) -> dict[str, str]:
         """The profile id of each name, member or not. A name with no profile stands for itself."""
@@ -79,6 +109,11 @@ class GroupRoster:
                 found.add(min(openreview.tools.subdomains(domain), key=len, default=domain))
         return sorted(found)
 
+    def topics(self, member: str) -> list[str]:
+        """The keywords under a member's expertise."""
+        entries = self._content(member).get("expertise") or ()
+        return _texts(entry.get("keywords") for entry in entries)
+
     def _content(self, member: str) -> dict[str, Any]:
         return self._contents.get(self._profile_of[member], {})
 
@@ -93,7 +128,18 @@ class GroupRoster:
             self._profile_of[name] = found[query].id if found.get(query) else query
         for profile in filter(None, found.values()):
             content = profile.content or {}
-            self._contents[profile.id] = {part: content.get(part) for part in ("names", "history")}
+            self._contents[profile.id] = {part: content.get(part) for part in _PROFILE_PARTS}
+
+
+def names_a_person(name: str) -> bool:
+    """Whether a profile could go by this name. OpenReview refuses to look up any other."""
+    return name.startswith("~") or "@" in name
+
+
+def _texts(values: Iterable[Any]) -> list[str]:
+    """The distinct texts in these fields, each of which may be a list."""
+    items = (item for value in values for item in (value if isinstance(value, list) else [value]))
+    return list(dict.fromkeys(x.strip() for x in items if isinstance(x, str) and x.strip()))
 
 
 def _tidy(name: str) -> str:
@@ -108,6 +154,15 @@ class Paper:
     title: str
     authors: list[str]  # as the submission names them; none if the login may not read them
     content: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def abstract(self) -> str:
+        return str(self.content.get("abstract", ""))
+
+    @property
+    def topics(self) -> list[str]:
+        """Its keywords and subject areas."""
+        return _texts(value for name, value in self.content.items() if _TOPIC_FIELD.fullmatch(name))
 
 
 class Submissions:
@@ -126,7 +181,7 @@ class Submissions:
 
     def left(self, site: Site) -> set[str]:
         """The papers that were withdrawn or desk-rejected."""
-        name = site.settings.get("submission_name", "Submission")
+        name = site.submission_name
         states = [
             site.settings.get("withdrawn_venue_id", f"{site.id}/Withdrawn_{name}"),
             site.settings.get("desk_rejected_venue_id", f"{site.id}/Desk_Rejected_{name}"),
@@ -142,6 +197,14 @@ class Submissions:
             for key in self.by_id.keys() - self.left(site)
             if all(_as_text(self.by_id[key].content.get(name)) == value for name, value in wanted)
         )
+
+    def closed(self, site: Site) -> set[str]:
+        """The papers that take no new reviewer: those that were decided, and those that left."""
+        # A matching may be meant for another state, as when shepherds get the accepted papers.
+        states = (None, _active(site), self._filters.get("venueid"))
+        return {
+            key for key, paper in self.by_id.items() if paper.content.get("venueid") not in states
+        }
 
     def _read_notes(self, api: Api, invitation: str) -> None:
         if api.version == 1:  # as in the matcher, only API v1 filters on the server
@@ -167,14 +230,12 @@ class Submissions:
 
 def active_submissions(site: Site) -> str:
     """The `paper_invitation` of all papers under review."""
-    name = site.settings.get("submission_name", "Submission")
-    invitation = site.settings.get("submission_id", f"{site.id}/-/{name}")
+    invitation = site.settings.get("submission_id", f"{site.id}/-/{site.submission_name}")
     return f"{invitation}&content.venueid={_active(site)}"
 
 
 def _active(site: Site) -> str:
-    name = site.settings.get("submission_name", "Submission")
-    return str(site.settings.get("submission_venue_id", f"{site.id}/{name}"))
+    return str(site.settings.get("submission_venue_id", f"{site.id}/{site.submission_name}"))
 
 
 def _author_ids(note: Any) -> list[str]:

@@ -75,11 +75,12 @@ def build_venue(
     bids = [table for table in roster.of(SCORES) if table.holds == "bids"]
     unwilling = union(ints(), *(pair_keys(t, roster.positions, t.values < 0) for t in bids))
     zeros = options.allow_zero_score_assignments
+    usual_demands = [max(options.num_reviewers, options.least_demands.get(p, 0)) for p in papers]
     venue = Venue(
         papers=tuple(papers),
         reviewers=tuple(reviewers),
         scores=_scores(roster, options.weights, warnings),
-        demands=_counts(roster, DEMANDS, options.num_reviewers, warnings),
+        demands=_counts(roster, DEMANDS, usual_demands, warnings),
         minimums=_counts(roster, MIN_PAPERS, options.min_papers_default, warnings),
         maximums=_counts(roster, MAX_PAPERS, options.max_papers_default, warnings),
         conflicts=conflicts,
@@ -125,7 +126,9 @@ def _refuse_barred_forced(roster: Roster, forced: Ints, conflicts: Ints, authore
             )
 
 
-def _counts(roster: Roster, kind: Kind, default: int | None, warnings: list[str]) -> Ints:
+def _counts(
+    roster: Roster, kind: Kind, default: int | list[int] | None, warnings: list[str]
+) -> Ints:
     """A count for each paper or reviewer."""
     side = PAPER if kind is DEMANDS else REVIEWER
     counts = ints(np.full(len(roster.ids[side]), -1 if default is None else default))

@@ -212,6 +212,26 @@ def test_titles_and_names_unless_anonymized(server, online, folder, tmp_path):
     assert not read_venue(tmp_path / "blind").names
 
 
+def test_text_is_kept_for_a_venue_with_no_scores(server, online, folder, tmp_path):
+    fill(server)
+    made.configure(server, "draft", scores_specification={})
+    server.edges = [edge for edge in server.edges if edge["invitation"] != AFFINITY]
+    text = {"abstract": "We trade\nin $\\alpha$.", "keywords": ["core", "trades"]}
+    made.submit(server, "paperA", [A], primary_area="Games", human_subjects="No", **text)
+    server.profiles[0]["content"]["expertise"] = [{"keywords": ["matching", "flows"]}]
+    assert "cobra-matcher score" in online("pull", "--output", folder, "--title", "draft").err
+    assert rows(folder / "papers.csv")[:3] == [
+        ("paper", "title", "abstract", "topics"),
+        ("paperA", "", "We trade in $\\alpha$.", "Games; core; trades"),
+        ("paperB", "", "", ""),
+    ]
+    assert rows(folder / "reviewers.csv")[1] == (A, "", "matching; flows")
+    assert (read_venue(folder).caveats, read_venue(folder).to_check) == ((), ())
+    online("pull", "--output", tmp_path / "blind", "--title", "draft", "--anonymize")
+    for name in ("papers.csv", "reviewers.csv"):
+        assert {len(row) for row in rows(tmp_path / "blind" / name)} == {1}
+
+
 def test_a_custom_load_above_the_default_is_no_overload(server, online, offline, folder):
     fill(server)
     deploy(server, made.STABLE | {"paperC": B})

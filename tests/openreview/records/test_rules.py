@@ -7,7 +7,7 @@ import openreview
 import pytest
 
 from cobra_matcher import read_venue
-from cobra_matcher.openreview.records import Api, deployed_pairs, marked_pairs, read_rules
+from cobra_matcher.openreview.records import Api, read_rules, read_unseen
 from tests.openreview import fake_venue as made
 from tests.openreview.fake_server import TOKEN
 from tests.openreview.fake_venue import COMMITTEE, REVIEWERS, VENUE, A, B, C, D, link
@@ -53,9 +53,8 @@ def test_deployed_and_marked_pairs(server, api):
     for paper in ("paperA", "paperB"):
         link(server, made.DEPLOYED, paper, "~Reviewer_B2")
         link(server, made.CONFLICT, paper, B, -1, label="Current Assignment")
-    papers = list(made.AUTHORS)
-    assert deployed_pairs(api, note, papers, REVIEWERS) == [("paperA", B), ("paperB", B)]
-    assert marked_pairs(api, note, papers, REVIEWERS) == [("paperA", B)]
+    unseen = read_unseen(api, note, list(made.AUTHORS), REVIEWERS, REVIEWERS)
+    assert (unseen.deployed, unseen.marked) == ({("paperA", B), ("paperB", B)}, {("paperA", B)})
 
 
 @pytest.mark.parametrize("flags", [[], ["--anonymize"]])
