@@ -148,13 +148,19 @@ class Options:
     # An empty file of authors does not say this, as it could be a failed export.
     no_reviewing_authors: bool = _one("switch", default=False, ways=("key",), goes_with="authors")
     num_reviewers: int = _one("count", "reviews for each paper (default: {default})", 3)
-    demands: Paths = _table("paper,count rows for papers that need another number")
+    demands: Paths = _table(
+        "paper,count rows for papers that need another number", merge="replaces and warns"
+    )
     # Panels that grew on the platform. Unlike a demand, this gives way to a higher default.
     least_demands: Mapping[str, int] = _mapping("count", "", ways=("key",))
     min_papers_default: int = _one("count", "the least load of a reviewer (default: {default})", 0)
-    min_papers: Paths = _table("reviewer,count rows for reviewers with another least load")
+    min_papers: Paths = _table(
+        "reviewer,count rows for reviewers with another least load", merge="replaces and warns"
+    )
     max_papers_default: int | None = _one("count", "the greatest load of a reviewer")
-    max_papers: Paths = _table("reviewer,count rows for reviewers with another greatest load")
+    max_papers: Paths = _table(
+        "reviewer,count rows for reviewers with another greatest load", merge="replaces and warns"
+    )
     # Unless it is given, it holds where someone bid against a paper, so that a blank beats a no.
     allow_zero_score_assignments: bool | None = _one(
         "switch", "let pairs with score 0, or with no score, be assigned"

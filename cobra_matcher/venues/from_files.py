@@ -1,21 +1,19 @@
 """Read a venue from a folder, from single files, or from both."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import SCHEMA
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.tables import Column, Sheet, open_file, shown
-from cobra_matcher.venues.columns import SEARCHED, Part
+from cobra_matcher.tables import Column, open_file, shown
+from cobra_matcher.venues.columns import Part
 from cobra_matcher.venues.folder import entries, table_files
-from cobra_matcher.venues.identity import Directory, same_key
+from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.inputs import Inputs, find_inputs
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
@@ -24,6 +22,7 @@ from cobra_matcher.venues.parsing.bids import bid_meanings, with_codes
 from cobra_matcher.venues.parsing.files import FileReader
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.scored import with_sources
+from cobra_matcher.venues.set_aside import SetAside
 from cobra_matcher.venues.unread import (
     Mentions,
     distinct_parts,
@@ -35,10 +34,7 @@ from cobra_matcher.venues.unread import (
     venue_spellings,
 )
 from cobra_matcher.venues.vocabulary import (
-    AUTHORS,
-    BARRING,
     CONFLICTS,
-    CONSTRAINTS,
     COUNTS,
     PAPER,
     PAPERS,
@@ -47,16 +43,11 @@ from cobra_matcher.venues.vocabulary import (
     TITLED,
     TITLES,
     Context,
-    Kind,
     file_names,
-    says_conflict,
-    topic,
 )
 
 File = str | PathLike[str]
 Files = File | Sequence[File]
-
-_SCANNED = 200_000  # rows of the scores that a flag has replaced
 
 
 @dataclass(frozen=True)
@@ -164,22 +155,16 @@ def read_inputs(
             warnings.append(Message("empty_table", text, source=table.source))
     if not options.scores:
         tables.append(Table(SCORES, "the scores", (Column.of([]), Column.of([]))))
-    aside = {kind: _set_aside(paths, kind, reader) for kind, paths in inputs.set_aside.items()}
-    kept = [
-        replace(t, kind=CONFLICTS, standing="tentative", warnings=())
-        for kind in (AUTHORS, SCORES)
-        for t in aside.get(kind, ())
-    ]
+    aside = SetAside(inputs.set_aside, reader)
     tell("Checking the venue")
-    remembered = inputs.history.tables()
+    joined = [*tables, *aside.kept, *inputs.history.tables()]
     warnings += inputs.history.warnings
-    venue = build_venue([*tables, *kept, *remembered], options, bounds, warnings)
+    venue = aside.noted(build_venue(joined, options, bounds, warnings), joined, options)
     venue = replace(venue, limits=replace(venue.limits, lots=inputs.history.lots))
-    venue = replace(venue, warnings=(*venue.warnings, *_set_aside_warnings(venue, aside)))
     unread = unread_entries(parts, Mentions(venue_spellings(venue, tables)), open_pairs(venue))
     venue = replace(venue, to_check=(*unread, *unsettled(venue.to_check, context)))
     venue = with_sources(venue, options.scores)
-    return Reading(venue, _roles(inputs, [*tables, *kept]), _guessed_columns(parts))
+    return Reading(venue, _roles(inputs, [*tables, *aside.kept]), _guessed_columns(parts))
 
 
 def _files(inputs: Inputs, besides: Iterable[Path], context: Context) -> list[Part]:
@@ -214,62 +199,6 @@ def _without_overruled_counts(tables: list[Table]) -> list[Table]:
             table = table.only(~ids.where(stated.__contains__))
         kept.append(table)
     return kept
-
-
-def _set_aside(paths: Sequence[Path], kind: Kind, reader: FileReader) -> list[Table]:
-    """The conflicts and authors in the folder's files that a flag has replaced."""
-    found, scratch = [], FileReader(reader.encoding, reader.context)
-    for path in paths:
-        with suppress(InputError):  # a fault in it may be why it was replaced
-            if kind is not SCORES or _may_bar(open_file(path, reader.encoding).sheets()):
-                found += scratch.read(path, kind)
-    barred = [table.only(table.values < 0) for table in found if table.kind is CONSTRAINTS]
-    return barred + [
-        t for t in found if t.kind in BARRING and t.standing == "firm" and t.order != "unknown"
-    ]
-
-
-def _may_bar(sheets: Sequence[Sheet]) -> bool:
-    """Whether scores may hold conflicts. Most hold none, and are too large to read for nothing."""
-    for sheet in sheets:
-        headings = (cell for cells in sheet.body(0)[:SEARCHED] for cell in cells)
-        cells = {cell for _, row in islice(sheet.rows(), _SCANNED) for cell in row[1:]}
-        words = (cell for cell in cells if cell[:1].isalpha())
-        if any(map(topic, (sheet.title, *headings))) or any(map(says_conflict, words)):
-            return True
-    return False
-
-
-def _set_aside_warnings(venue: Venue, aside: Mapping[Kind, Sequence[Table]]) -> list[str]:
-    warnings = []
-    for kind, tables in aside.items():
-        if not tables:
-            continue
-        papers, reviewers = Directory(venue.papers), Directory(venue.reviewers)
-        rows = (row for table in tables for row in table.rows())
-        pairs = {
-            f"{p}–{r}"
-            for a, b in rows
-            for p in papers.split(a)
-            for r in reviewers.split(b)
-            if p in papers.ids and r in reviewers.ids
-        }
-        pairs -= {*venue.pair_names(venue.authored)}
-        source = some(sorted({table.source for table in tables}))
-        if kind is CONSTRAINTS and (lost := sorted(pairs - {*venue.pair_names(venue.conflicts)})):
-            warnings.append(
-                f"--constraints sets aside {count(len(lost), 'conflict')} of {source}, so that "
-                f"these pairs may be assigned: {some(lost)}. To keep them, give both files to "
-                "--constraints. A file that holds only conflicts can go to --conflicts instead, "
-                "which adds to the folder."
-            )
-        elif kind is AUTHORS and pairs:
-            warnings.append(
-                f"--authors sets aside {count(len(pairs), 'authorship')} of {source}, which stay "
-                f"as conflicts: {some(sorted(pairs))}. If they are authors, give both files to "
-                "--authors."
-            )
-    return warnings
 
 
 def _roles(inputs: Inputs, tables: Sequence[Table]) -> dict[str, list[str]]:

@@ -81,7 +81,7 @@ def find_inputs(
         warnings.append(f"Ignored {options.user_group_file[0]}, since no --user_group was chosen.")
     set_aside = {
         kind: [path for path in _paths(own.get(kind.name)) if not _among(path, tables[kind])]
-        for kind in (SCORES, CONSTRAINTS, AUTHORS)
+        for kind in FOLDER_KINDS
     }
     path = stored.path if stored else None
     known = [
@@ -160,8 +160,23 @@ def _merged(
                     "with the flag too."
                 )
                 warnings.append(Message("replaced_option", Setting(name), text, option=name))
+        if lifted := _lifted_bars(name, before, value):
+            text = (
+                f" overrules {some(lifted)} in the folder, so that pairs which it bars may be "
+                "assigned. If that is right, change venue.json. Otherwise give the flag that too."
+            )
+            entry = Message("set_aside", Setting(name), text, option=name)
+            merged["to_check"] = (*merged.get("to_check", ()), entry)
         merged[name] = value
     return Options(**merged)
+
+
+def _lifted_bars(name: str, before: Any, now: Any) -> list[str]:
+    """The folder's settings that bar pairs, and that a flag has replaced."""
+    if SCHEMA[name].shape == "mapping":
+        barring = (CONFLICT, CONFLICTS.name, AUTHORS.name)
+        return [f"{k}={v}" for k, v in dict(before).items() if v in barring and now[k] != v]
+    return [attribute for attribute in before if attribute not in now] if name == "same" else []
 
 
 def _folder_settings(stored: Settings, given: Mapping[str, Any]) -> dict[str, Any]:
