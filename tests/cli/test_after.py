@@ -144,7 +144,8 @@ def test_later_flags_add_to_the_folder_and_a_later_number_wins(first, run, write
     put("forced.csv", "paper,reviewer,forced P2,K,1")
     first("--at_most 1 lab=x --at_most 2 sex=f")
     run(
-        "match --after r0 --max_papers two.csv --constraints forced.csv --at_most 1 sex=f --output r1"
+        "match --after r0 --max_papers two.csv --constraints forced.csv --at_most 1 sex=f "
+        "--output r1"
     )
     put("three.csv", "C,3")
     run("match --after r1 --max_papers three.csv --output r2")
