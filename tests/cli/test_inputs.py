@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from cobra_matcher import read_venue
 from tests.cli.plain import panels
 from tests.venues.helpers import save
 
@@ -124,9 +125,9 @@ def test_repeated_flags_and_the_folder_add_up(folder, reviewer, own, flags):
 def test_constraints_still_win_over_the_folder_and_say_what_that_costs(folder, reviewer):
     folder({"constraints.csv": "P1,A,-1 / P1,B,-1"})
     save(Path(), {"extra.csv": "P1,B,-1"})
-    chosen, warning = reviewer("--constraints extra.csv")
-    assert chosen == "A"
-    assert all(part in warning for part in ("1 conflict", "P1–A", "--conflicts"))
+    assert reviewer("--constraints extra.csv") == ("A", "")
+    [entry] = read_venue("v", constraints="extra.csv", max_papers_default=1).to_check
+    assert (entry.code, entry.fields["pairs"]) == ("set_aside", ["P1–A"])
     assert reviewer("--conflicts extra.csv") == ("C", "")
     assert reviewer("--constraints extra.csv v/constraints.csv") == ("C", "")
 
