@@ -241,6 +241,17 @@ def test_what_no_table_can_hold_is_to_check(venue, server):
     assert not [secret for secret in ("~", VENUE, *PAPERS) if secret in texts]
 
 
+def test_further_reviewers_on_most_papers_are_asked_of_no_other(venue, tmp_path):
+    venue.first_round()
+    (tmp_path / "more.csv").write_text("".join(f"{paper},3\n" for paper in PAPERS[:5]))
+    venue.pull()
+    venue.match("--demands", "more.csv")
+    venue.push_and_deploy()
+    assert venue.pull().err == ""
+    venue.match()
+    assert (venue.matched, len(venue.matched)) == (venue.deployed(), 21)
+
+
 def test_a_decided_paper_takes_nobody(venue, tmp_path):
     venue.first_round()
     venue.decide(PAPERS[:1])

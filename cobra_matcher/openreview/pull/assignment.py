@@ -45,7 +45,7 @@ class Assigned:
 class Rounds:
     """The custom counts beside the members' deployed pairs, of which some may be `marked`.
 
-    OpenReview keeps no record of a second matching, so `several` is judged by its traces.
+    OpenReview keeps no record of a second matching, so it is known only by its traces.
     `elsewhere` has each member's load on papers outside the venue, such as another track's.
     """
 
@@ -55,11 +55,11 @@ class Rounds:
         papers: Sequence[str],
         deployed: set[Pair],
         marked: set[Pair],
-        *,
         elsewhere: Counter[str],
-        demand: int,
-        maximum: int,
+        settings: Mapping[str, Any],
     ) -> None:
+        demand: int = settings["num_reviewers"]
+        maximum: int = settings["max_papers_default"]
         self._custom, self._papers, self._elsewhere = custom, papers, elsewhere
         self._deployed, self._marked = deployed, marked & deployed
         self._demand, self._maximum = demand, maximum
@@ -76,18 +76,23 @@ class Rounds:
         # The manual's steps give every reviewer an edge. A few edges are just reduced loads.
         everyone = bool(loads) and loads.keys() <= maximums.keys()
 
-        self.several = (
+        self._several = (
             bool(self._marked) or outgrown or _most(overfull) or (everyone and _most(overloaded))
         )
         self._loads_overwritten = everyone and (
             bool(self._marked) or demands_overwritten or _most(overloaded) or _most(remainders)
         )
         odd_loads = any(overloaded) or _most(remainders) if everyone else _most(overloaded)
-        self.caveats = [RESTORED] if self.several else [SUSPECTED] * (odd_loads or any(overfull))
+        # With no custom edge and no mark, nothing was overwritten: the panels have just grown.
+        self.overwritten = self._several and bool(
+            demands or self._loads_overwritten or self._marked
+        )
+        suspected = odd_loads or any(overfull)
+        self.caveats = [RESTORED] if self.overwritten else [SUSPECTED] * suspected
 
     def is_later(self, proposal: set[Pair]) -> bool:
         """Whether a proposal adds to the pairs of an earlier matching, by the present demands."""
-        if not (self.several and proposal and self._deployed - proposal):
+        if not (self._several and proposal and self._deployed - proposal):
             return False
         if self._marked:
             return not proposal & self._marked
@@ -101,7 +106,7 @@ class Rounds:
     def whole(self, later: set[Pair]) -> Counts:
         """The counts of the whole assignment. `later` is the last matching's pairs, if known."""
         left = _less(self._custom.maximums, self._maximum, self._elsewhere)
-        if not self.several:
+        if not (self.overwritten or later):
             return Counts(left, self._custom.demands)
         earlier = self._marked or self._deployed - later
         certain = bool(self._marked or later)
@@ -128,46 +133,28 @@ def read_assigned(
     venue: DownloadedVenue, state: UnderWay, history: Sequence[Configuration], *, proposed: bool
 ) -> Assigned:
     """The proposed or the deployed assignment. `history` is all configurations, oldest first."""
-    configuration, custom = venue.configuration, venue.counts()
     # An invitation adds a reviewer beyond any demand or load, so it is no trace of either.
     matched = _of_members(venue, state.present - state.accepted)
     _, elsewhere = sizes(_of_members(venue, state.elsewhere))
-    proposal = _proposal(venue, configuration) if proposed else set()
-    pairs, stated = proposal if proposed else state.present, quota(venue.site.api, configuration)
+    configuration, custom = venue.configuration, venue.counts()
+    pairs, source = state.present, configuration.deployed_invitation
+    if proposed:
+        pairs, source = _proposal(venue, configuration), configuration.text("assignment_invitation")
     if history:
-        settings = configuration.settings()
-        if stated is not None and not proposed and configuration.was_run:
-            settings["max_papers_default"] = stated
-        demand, maximum = settings["num_reviewers"], settings["max_papers_default"]
-        rounds = Rounds(
-            custom,
-            venue.papers,
-            matched,
-            state.marked,
-            elsewhere=elsewhere,
-            demand=demand,
-            maximum=maximum,
-        )
-        venue.caveats += rounds.caveats
+        settings = _configured_settings(venue, custom, proposed=proposed)
+        rounds = Rounds(custom, venue.papers, matched, state.marked, elsewhere, settings)
         # The oldest configuration can only be a first matching.
-        is_later = configuration is not history[0] and rounds.is_later(proposal)
-        if proposal and (is_later or configuration.adds_only):
-            pairs = proposal | state.present
+        is_later = proposed and configuration is not history[0] and rounds.is_later(pairs)
+        later = _of_members(venue, pairs) if is_later else set()
+        venue.caveats += [RESTORED] if later else rounds.caveats
+        counts = rounds.whole(later or _last_deployed(venue, rounds, history, matched))
+        if is_later or (proposed and configuration.adds_only):
+            pairs |= state.present
             venue.warnings.append(
                 f"{configuration.title!r} adds to the deployed pairs, so assignment.csv has both."
             )
-        later = _of_members(venue, proposal) if is_later else set()
-        counts = rounds.whole(later or _last_deployed(venue, rounds, history, matched))
-        if above := sorted(r for r, load in custom.maximums.items() if load > maximum > 0):
-            venue.warnings.append(
-                f"Kept {count(len(above), 'custom load')} above the default of {maximum}: "
-                f"{some(above)}. OpenReview's matcher would stop at the default."
-            )
     else:
-        settings, caveat = _assumed_settings(custom, matched, elsewhere, stated)
-        venue.caveats.append(caveat)
-        if "max_papers_default" not in settings:
-            venue.warnings.append("The venue states no maximum load: give --max_papers_default.")
+        settings = _assumed_settings(venue, custom, matched, elsewhere)
         left = _less(custom.maximums, settings.get("max_papers_default", 0), elsewhere)
         counts = Counts(left, custom.demands)
 
@@ -182,10 +169,24 @@ def read_assigned(
         )
     least = settings.get("min_papers_default", 0)
     minimums = _less({}, least, elsewhere) | dict.fromkeys(state.held, 0) if least else {}
-    source = configuration.deployed_invitation
-    if proposed:
-        source = configuration.text("assignment_invitation")
     return _checked(venue, source, Assigned(pairs, counts, grown, minimums, settings))
+
+
+def _configured_settings(
+    venue: DownloadedVenue, custom: Counts, *, proposed: bool
+) -> dict[str, Any]:
+    """The defaults of venue.json. Deployed pairs are held to the quota, and others to the form."""
+    configuration = venue.configuration
+    settings = configuration.settings()
+    if configuration.was_run and not proposed and (stated := quota(venue.site.api, configuration)):
+        settings["max_papers_default"] = stated
+    maximum = settings["max_papers_default"]
+    if above := sorted(r for r, load in custom.maximums.items() if load > maximum > 0):
+        venue.warnings.append(
+            f"Kept {count(len(above), 'custom load')} above the default of {maximum}: "
+            f"{some(above)}. OpenReview's matcher would stop at the default."
+        )
+    return settings
 
 
 def _less(own: Mapping[str, int], default: int, elsewhere: Counter[str]) -> dict[str, int]:
@@ -220,7 +221,7 @@ def _last_deployed(
     venue: DownloadedVenue, rounds: Rounds, history: Sequence[Configuration], deployed: set[Pair]
 ) -> set[Pair]:
     """The deployed pairs that the last of several matchings added, if they can be told."""
-    for configuration in reversed(history[1:] if rounds.several else []):
+    for configuration in reversed(history[1:] if rounds.overwritten else []):
         proposal = _proposal(venue, configuration)
         if 2 * len(proposal & deployed) > len(proposal) and rounds.is_later(proposal):
             return proposal & deployed
@@ -256,25 +257,28 @@ def _of_members(venue: DownloadedVenue, pairs: set[Pair]) -> set[Pair]:
 
 
 def _assumed_settings(
-    custom: Counts, assigned: set[Pair], elsewhere: Counter[str], stated_maximum: int | None
-) -> tuple[dict[str, Any], str]:
-    """The defaults of venue.json for a venue with no configuration, and a caveat."""
+    venue: DownloadedVenue, custom: Counts, assigned: set[Pair], elsewhere: Counter[str]
+) -> dict[str, Any]:
+    """The defaults of venue.json for a venue with no configuration, which gets a caveat."""
     panels, loads = sizes(assigned)
     loads += elsewhere
     ordinary = [size for paper, size in panels.items() if paper not in custom.demands]
     demand = max(multimode(ordinary or panels.values()), default=Options.num_reviewers)
     settings: dict[str, Any] = {"num_reviewers": demand, "allow_zero_score_assignments": True}
     ordinary = [load for reviewer, load in loads.items() if reviewer not in custom.maximums]
-    maximum = stated_maximum or max(ordinary or loads.values(), default=None)
+    stated = quota(venue.site.api, venue.configuration)
+    maximum = stated or max(ordinary or loads.values(), default=None)
     if maximum:
         settings["max_papers_default"] = maximum
-    caveat = (
+    else:
+        venue.warnings.append("The venue states no maximum load: give --max_papers_default.")
+    venue.caveats.append(
         "The venue has no matching configuration, so pull chose its settings: affinities and bids "
         f"with weight 1, and {count(demand, 'reviewer')} a paper"
         + (f", with at most {count(maximum, 'paper')} each" if maximum else "")
         + ". A verdict holds only for the settings that it ran with."
     )
-    return settings, caveat
+    return settings
 
 
 def _restored(left: int, earlier: int, default: int, certain: bool) -> int:

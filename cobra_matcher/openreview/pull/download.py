@@ -124,7 +124,7 @@ class DownloadedVenue:
         self.site, self.configuration, self._edges = site, configuration, edges
         group = configuration.text("match_group")
         self._found = found = Submissions(site.api, configuration.text("paper_invitation"))
-        self.papers, self.are_people = found.reviewed(site), found.are_people
+        self.papers = found.reviewed(site)
         self.decided = found.closed(site).intersection(self.papers)
         self.roster = GroupRoster(site.api, site.api.group(group).members or [])
         self.reviewers = sorted(self.roster.members)

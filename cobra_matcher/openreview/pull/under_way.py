@@ -64,8 +64,7 @@ class UnderWay:
         self._note_conflicts(barred)
 
         authors = {author for _, author in authored}
-        doubt = self._open and not venue.are_people
-        self._unchecked = self._responses.unchecked(edges, authors) if doubt else set()
+        self._unchecked = self._responses.unchecked(edges, authors) if self._open else set()
         self._unchecked -= self._outsiders | venue.roster.named(checked, "conflicts_checked")
 
     @property
@@ -113,7 +112,7 @@ class UnderWay:
             )
         edges = self._edges
         has_conflicts = edges.computed or edges.others or edges.vouched
-        if self._open and not (has_conflicts or self._venue.are_people):
+        if self._open and not (has_conflicts or self._venue.configuration.matches_people):
             yield Finding(
                 "No conflicts were computed for this committee", (), f"{RUN_SETUP}, {again}"
             )

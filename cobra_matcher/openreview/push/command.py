@@ -313,7 +313,7 @@ def _how_to_deploy(site: Site, committee: str, request: Request, pushed: Pushed)
     plan = pushed.plan
     where = f"on the Assignments page of {committee}"
     if site.settings.get("request_form_invitation"):
-        where = "under Create Reviewer Assignment Deployment, or this committee's step of that kind"
+        where = "in the workflow's step for it, such as Create Reviewer Assignment Deployment"
     if not plan.deployed:
         inspect = f"Nothing is deployed. Inspect it, and deploy it {where}."
         return [] if pushed.outcome == "dry run" else [inspect]

@@ -102,9 +102,7 @@ class LiveVenue:
         self._barred = conflicts.real(self.deployed | self.reviews)
         self._barred |= responses.reasons(self.reviews).keys()
         writers = {author for _, author in self._authored}
-        self._unchecked = (
-            set() if self.papers.are_people else responses.unchecked(conflicts, writers)
-        )
+        self._unchecked = responses.unchecked(conflicts, writers)
         self._unchecked -= self.roster.named(checked, "conflicts_checked")
         # An invitation checks the conflicts of its own pair.
         self._settled = self.deployed | self.reviews | responses.accepted | conflicts.forced
@@ -115,7 +113,7 @@ class LiveVenue:
     def assigned(self, staying: Collection[Pair]) -> Scores:
         """The assignment as (paper, member). Raises InputError with every fault that it has.
 
-        `staying` pairs will not be posted, so they may be with an outside or emergency reviewer.
+        `staying` pairs will not be posted, so their reviewers may have left the committee.
         """
         rows = self._proposal.assigned
         outside = {

@@ -92,6 +92,11 @@ class Configuration:
         return self.is_deployed or self.status == "Complete"
 
     @property
+    def matches_people(self) -> bool:
+        """Whether its "papers" are a group's members, for whom OpenReview computes no conflicts."""
+        return "/-/" not in self.text("paper_invitation")
+
+    @property
     def heeds_limit(self) -> bool:
         """Whether its solver reads the probability limit, which stays in a copied form."""
         return self.content.get("solver") not in _WITHOUT_LOTTERY

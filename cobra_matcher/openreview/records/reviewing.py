@@ -54,6 +54,8 @@ class Responses:
         with no conflict is taken as unchecked if she lacks either, or, in a venue without
         affinities, if she accepted an invitation.
         """
+        if self._configuration.matches_people:
+            return set()
         edges, affinities = Edges(self._site.api), f"{self._group}/-/Affinity_Score"
         # Beside a setup's conflicts, one posted by hand shows nothing. Some venues upload them all.
         by_setup = len(conflicts.computed) > len(conflicts.others)
@@ -100,7 +102,7 @@ def read_replies(
 ) -> Replies:
     """The committee's reviews of all submissions. Only deployed pairs can have led to any."""
     found, source = Replies(), configuration.text("paper_invitation").split("&")[0]
-    if not deployed or site.api.version == 1 or "/-/" not in source:
+    if not deployed or site.api.version == 1 or configuration.matches_people:
         return found
     assignments = _content(site, configuration.deployed_invitation)
     forms = {

@@ -45,13 +45,12 @@ def read_unseen(
     responses = Responses(site, configuration, roster, paper_of)
     barred = {*responses.reasons(deployed or ())}
     source = configuration.text("paper_invitation")
-    are_people = "/-/" not in source
-    any_state = not are_people and "&content.venueid=" not in source
+    any_state = not configuration.matches_people and "&content.venueid=" not in source
     return Unseen(
         deployed,
         conflicts.marked - conflicts.barred - barred,
         barred,
-        set() if are_people else responses.unchecked(conflicts, authors),
+        responses.unchecked(conflicts, authors),
         Submissions(api, source).closed(site).intersection(papers) if any_state else set(),
         _room(api, configuration, sizes(elsewhere)[1]),
     )
