@@ -1,6 +1,7 @@
 """What every solver is given, and what it gives back."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 from cobra_matcher.assignment.best_total import Flow, best_flow
@@ -83,6 +84,11 @@ class Job:
     def scores(self, pairs: Ints) -> Ints:
         """Each paper's score, given its chosen pairs."""
         return self.venue.paper_scores(pairs) + self.venue.forced_scores
+
+    def proven(self, pairs: Ints, alpha: Fraction) -> Bounds | None:
+        """The bounds of these chosen pairs, if the auditor confirms that their α is this low."""
+        bounds = Bounds(self.rankings, self.scores(pairs))
+        return bounds if bounds.confirm(alpha, self.clock) else None
 
     def removals(self, pairs: Ints) -> int:
         """How many kept pairs are missing from these sorted pairs."""

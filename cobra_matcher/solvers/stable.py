@@ -63,7 +63,7 @@ def cobra_plus(job: Job) -> Solution:
     with job.clock.until(SCHEDULE.lifting_ends):
         if result.alpha < UNBOUNDED:
             for pairs in repair.lift(result.pairs, result.alpha):
-                result = _Proven.of(job, pairs, result.alpha)
+                result = result.replaced(job, pairs)
     return _solution(job, result, repair)
 
 
@@ -75,13 +75,15 @@ class _Proven:
     bounds: Bounds
 
     @staticmethod
-    def of(job: Job, pairs: Ints, alpha: Fraction | None = None) -> "_Proven":
+    def of(job: Job, pairs: Ints) -> "_Proven":
         bounds = Bounds(job.rankings, job.scores(pairs))
-        if alpha is None:
-            bounds.peel()
-        else:
-            bounds.upper = alpha
+        bounds.peel()
         return _Proven(pairs, bounds)
+
+    def replaced(self, job: Job, pairs: Ints) -> "_Proven":
+        """These pairs instead, if the auditor confirms that their α is as low."""
+        bounds = job.proven(pairs, self.alpha)
+        return _Proven(pairs, bounds) if bounds else self
 
     @property
     def alpha(self) -> Fraction:
@@ -150,8 +152,8 @@ def _repaired(job: Job, repair: Repair, *, compare: bool = True) -> _Proven:
     first = result = _Proven.of(job, job.first.pairs)
     with job.clock.until(SCHEDULE.repair_ends):
         if first.alpha > STABLE:
-            for pairs, alpha in repair.descend(first.alpha):
-                result = _Proven.of(job, pairs, alpha)
+            for pairs, bounds in repair.descend(first.alpha):
+                result = _Proven(pairs, bounds)
     if result is first:
         return first
     if compare and result.alpha > STABLE:
@@ -164,7 +166,7 @@ def _repaired(job: Job, repair: Repair, *, compare: bool = True) -> _Proven:
         return first
     with job.clock.until(SCHEDULE.comparison_ends):
         for pairs in repair.postoptimise(result.pairs, result.alpha):
-            result = _Proven.of(job, pairs, result.alpha)
+            result = result.replaced(job, pairs)
     return result
 
 

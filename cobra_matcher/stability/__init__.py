@@ -8,4 +8,5 @@ that for one α after another.
 3. Three searches look among what remains: the `greedy` heuristic, `branch_and_price` and the
    `cpsat_model`. The last two can also prove that there is no coalition.
 4. `certificate` rechecks what they find against the definition. That makes it a *witness*.
+5. `order` verifies the certificate of an upper bound. `check` does both for a proof's folder.
 """

@@ -1,12 +1,14 @@
 """Bisection on one assignment's α, between proven bounds.
 
 A witness lifts the lower bound to its own factor. An empty peeling or a search's proof lowers the
-upper bound. Nothing else moves either. An α that stays undecided is *hard*: bisection goes on at
-both sides of it, and comes back with more effort.
+upper bound, and leaves its `order` as the certificate. Nothing else moves either. An α that stays
+undecided is *hard*: bisection goes on at both sides of it, and comes back with more effort.
 """
 
 import math
 from fractions import Fraction
+
+import numpy as np
 
 from cobra_matcher.model.arrays import Bools, Ints
 from cobra_matcher.model.rankings import Rankings
@@ -14,6 +16,7 @@ from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.certificate import Deviation, closed_part
 from cobra_matcher.stability.decision import FIRST_EFFORT, Decision, shrunk
 from cobra_matcher.stability.greedy import greedy_coalition
+from cobra_matcher.stability.order import Order, verify
 from cobra_matcher.stability.parameters import BISECTION
 from cobra_matcher.stability.peeling import Remains, peel
 from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED, Thresholds
@@ -24,13 +27,15 @@ UNPROVEN = 2 * UNBOUNDED  # as an upper bound; UNBOUNDED itself says only that �
 class Bounds:
     """What is known of the α of an assignment whose papers score `old`."""
 
-    def __init__(self, rankings: Rankings, old: Ints, upper: Fraction = UNPROVEN) -> None:
-        self._rankings, self.old, self.upper = rankings, old, upper
+    def __init__(self, rankings: Rankings, old: Ints) -> None:
+        self._rankings, self.old = rankings, old.copy()
+        self._order = Order(UNPROVEN, np.zeros((0, 2), dtype=np.int64), complete=False)
         self.coalition: Deviation | None = None  # the witness with the highest factor
         self.smallest: Deviation | None = None
         self.largest: Deviation | None = None
         self.largest_proven = False
         self._remaining: dict[Fraction, Bools] = {}  # the papers that peeling left at each α
+        self._steps: dict[Fraction, Ints] = {}  # and how it ruled out the others
         self._open: dict[Fraction, Decision] = {}  # the questions that were too hard so far
         self._tried: dict[Fraction, float] = {}  # the most effort that each α had in vain
 
@@ -38,6 +43,16 @@ class Bounds:
     def lower(self) -> Fraction:
         """The factor of the best coalition found."""
         return self.coalition.alpha if self.coalition else STABLE
+
+    @property
+    def order(self) -> Order:
+        """The certificate of the upper bound."""
+        return self._order
+
+    @property
+    def upper(self) -> Fraction:
+        """The least α that is proven to be enough."""
+        return self._order.alpha
 
     @property
     def decided(self) -> bool:
@@ -50,16 +65,42 @@ class Bounds:
         lower = f"{math.floor(self.lower * 10_000) / 10_000:.4f} ≤ α"
         return lower if self.upper >= UNBOUNDED else f"{lower} ≤ {rounded_up(self.upper)}"
 
+    def are_about(self, rankings: Rankings, old: Ints) -> bool:
+        """Whether these are the bounds of an assignment with these scores, in this venue."""
+        return rankings is self._rankings and np.array_equal(old, self.old)
+
+    def verify(self) -> None:
+        """Check the certificate of the upper bound."""
+        if self.upper < UNPROVEN:
+            verify(self._rankings, self.old, self._order)
+
+    def confirm(self, alpha: Fraction, clock: Clock) -> bool:
+        """Try to prove an α that a solver expects. Only a search needs time on the clock."""
+        self.peel_at(alpha)
+        return self.upper <= alpha or self.decide(alpha, clock, FIRST_EFFORT) is False
+
     def peel(self) -> None:
         """Lower the upper bound as far as peeling alone can."""
         if self.upper > STABLE and not self._remaining:
-            self._peel_at(STABLE)
+            self.peel_at(STABLE)
         while True:
             failed = max((alpha for alpha in self._remaining if alpha < self.upper), default=None)
             alpha = None if failed is None else between(failed, self.upper)
             if alpha is None:
                 return
-            self._peel_at(alpha)
+            self.peel_at(alpha)
+
+    def peel_at(self, alpha: Fraction) -> tuple[Thresholds, Remains]:
+        """Peel at one α, from what a lower one left."""
+        thresholds = Thresholds.at(self._rankings.venue, self.old, alpha)
+        below = max((known for known in self._remaining if known <= alpha), default=None)
+        remains = peel(self._rankings, thresholds, self._remaining[below] if below else None)
+        steps = np.concatenate([self._steps[below], remains.steps]) if below else remains.steps
+        if remains:
+            self._remaining[alpha], self._steps[alpha] = remains.papers, steps
+        elif alpha <= self.upper:
+            self._order = Order(alpha, steps)
+        return thresholds, remains
 
     def decide(self, alpha: Fraction, clock: Clock, effort: float) -> bool | None:
         """Does a coalition gain more than `alpha`? None when this effort cannot tell."""
@@ -72,13 +113,14 @@ class Bounds:
         clock.check()
         self._open = {at: own for at, own in self._open.items() if self.lower <= at < self.upper}
         if alpha not in self._open:
-            self._open[alpha] = Decision(self._rankings, *self._peel_at(alpha))
+            self._open[alpha] = Decision(self._rankings, *self.peel_at(alpha))
         found, proven = self._open[alpha].run(clock, effort)
         if found:
             self._record(found)
             return True
         if proven:
-            self.upper = alpha
+            if alpha < self.upper:  # else peeling was enough
+                self._order = Order(alpha, self._steps[alpha], complete=False)
             return False
         self._tried[alpha] = effort
         return None
@@ -111,7 +153,7 @@ class Bounds:
         """Look for a large coalition, quickly."""
         if self.upper > STABLE:
             clock.check()
-            if found := greedy_coalition(self._rankings, *self._peel_at(STABLE), clock):
+            if found := greedy_coalition(self._rankings, *self.peel_at(STABLE), clock):
                 self._record(found)
 
     def find_largest(self, clock: Clock) -> None:
@@ -120,7 +162,7 @@ class Bounds:
             return
         clock.check()
         clock.say(f"Looking for the largest coalition: {self}")
-        decision = Decision(self._rankings, *self._peel_at(STABLE))
+        decision = Decision(self._rankings, *self.peel_at(STABLE))
         for found, proven in decision.larger(len(self.largest.totals), clock):
             if found:
                 self._record(found)
@@ -162,16 +204,6 @@ class Bounds:
         gaps = [(self.lower, min(hard)), (max(hard), self.upper)]
         wide = [(low, high) for low, high in gaps if high - low > spread / 2]
         return next(filter(None, (between(*gap) for gap in wide)), None)
-
-    def _peel_at(self, alpha: Fraction) -> tuple[Thresholds, Remains]:
-        thresholds = Thresholds.at(self._rankings.venue, self.old, alpha)
-        below = [known for known in self._remaining if known <= alpha]
-        remains = peel(self._rankings, thresholds, self._remaining[max(below)] if below else None)
-        if remains:
-            self._remaining[alpha] = remains.papers
-        else:
-            self.upper = min(self.upper, alpha)
-        return thresholds, remains
 
     def _record(self, found: Deviation) -> None:
         """A part of a coalition that can leave by itself may gain more than the whole."""

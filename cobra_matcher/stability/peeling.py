@@ -36,9 +36,18 @@ class Remains:
     left_at: Ints  # the round in which each person went, or STILL_IN
     barred: Ints = field(default_factory=ints)  # pairs that would be mutual in any coalition
     rounds: int = 0
+    dependences: tuple[Ints, ...] = ()  # rows of (round, author, on whom), which bar those pairs
 
     def __bool__(self) -> bool:
         return bool(self.papers.any())
+
+    @property
+    def steps(self) -> Ints:
+        """What peeling concluded, as the steps of an `Order`."""
+        gone = where((self.left_at > 0) & ~self.people)
+        removals = np.column_stack([self.left_at[gone], gone, np.full_like(gone, NOBODY)])
+        rows = np.concatenate([removals, *self.dependences])
+        return ints(rows[np.argsort(rows[:, 0], kind="stable"), 1:])
 
 
 def peel(rankings: Rankings, thresholds: Thresholds, within: Bools | None = None) -> Remains:
@@ -54,7 +63,13 @@ def peel(rankings: Rankings, thresholds: Thresholds, within: Bools | None = None
             state.barred = union(state.barred, newly_barred)
             state.cascade(state.outdated(where(state.candidates), state.panels.reviewers))
     return Remains(
-        state.people, state.candidates, state.panels, state.left_at, state.barred, state.rounds
+        state.people,
+        state.candidates,
+        state.panels,
+        state.left_at,
+        state.barred,
+        state.rounds,
+        tuple(state.dependences),
     )
 
 
@@ -82,6 +97,7 @@ class _Peeling:
         shape = (len(venue.papers), venue.widest_panel)
         self.panels = Ranked(np.full(shape, NOBODY, dtype=np.int64), np.zeros(shape, np.int64))
         self.barred, self.rounds = ints(), 0
+        self.dependences: list[Ints] = []
 
     def cascade(self, papers: Ints) -> None:
         """Look at these papers again, and then at all that lose a reviewer in turn."""
@@ -155,9 +171,13 @@ class _Probing:
         essential = self._essential[state.candidates[venue.split(self._essential)[0]]]
         _, reviewers, authors = venue.links(essential)
         depends = self._in_all_papers(reviewers, authors)
-        rows, their_papers = venue.papers_of.of(reviewers[depends])
-        pairs = venue.keys(their_papers, authors[depends][rows])[state.candidates[their_papers]]
-        return ints(pairs[~contains(state.barred, pairs)])
+        authors, reviewers = venue.split(union(venue.keys(authors[depends], reviewers[depends])))
+        rows, their_papers = venue.papers_of.of(reviewers)
+        pairs = venue.keys(their_papers, authors[rows])
+        new = state.candidates[their_papers] & ~contains(state.barred, pairs)
+        found = np.column_stack([np.full_like(authors, state.rounds), authors, reviewers])
+        state.dependences.append(found[union(rows[new])])
+        return ints(pairs[new])
 
     def _suspects(self) -> Bools:
         """The places in best panels whose reviewer is in every best panel of one of the authors."""

@@ -80,13 +80,14 @@ def assess(
     venue, judge = job.venue, job
     if venue.judged is not venue:  # what a solver knows holds only with the pins fixed
         job.clock.restart()
-        judge, known = Job(venue.judged, job.rankings.seed, job.clock), None
+        judge = Job(venue.judged, job.rankings.seed, job.clock)
     scores = venue.paper_scores(pairs)
     reviewed = scores[venue.demands > 0] if venue.demands.any() else np.zeros_like(scores)
     total, best = int(scores.sum()), _best_totals(judge)
     if best.total is None and judge is not job:  # a pin may hold a pair that no solver could choose
         best = _best_totals(job)
-    bounds = known or Bounds(judge.rankings, scores)
+    bounds = known if known and known.are_about(judge.rankings, scores) else None
+    bounds = bounds or Bounds(judge.rankings, scores)
     tested = None if alpha is None else min(Fraction(str(alpha)), UNBOUNDED - 1)
     if venue.authorship != "none":
         _prove(bounds, job.clock, tested)
@@ -189,6 +190,7 @@ def _prove(bounds: Bounds, clock: Clock, alpha: Fraction | None) -> None:
                 bounds.decide(STABLE, clock, FIRST_EFFORT)
     with clock.until():
         bounds.shrink(clock)
+    bounds.verify()
 
 
 def _find_alpha(bounds: Bounds, clock: Clock) -> None:

@@ -49,8 +49,8 @@ class Repair:
     def _incumbent(self) -> Incumbent:
         return self._search.incumbent
 
-    def descend(self, upper: Fraction) -> Iterator[tuple[Ints, Fraction]]:
-        """Ever better assignments, each with its proven α. Ends at stability, or gives up."""
+    def descend(self, upper: Fraction) -> Iterator[tuple[Ints, Bounds]]:
+        """Ever better assignments, each with its bounds on α. Ends at stability, or gives up."""
         best, idle = self._start.pairs, 0
         failures: list[Fraction] = []
         for descent in count():
@@ -63,11 +63,12 @@ class Repair:
             while alpha is not None:
                 known = f"α ≤ {rounded_up(upper)} is proven, " if upper < UNBOUNDED else ""
                 self._job.clock.say(f"Repairing: {known}trying for {rounded_up(alpha)}")
-                if self._reach(alpha):
-                    bounds = Bounds(self._job.rankings, self._incumbent.paper_scores(), alpha)
+                if self._reach(alpha) and (
+                    bounds := self._job.proven(self._incumbent.pairs(), alpha)
+                ):
                     bounds.peel()
                     best, upper, idle = self._incumbent.pairs(), bounds.upper, 0
-                    yield best, upper
+                    yield best, bounds
                     if upper == STABLE:
                         return
                 else:
