@@ -1,6 +1,7 @@
 """What users get back: ids and plain numbers, with no reference to the venue's arrays."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
@@ -191,7 +192,7 @@ class Obstacle:
     kind: ObstacleKind
     papers: tuple[str, ...] = ()
     people: tuple[str, ...] = ()
-    rule: str = ""
+    rule: str = ""  # or the cause of a conflict
     seat: str | None = None  # whose seat it is about, where that matters and it is not empty
 
 
@@ -228,4 +229,5 @@ class Explanation:
     better: tuple[ExplainedPair, ...]
     better_left_out: int
     own: tuple[str, ...]  # the paper's authors who review, or the reviewer's own papers
-    conflicts: tuple[str, ...]
+    conflicts: tuple[str, ...]  # those that were given pair by pair
+    barred: Mapping[str, tuple[str, ...]]  # the other conflicts, by their cause

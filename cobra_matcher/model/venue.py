@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,18 @@ from cobra_matcher.model.rules import Attributes, PanelBounds, Rules
 from cobra_matcher.model.scores import Scores
 
 Authorship = Literal["given", "conflicts", "scores", "none"]
+
+
+class Bar(NamedTuple):
+    """One cause that keeps each of some reviewers off each of some papers."""
+
+    cause: str  # a clause, such as "the reviewer shares the lab 'North' with an author"
+    papers: Ints
+    reviewers: Ints
+
+    def holds(self, paper: int, reviewer: int) -> bool:
+        """Whether it bars this pair."""
+        return paper in self.papers and reviewer in self.reviewers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,6 +62,7 @@ class Venue:
     warnings: tuple[str, ...] = ()
     rules: Rules = field(default_factory=Rules)
     limits: Limits = field(default_factory=Limits)
+    bars: tuple[Bar, ...] = ()  # the causes of some of the conflicts
     attributes: Attributes = field(default_factory=dict)
     titles: Mapping[str, str] = field(default_factory=dict)  # by id, where they are known
     names: Mapping[str, str] = field(default_factory=dict)

@@ -21,7 +21,7 @@ from cobra_matcher.platforms.downloads import Downloads, Recogniser, Record, Rem
 from cobra_matcher.platforms.papers import Papers, plain_number
 from cobra_matcher.tables import CellError, csv_cell, parse_number, shown
 from cobra_matcher.venues import topic
-from cobra_matcher.venues.identity import folded
+from cobra_matcher.venues.identity import as_one_person, caseless_key, folded
 from cobra_matcher.venues.vocabulary import squeezed
 
 # Topics say less than a bid does, so by default they cannot outweigh a step between two bids.
@@ -129,6 +129,8 @@ class Conference:
         papers.report(remarks)
         self.papers, self.committee, self.remarks = papers, committee, remarks
         self.authors: set[Pair] = set()
+        self.bylines: set[Pair] = set()  # (paper, author) where the author is no reviewer's id
+        self.affiliations: set[tuple[str, str]] = set()  # of authors, as their papers give them
         self.conflicts: dict[Pair, str] = {}  # each with its reason
         self.bids: dict[Pair, str] = {}  # in words
         self.preferences: dict[Pair, float] = {}  # on each reviewer's own scale
@@ -198,6 +200,8 @@ class Conference:
                 self.authors.add(pair)
             else:
                 self.conflicts.setdefault(pair, "contact for the paper")
+        if wrote:
+            self._keep_byline(paper, author, sure)
         like = self.committee.people.like(author.name, author.email)
         for _, reviewer in self.in_pool(paper, like.namesakes):
             place = folded(self.committee.pool[reviewer].person.affiliation)
@@ -208,6 +212,20 @@ class Conference:
             self.guess(paper, like.by_name, f"has a name like that of {role}")
             for pair in self.in_pool(paper, like.similar):
                 self._resembling.setdefault(pair, author.name.strip() or author.email)
+
+    def _keep_byline(self, paper: str, author: Person, sure: Sequence[str]) -> None:
+        """Conflicts by person, domain and affiliation need every author, reviewer or not."""
+        reviewers = [reviewer for _, reviewer in self.in_pool(paper, sure)]
+        email, owner = author.email, self.committee.find(Person(author.email))
+        if owner and (
+            owner.id not in sure or (reviewers and caseless_key(owner.id) == caseless_key(email))
+        ):
+            email = ""  # her id says it already, or it is an address that she shares with a member
+        if reviewers and not email:
+            self.affiliations.add((reviewers[0], author.affiliation))
+        elif byline := as_one_person(author.name, email):
+            self.bylines.add((paper, byline))
+            self.affiliations.add((byline, author.affiliation))
 
     def add_bid(self, record: Record, text: str, person: Person, bid: str) -> None:
         """Note a bid in words. CMT numbers its words, as in `5 - Eager`."""
@@ -263,7 +281,7 @@ class Conference:
             self.remarks.warnings.append(
                 f"To be safe, barred {count(len(guessed), 'pair')} by a likeness alone: "
                 f"{some(guessed, 4)}. conflicts.csv lists all. Where they are two people, you may "
-                "delete the row there, and in authors.csv if it has one."
+                "delete the row there, and the reviewer's in authors.csv if it has one."
             )
         if similar := [
             f"{pair[1]} like {author} of {pair[0]}"

@@ -18,7 +18,6 @@ from cobra_matcher.model.messages import Message, as_entries
 from cobra_matcher.model.options import NEGATIVE, Options
 from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.additions import Additions
-from cobra_matcher.platforms.committee import Committee
 from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform
 from cobra_matcher.platforms.downloads import Downloads, Remarks, sort_downloads
 from cobra_matcher.platforms.origin import ORIGIN_FILE, Origin, origin_of, read_origin
@@ -26,6 +25,7 @@ from cobra_matcher.tables import as_number, open_file, read_sheets, shown
 from cobra_matcher.tables.guard import Guard, digests
 from cobra_matcher.tables.output import in_order
 from cobra_matcher.venues import BID_SCORES, SETTINGS_FILE, venue_files
+from cobra_matcher.venues.identity import value_key
 from cobra_matcher.venues.parsing.bids import bid_meanings, declaring_advice
 from cobra_matcher.venues.to_folder import COLUMNS, FolderWriter, table_file
 from cobra_matcher.venues.vocabulary import CONFLICT_SCORE, Context, bid_key, squeezed
@@ -243,14 +243,15 @@ def _venue_tables(
         if pair not in barred:
             # A word stays, so that venue.json can give it another score later.
             bids[pair] = bid if as_number(bid) is None else bid_scores[bid]
+    has_authors = "authors" in conference.knows
     tables: dict[str, Iterable[tuple[object, ...]]] = {
         "papers": conference.papers.titles.items(),
         "reviewers": ((i, member.person.name) for i, member in pool.items()),
-        "authors": conference.authors,
+        "authors": conference.authors | (conference.bylines if has_authors else set()),
         "conflicts": ((*pair, reason) for pair, reason in conference.conflicts.items()),
         "bids": ((*pair, bid) for pair, bid in bids.items()),
         "max_papers": ((i, member.quota) for i, member in pool.items() if member.quota is not None),
-        "attributes": _attributes(conference.committee),
+        "attributes": _attributes(conference),
         "assignment": conference.present,
     }
     writer = FolderWriter(headed=COLUMNS)
@@ -274,12 +275,14 @@ def _on_one_scale(preferences: Mapping[Pair, float]) -> dict[Pair, float]:
     }
 
 
-def _attributes(committee: Committee) -> Iterator[tuple[str, str, str]]:
-    spellings: dict[str, str] = {}  # so that `--distinct` takes MIT and mit for one place
+def _attributes(conference: Conference) -> Iterator[tuple[str, str, str]]:
+    committee, seen = conference.committee, set()
+    places = [(who, member.person.affiliation) for who, member in sorted(committee.pool.items())]
+    for who, place in (*places, *sorted(conference.affiliations)):
+        if place.casefold() not in _NO_AFFILIATION and (who, value_key(place)) not in seen:
+            seen.add((who, value_key(place)))
+            yield who, "affiliation", place
     for reviewer, member in sorted(committee.pool.items()):
-        place = member.person.affiliation
-        if place.casefold() not in _NO_AFFILIATION:
-            yield reviewer, "affiliation", spellings.setdefault(place.casefold(), place)
         if member.country:
             yield reviewer, "country", member.country
         yield from ((reviewer, *attribute) for attribute in member.attributes)

@@ -80,7 +80,8 @@ class _ExplanationLines:
         own = "Authors who review" if self.of_paper else "Own papers"
         if self.venue.authorship != "given":
             own += f", as inferred from {self.venue.authorship}"
-        for heading, names in ((own, told.own), ("Conflicts", told.conflicts)):
+        barred = ((f"Conflicts, as {cause}", names) for cause, names in told.barred.items())
+        for heading, names in ((own, told.own), ("Conflicts", told.conflicts), *barred):
             if names:
                 yield f"{heading}: {some([label(name) for name in names], _MOST_NAMED)}"
 
@@ -116,6 +117,8 @@ class _ExplanationLines:
 
     def _sentence(self, obstacle: Obstacle, pair: ExplainedPair) -> str:
         kind = obstacle.kind
+        if kind == "conflict" and obstacle.rule:
+            return f"A conflict, as {obstacle.rule}."
         if kind in _PROHIBITIONS:
             inferred = kind == "author" and self.venue.authorship != "given"
             return _PROHIBITIONS[kind] + (", as inferred." if inferred else ".")

@@ -20,6 +20,7 @@ GRID_COLUMNS = 100_000
 IDS = 1_000_000
 ID_LENGTH = 1_000
 COUNT = 1_000_000_000
+BARRED_PAIRS = 50_000_000  # by tracks, attributes and domains, as each is listed
 
 # Real tables pack about 5 to 30 times. A small one may pack as well as it likes.
 PACKING_RATIO = 200

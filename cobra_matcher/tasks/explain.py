@@ -54,6 +54,13 @@ class Explainer:
         best_first = np.argsort(-scores, kind="stable")
         shown = keys[best_first[better[best_first]]][:most]
         own = contains(venue.authored, keys)
+        unexplained = contains(venue.conflicts, keys) & ~own
+        barred: dict[str, tuple[str, ...]] = {}
+        for bar in venue.bars:
+            ours, theirs = (bar.papers, bar.reviewers)[:: 1 if side == "paper" else -1]
+            if at in ours and (named := [others[i] for i in theirs if not own[i]]):
+                barred[bar.cause] = tuple(sorted({*barred.get(bar.cause, ()), *named}))
+                unexplained[theirs] = False
         return Explanation(
             side,
             name,
@@ -62,9 +69,8 @@ class Explainer:
             better=self._described(shown, assigned=False),
             better_left_out=int(better.sum()) - len(shown),
             own=tuple(others[i] for i in np.flatnonzero(own)),
-            conflicts=tuple(
-                others[i] for i in np.flatnonzero(contains(venue.conflicts, keys) & ~own)
-            ),
+            conflicts=tuple(others[i] for i in np.flatnonzero(unexplained)),
+            barred=barred,
         )
 
     def _described(self, keys: Ints, *, assigned: bool) -> tuple[ExplainedPair, ...]:
@@ -125,7 +131,11 @@ class _Obstacles:
             "no_capacity": venue.maximums[reviewer] == 0,
             "no_demand": venue.demands[paper] == 0,
         }
-        return [Obstacle(kind) for kind, holds in causes.items() if holds][:1]
+        kinds = [kind for kind, holds in causes.items() if holds][:1]
+        if kinds == ["conflict"]:
+            bars = (bar.cause for bar in venue.bars if bar.holds(paper, reviewer))
+            return [Obstacle("conflict", rule=next(bars, ""))]
+        return [Obstacle(kind) for kind in kinds]
 
     def is_pinned(self, paper: int, reviewer: int) -> bool:
         """Whether the pair is a pin."""

@@ -9,6 +9,7 @@ The answer has three grades, and each caller decides what follows from them:
   mean one of the known ids, `Lookalikes.near` looks further.
 
 `People` asks the same of those whom a platform lists with both a name and an address.
+An attribute's values have the first and the last grade: `value_key`, and `alike_values`.
 Candidates come from indexes of each name's forms, so that no run compares all pairs of people.
 """
 
@@ -34,6 +35,13 @@ _BRACKETS = re.compile(r"([^<>();|]*?) ?[<(]([^<>()]*)[>)]\*?")
 _NUMBER = re.compile(r"(?:(?:paper|submission|no\.?) ?)?#? ?0*(\d+)", re.IGNORECASE)
 _ADDRESS = re.compile(r"[\w.+'-]+@[\w.-]+", re.ASCII)
 
+_DOMAIN = re.compile(r"\*?@(?:\*?\.)?([\w.-]+?)\.?|(?:\*\.)?([a-z\d][a-z\d.-]*\.[a-z]{2,})")
+_SEPARATORS = re.compile(r"\S*@\S*|[,;|/<>()\[\]{}\"*&+\uff0c\uff1b\u3001]|\band\b")
+_ACCENT = re.compile("[\u0300-\u036f]")
+_PARTS = re.compile(r"[,/()\uff0c\u3001]| - ")
+_COMMA = re.compile(r"\s*[,\uff0c\u3001]\s*")
+_FILLERS = {"of", "the", "and", "at", "for", "de", "di", "du", "der", "la"}
+
 _HONORIFICS = {"dr", "prof", "professor", "mr", "mrs", "ms", "jr", "phd"}
 _LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "\u0131": "i"}
@@ -51,6 +59,8 @@ _SHORT = range(2, 7)  # letters of a name that is too short for an index of typo
 _NEARLY = 0.9  # how alike two addresses must be to be taken for a slip
 _USERS_NEARLY = 0.8  # and their parts before the @
 _SHARED = {"info", "admin", "contact", "mail", "office", "hello", "me"}
+_LONGEST_NAME = 200
+_BRIEF = 4  # letters of a word that may be an abbreviation, and in which a change is no slip
 _END = 3  # two names that are a letter apart share so many first or last letters
 
 
@@ -276,6 +286,43 @@ def folded(text: str) -> str:
     return _SIGNS.sub("", unaccented(text))
 
 
+def name_and_email(text: str) -> tuple[str, str]:
+    """The parts of `Ann Lee <ann@example.org>`, less any remark in brackets. One may be blank."""
+    text = plain(text)
+    if len(emails := _EMAIL.findall(text)) != 1:
+        return _unbracketed(text)[0] or text, ""
+    name = re.split("[<(]", _EMAIL.sub("", text))[0].strip(' ",:')
+    return name, emails[0].strip(".\"'").casefold()
+
+
+def as_one_person(name: str, email: str) -> str:
+    """The reverse of `name_and_email`, with nothing left in the name that would split a list."""
+    name = " ".join(_SEPARATORS.sub(" ", name).split())[:_LONGEST_NAME].strip()
+    return f"{name} <{email}>" if name and email else name or email
+
+
+def as_domain(text: str) -> str:
+    """The domain that the text is, as in `@north.example`, or else nothing."""
+    found = _DOMAIN.fullmatch(_unbracketed(unicodedata.normalize("NFKC", text))[0])
+    return (found[1] or found[2]).casefold() if found else ""
+
+
+def _name_key(name: str) -> str:
+    """What a name keeps in any case, order or accents, and under any title."""
+    return " ".join([*sorted(_words(name)), *_DIGITS.findall(name)]) or name
+
+
+def namesakes(names: Iterable[tuple[str, str]]) -> list[list[str]]:
+    """Among (id, name) pairs, the groups of ids with one full name. Two profiles are two people."""
+    named = ((key, name) for key, name in names if _is_full_name(name) and not _is_profile(key))
+    groups = _grouped((_name_key(name), key) for key, name in named)
+    return sorted(sorted(keys) for keys in groups.values() if len(keys) > 1)
+
+
+def _is_full_name(name: str) -> bool:
+    return " " in name or not name.isascii()
+
+
 def share_no_word(first: str, second: str) -> bool:
     """Whether both names are known, and have no word in common."""
     own, others = set(_words(first)), _words(second)
@@ -291,6 +338,7 @@ class _Name:
     """The forms of an id's letters, and its digits, less an email's domain or a profile's number.
 
     Of Ann B. Lee, the *whole* forms include annlee and leeann, and the *short* ones alee and lee.
+    A *clipped* form has only the start of the given name, as annlee is of Annabel Lee.
     """
 
     def __init__(self, text: str) -> None:
@@ -305,11 +353,14 @@ class _Name:
         if spaced != text:  # AnnLee is two words, but McDonald is one
             self.whole |= _whole_forms(_words(text))
         self.short: set[str] = set()
+        self.clipped: set[str] = set()
         self.typos: set[str] = set()  # two names share one if they are a letter apart
         if len(words) > 1:
             first, last = words[0], words[-1]
             forms = {first, last, first[0] + last, last + first[0], first + last[0]}
             self.short = {form for form in forms if len(form) >= _SHORTEST}
+            given, family = (words[1], first) if "," in text else (first, last)
+            self.clipped = {given[:end] + family for end in range(2, len(given))}
         elif _SHORTEST < len(letters) < _TYPO_FROM and not self.digits:
             self.short = {letters[:i] + letters[i + 1 :] for i in range(1, len(letters))}
         if len(letters) >= _TYPO_FROM - 1 and min(map(len, words)) > 1 and not self.is_profile:
@@ -333,7 +384,7 @@ def _is_profile(text: str) -> bool:
 
 
 _Index = dict[str, dict[str, list[str]]]  # a form → digits → ids
-_Indexes = tuple[_Index, _Index, _Index]  # of whole forms, short forms and typos
+_Indexes = tuple[_Index, _Index, _Index, _Index]  # of whole, short and clipped forms, and typos
 
 
 class Lookalikes:
@@ -425,6 +476,37 @@ class Likenesses(NamedTuple):
     by_name: list[str]  # her name in another form
     similar: list[str]  # a mere resemblance
 
+    def graded(self) -> dict[str, bool]:
+        """Each id, and whether it has her very name or address. Then the rest hardly matter."""
+        hers = (*self.namesakes, *self.by_email, *self.by_name)
+        return dict.fromkeys(hers, True) or dict.fromkeys(self.similar, False)
+
+
+def described(
+    spellings: Iterable[tuple[str, str]], *, share: bool = False
+) -> list[tuple[str, str, str]]:
+    """The rows for `People`, from (id, text) pairs. A text holds a name, emails or both.
+
+    With `share`, someone who has only one of the two takes the other from those who have both.
+    """
+    names: defaultdict[str, set[str]] = defaultdict(set)
+    emails: defaultdict[str, set[str]] = defaultdict(set)
+    for key, text in spellings:
+        for name, email in map(
+            name_and_email, _EMAIL.findall(text) if text.count("@") > 1 else [text]
+        ):
+            is_code = name == key and (_CODE.fullmatch(name) or name.isdecimal()) and name[0] != "~"
+            names[key].update([name] if name and not is_code else ())
+            emails[key].update([email] if email else ())
+    rows = [(k, n, e) for k in names for n in names[k] or [""] for e in emails[k] or [""]]
+    if share:
+        by_name = _grouped((_name_key(n), e) for _, n, e in rows if n and e)
+        by_email = _grouped((e, n) for _, n, e in rows if n and e)
+        for key, name, email in [row for row in rows if not all(row)]:
+            rows += [(key, name, e) for e in by_name.get(_name_key(name), ())]
+            rows += [(key, n, email) for n in by_email.get(email, ())]
+    return sorted(set(rows))
+
 
 class People:
     """An index of (id, name, email) rows, as platforms list people. Either part may be blank.
@@ -439,7 +521,47 @@ class People:
         telling = [(key, email) for key, name, email in rows if email and not _spells(email, name)]
         self._for_names, self._for_emails = Lookalikes(names + telling), Lookalikes(names + emails)
         self._names = _grouped(names)
+        self._emails, self._ids = _grouped(emails), {key for key, _, _ in rows}
         self._seen: dict[tuple[str, str], Likenesses] = {}
+
+    def find(self, text: str) -> set[str]:
+        """Those whom a text surely names. A namesake with another address is not among them."""
+        name, email = name_and_email(text)
+        named = self._by_name.get(_name_key(name), ()) if name else ()
+        found = {key for key in named if not (email and key in self._emails)}
+        return found.union(self._by_email.get(email, ()), self._ids & {text})
+
+    def emails(self, key: str) -> list[str]:
+        """Someone's addresses."""
+        return self._emails.get(key, [])
+
+    def has_full_name(self, key: str) -> bool:
+        """Whether someone's name is known, and is more than one word."""
+        return any(map(_is_full_name, self._names.get(key, ())))
+
+    def in_domain(self, domain: str) -> set[str]:
+        """Those with an address at this domain, or at one under it."""
+        return set(self._by_domain.get(domain, ()))
+
+    def near_domains(self, domain: str) -> list[str]:
+        """The domains in use of which this may be a slip, or a department."""
+        used = {email.partition("@")[2] for email in self._by_email}
+        return sorted(other for other in used if _is_near_domain(domain, other))
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[str]]:
+        return _grouped((_name_key(n), key) for key, names in self._names.items() for n in names)
+
+    @cached_property
+    def _by_email(self) -> dict[str, list[str]]:
+        return _grouped((email, key) for key, emails in self._emails.items() for email in emails)
+
+    @cached_property
+    def _by_domain(self) -> dict[str, list[str]]:
+        labels = (
+            (k, e.partition("@")[2].split(".")) for k, own in self._emails.items() for e in own
+        )
+        return _grouped((".".join(parts[i:]), k) for k, parts in labels for i in range(len(parts)))
 
     def like(self, name: str, email: str = "") -> Likenesses:
         """Who may be the person with this name and this address."""
@@ -449,7 +571,8 @@ class People:
                 [key for key in by_name if self._is_named(key, name, _is_same_name)],
                 self._for_emails.respelt(email, by_email),
                 self._for_names.respelt(name, by_name),
-                by_name + [key for key in by_email if self._may_be_named(key, name)],
+                [key for key in by_name if not self._is_told_apart(key, name, email)]
+                + [key for key in by_email if self._may_be_named(key, name)],
             )
         return self._seen[name, email]
 
@@ -459,6 +582,17 @@ class People:
 
     def _is_named(self, key: str, name: str, fits: Callable[[str, str], bool]) -> bool:
         return any(fits(name, own) for own in self._names.get(key, ()))
+
+    def _is_told_apart(self, key: str, name: str, email: str) -> bool:
+        """Whether two people with their own addresses only have neighbouring names.
+
+        Wen Wang is no slip for Wei Wang, and nor is a name that its address repeats.
+        """
+        if not (email and key in self._emails) or self._may_be_named(key, name):
+            return False
+        changed = set(_words(name)).difference(*map(_words, self._names[key]))
+        is_repeated = not _parsed(email).whole.isdisjoint(_parsed(name).whole)
+        return bool(changed) and (is_repeated or max(map(len, changed)) <= _BRIEF)
 
     def _may_be_named(self, key: str, name: str) -> bool:
         return not name or key not in self._names or self._is_named(key, name, _may_be_one_name)
@@ -502,10 +636,11 @@ def _names(text: str) -> list[_Name]:
 
 
 def _indexed(spellings: Sequence[tuple[str, str]]) -> _Indexes:
-    indexes: _Indexes = ({}, {}, {})
+    indexes: _Indexes = ({}, {}, {}, {})
     for name, spelling in spellings:
         parts = _Name(spelling)
-        for index, forms in zip(indexes, (parts.whole, parts.short, parts.typos), strict=True):
+        kinds = parts.whole, parts.short, parts.clipped, parts.typos
+        for index, forms in zip(indexes, kinds, strict=True):
             for form in forms:
                 index.setdefault(form, {}).setdefault(parts.digits, []).append(name)
     return indexes
@@ -514,13 +649,15 @@ def _indexed(spellings: Sequence[tuple[str, str]]) -> _Indexes:
 def _may_name(address: str, indexes: _Indexes) -> bool:
     """A quick test that rules out most addresses."""
     words = _WORD.findall(address.partition("@")[0].lower())
-    letters, (whole, short, _) = "".join(words), indexes
+    letters, (whole, short, *_) = "".join(words), indexes
     return len(words) > 2 or letters in short or not whole.keys().isdisjoint([letters, *words])
 
 
 def _alike(name: _Name, indexes: _Indexes) -> set[str]:
-    whole, short, typos = indexes
-    close = _looked_up(whole, name.whole, name.digits)
+    whole, short, clipped, typos = indexes
+    close = _looked_up(whole, name.whole | name.clipped, name.digits)
+    if len(name.words) > 1:
+        close |= _looked_up(clipped, name.whole, name.digits)
     close |= {n for key in name.typos for n in typos.get(key, {}).get(name.digits, ())}
     vague = _looked_up(short, name.whole, name.digits) | _looked_up(whole, name.short, name.digits)
     close |= vague if len(vague) <= _MOST_VAGUE else set()
@@ -625,10 +762,14 @@ def _agree(first: str, second: str, share: float) -> bool:
 
 
 def _same_mailbox(first: str, second: str) -> bool:
-    """Whether the users are the same, and one domain is part of the other or misspells it."""
     (user, domain), (other_user, other) = _parts(first), _parts(second)
-    short, long = sorted((domain, other), key=len)
-    return user == other_user and (f".{long}".endswith(f".{short}") or _agree(short, long, _NEARLY))
+    return user == other_user and _is_near_domain(domain, other)
+
+
+def _is_near_domain(first: str, second: str) -> bool:
+    """Whether one domain is part of the other, or misspells it."""
+    short, long = sorted((first, second), key=len)
+    return f".{long}".endswith(f".{short}") or _agree(short, long, _NEARLY)
 
 
 def _parts(address: str) -> tuple[str, str]:
@@ -644,3 +785,79 @@ def _is_typo(first: str, second: str) -> bool:
     a, b = first[at:], second[at:]
     is_swap = a[:2] == b[1::-1] and a[2:] == b[2:]
     return (a[1:] in (b, b[1:]) or a == b[1:] or is_swap) and (a[:1] + b[:1]).isalpha()
+
+
+# The values of an attribute
+
+
+def _value_words(value: str) -> list[str]:
+    """Words without case, accents, width and punctuation. The signs of C++, C# and A- stay."""
+    text = unicodedata.normalize("NFKD", plain(value).casefold()).translate(_LETTERS)
+    text = re.sub(r"(?<=\w)-$|^-(?=\d)", "\u2212", _ACCENT.sub("", text)).replace("#", "\u266f")
+    return "".join(" " if unicodedata.category(c)[0] in "PZ" else c for c in text).split()
+
+
+def value_key(value: str) -> str:
+    """What all the spellings of one value share. Only between digits does a gap count."""
+    if value.isascii() and value.isalnum():
+        return value.lower()
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(_value_words(value))) or value
+
+
+def listed_values(cells: Collection[str], *, keep_rest: bool) -> dict[str, list[str]]:
+    """The values in each cell. A form joins ticks with commas, but a value may have commas too.
+
+    So a cell is split only where its parts are another cell's whole. The other parts are values
+    only with `keep_rest`: two universities' `Dept. of Physics` is nothing that they share.
+    """
+    known, found = set(map(value_key, cells)), {}
+    for cell in cells:
+        parts = [part for part in _COMMA.split(cell) if part]
+        spans = [range(i, j) for i, j in combinations(range(len(parts) + 1), 2)]
+        runs = {span: ", ".join(parts[span.start : span.stop]) for span in spans[:_MANY]}
+        inner = {
+            s: run for s, run in runs.items() if len(s) < len(parts) and value_key(run) in known
+        }
+        rest = [part for i, part in enumerate(parts) if not any(i in span for span in inner)]
+        found[cell] = [*inner.values(), *(rest if keep_rest else [cell])] if inner else [cell]
+    return found
+
+
+def alike_values(values: Collection[str], *, within: bool = False) -> list[tuple[str, str]]:
+    """The pairs of values that may be one: reordered, abbreviated or a letter apart.
+
+    With `within`, a value is also like one that adds to it, as a department does to a university.
+    """
+    words = {v: [w for w in _value_words(v) if w not in _FILLERS] for v in sorted(values)}
+    by_key = {value_key(value): value for value in words}
+    pairs = set()
+    for group in _grouped((_initials(sorted(own)), v) for v, own in words.items()).values():
+        pairs |= {(a, b) for a, b in combinations(group, 2) if _are_alike(words[a], words[b])}
+    for value, own in words.items():
+        every = _value_words(value)
+        acronyms = (by_key.get(_initials(w), "") for w in (own, every) if len(w) > 1)
+        others = [other for other in acronyms if other.isupper()]
+        if within:
+            starts = (" ".join(every[:end]) for end in range(1, len(every)))
+            parts = [*_PARTS.split(value), *starts]
+            if as_domain(value):
+                parts = [value.split(".", i)[-1] for i in range(1, value.count("."))]
+            others += [by_key.get(value_key(part), "") for part in parts]
+        pairs |= {(min(o, value), max(o, value)) for o in others if o not in ("", value)}
+    return sorted(pairs)
+
+
+def _initials(words: Iterable[str]) -> str:
+    """A word with a digit stays whole, as another number is another thing."""
+    return "".join(word[0] if not _DIGITS.search(word) else word for word in words)
+
+
+def _are_alike(first: list[str], second: list[str]) -> bool:
+    """Whether each word is the other's, or its abbreviation, or a slip for it."""
+
+    def is_like(short: str, long: str) -> bool:
+        is_abbreviation = len(short) <= min(_BRIEF, len(long) - 3) and long.startswith(short)
+        return short == long or is_abbreviation or (len(long) > _BRIEF and _is_typo(short, long))
+
+    pairs = zip(sorted(first), sorted(second), strict=False)
+    return len(first) == len(second) > 0 and all(is_like(*sorted(p, key=len)) for p in pairs)

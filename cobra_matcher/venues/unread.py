@@ -14,6 +14,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from cobra_matcher.model.arrays import contains, ints
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
@@ -121,15 +122,20 @@ def open_pairs(venue: Venue) -> MayGet:
     """Tells whether a venue has a paper and a reviewer, and nothing keeps them apart."""
 
     @cache
-    def known() -> tuple[Directory, Directory, set[str]]:
-        papers = Directory(venue.papers, venue.titles.items())
-        barred = {*venue.pair_names(venue.conflicts), *venue.pair_names(venue.authored)}
-        return papers, Directory(venue.reviewers, venue.names.items()), barred
+    def known() -> list[tuple[Directory, dict[str | None, int]]]:
+        sides = (venue.papers, venue.titles), (venue.reviewers, venue.names)
+        return [
+            (Directory(ids, labels.items()), {name: at for at, name in enumerate(ids)})
+            for ids, labels in sides
+        ]
 
-    def may_get(paper: str, reviewer: str) -> bool:
-        papers, reviewers, barred = known()
-        pair = papers.find(paper.strip()), reviewers.find(reviewer.strip())
-        return all(pair) and f"{pair[0]}–{pair[1]}" not in barred
+    def may_get(*pair: str) -> bool:
+        sides = zip(known(), pair, strict=True)
+        found = [positions.get(ids.find(text.strip())) for (ids, positions), text in sides]
+        if None in found:
+            return False
+        key = venue.keys(ints(found[:1]), ints(found[1:]))
+        return not (contains(venue.conflicts, key) | contains(venue.authored, key))[0]
 
     return may_get
 

@@ -28,7 +28,7 @@ def test_an_author_who_only_resembles_a_reviewer_is_named_but_bars_nobody(review
     venue = with_author(reviewer, author)
     assert barred(venue) == {("P1", "B")}
     (warning,) = venue.warnings
-    assert f"{author} like {reviewer}" in warning
+    assert (warning.code, warning.fields) == ("lookalike", {"alike": [author, reviewer]})
 
 
 @pytest.mark.parametrize("author", ["wen.wang@b.edu", "w.wang@c.edu", "info@b.edu"])

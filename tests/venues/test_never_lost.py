@@ -181,11 +181,9 @@ def test_authors_are_honoured_quietly(tmp_path, files):
             "swapped_id",
             {"place": "line 3", "id": ANN},
         ),
-        ({"conflicts.csv": f"{BOB},{ANN}"}, "swapped_id", {"id": BOB}),
         ({"conflicts.csv": f"110,{ANN}"}, "unknown_paper", {"id": "110"}),
         ({"authors.csv": f"12,{BOB} / P11,{ANN}"}, "unknown_paper", {"id": "P11"}),
         ({"papers.csv": "paper,authors / 11,Lee et al."}, "no_author_reviews", {}),
-        ({"reviewers.csv": f"email,conflicts / {ANN},oslo.no"}, "unknown_paper", {"id": "oslo.no"}),
         ({"scores.csv": "11,A,1 / 11,B,1", "constraints.csv": "11,A;B,-1"}, "unknown_reviewer", {}),
         (
             {

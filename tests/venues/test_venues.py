@@ -61,9 +61,9 @@ def test_bad_folders(tmp_path, texts, message):
 @pytest.mark.parametrize(
     ("texts", "warning"),
     [
-        ({"authors": "P1,A\nP2,~C1\n"}, "~C1 like C"),
+        ({"authors": "P1,A\nP2,~C1\n"}, "may be the reviewer 'C'"),
         ({"authors": "P1,A\nP9,A\n"}, "lacks 1 paper"),
-        ({"authors": "P1,A\nP2,c\n"}, "letter case, and count as different: C and c"),
+        ({"authors": "P1,A\nP2,c\n"}, "'C' and 'c' count as different"),
         ({"demands": "P8,1\nP9,1\n"}, "Ignored 2 papers"),
         ({"max_papers": "Z,1\n"}, "Ignored 1 reviewer"),
         ({"constraints": "P1,Z,-1\n"}, "Added 1 reviewer"),

@@ -11,20 +11,26 @@ from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.options import Options
 from cobra_matcher.model.scores import SparseScores, to_units
-from cobra_matcher.model.venue import Venue
+from cobra_matcher.model.venue import Bar, Venue
+from cobra_matcher.venues.joining.bars import Bars
 from cobra_matcher.venues.joining.conflicts import (
     authored_pairs,
+    bar_alike_authors,
     constrained_pairs,
+    doubt_namesakes,
+    doubt_twins,
     infer_authors,
     self_pairs,
-    twin_warnings,
 )
 from cobra_matcher.venues.joining.keys import keyed, merged, pair_keys, sorted_with_order
+from cobra_matcher.venues.joining.named_conflicts import NamedConflicts
+from cobra_matcher.venues.joining.people import Cast, Doubts
 from cobra_matcher.venues.joining.pins import earlier_conflicts, with_pins
 from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.joining.rules import (
     ListedBound,
     bent_rule_warnings,
+    doubt_values,
     gathered_attributes,
     listed_rules,
     make_rules,
@@ -60,17 +66,27 @@ def build_venue(
     warnings = [*notes, *(warning for table in tables for warning in table.warnings)]
     roster = Roster(tables, options, warnings)
     papers, reviewers = roster.ids
-    conflicts, forced = constrained_pairs(roster, warnings)
-    authored, doubtful = authored_pairs(roster, options.no_reviewing_authors, warnings)
-    warnings += twin_warnings(roster)
-    precautions = union(doubtful, self_pairs(papers, reviewers))
-    earlier = earlier_conflicts(roster, (conflicts, precautions, authored), warnings)
-    precautions = union(precautions, earlier)
-    _refuse_barred_forced(roster, forced, union(conflicts, precautions), authored)
-
+    cast, doubts = Cast(roster), Doubts(options.different)
+    bars = Bars(roster, cast, doubts, warnings)
+    named = NamedConflicts(roster, cast, bars, doubts)
+    conflicts, forced = constrained_pairs(roster, named, doubts)
+    named.finish(conflicts, warnings)
+    authored, doubtful = authored_pairs(roster, cast, options.no_reviewing_authors, warnings)
+    bar_alike_authors(roster, cast, bars, doubts)
+    doubt_twins(roster, doubts, warnings)
+    if not options.platform:  # there, each member has one account
+        doubt_namesakes(roster, cast, (conflicts, authored, doubtful), bars, doubts)
     attributes = gathered_attributes(row for table in roster.of(ATTRIBUTES) for row in table.rows())
+    bars.add_by_attributes(options, attributes)
+    precautions = bars.pairs(doubtful, self_pairs(papers, reviewers))
+    if len(earlier := earlier_conflicts(roster, (conflicts, precautions, authored), warnings)):
+        precautions = union(precautions, earlier)
+    _refuse_barred_forced(roster, forced, (authored, conflicts, precautions), bars.found)
+
     rules = make_rules(options, attributes, reviewers, warnings)
+    doubt_values(options, attributes, reviewers, doubts)
     listed = listed_rules(bounds, roster.directories[REVIEWER], reviewers, warnings)
+    unread = [entry for table in tables for entry in table.to_check]
     is_given = any(table.standing == "firm" for table in roster.of(AUTHORS))
     bids = [table for table in roster.of(SCORES) if table.holds == "bids"]
     unwilling = union(ints(), *(pair_keys(t, roster.positions, t.values < 0) for t in bids))
@@ -91,6 +107,7 @@ def build_venue(
         authorship="given" if is_given or options.no_reviewing_authors else "none",
         rules=replace(rules, panel=(*rules.panel, *listed)),
         limits=_limits(roster, options, warnings),
+        bars=tuple(bars.found),
         attributes=attributes,
         titles=_labels(roster, TITLES, PAPER),
         names=_labels(roster, NAMES, REVIEWER),
@@ -98,8 +115,8 @@ def build_venue(
         paper_topics=_topics(roster, PAPER_TOPICS, PAPER),
         reviewer_topics=_topics(roster, REVIEWER_TOPICS, REVIEWER),
         caveats=options.caveats,
-        to_check=(*options.to_check, *dict.fromkeys(e for t in tables for e in t.to_check)),
-        warnings=tuple(dict.fromkeys(warnings)),
+        to_check=(*options.to_check, *dict.fromkeys([*unread, *doubts.entries])),
+        warnings=tuple(dict.fromkeys([*warnings, *doubts.entries])),
     )
     venue = with_pins(venue, roster, options.decided, precautions)
     if venue.authorship != "given" or options.infer_authors:
@@ -113,14 +130,20 @@ def build_venue(
     return replace(venue, warnings=(*venue.warnings, *bent)) if bent else venue
 
 
-def _refuse_barred_forced(roster: Roster, forced: Ints, conflicts: Ints, authored: Ints) -> None:
-    for what, pairs in (("a self-review", authored), ("a conflict", conflicts)):
-        if names := roster.pair_names(forced[contains(pairs, forced)]):
+def _refuse_barred_forced(
+    roster: Roster, forced: Ints, barred: Sequence[Ints], bars: Sequence[Bar]
+) -> None:
+    """`barred` has the authors' pairs first, and then the conflicts."""
+    for at, pairs in enumerate(barred):
+        if len(clashes := forced[contains(pairs, forced)]):
+            names, first = roster.pair_names(clashes), divmod(clashes[0], len(roster.ids[REVIEWER]))
+            causes = [f" In {names[0]}, {bar.cause}." for bar in bars if bar.holds(*first)]
             raise InputError(
                 Message(
                     "forced_and_barred",
-                    f"A forced pair is also {what}: {some(names)}. Remove the row that forces it, "
-                    "which has a 1 in the constraints.",
+                    f"A forced pair is also {'a conflict' if at else 'a self-review'}: "
+                    f"{some(names)}.{''.join(causes[:1])} Remove the row that forces it, which has "
+                    "a 1 in the constraints.",
                     pairs=names,
                 )
             )

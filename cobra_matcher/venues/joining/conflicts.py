@@ -3,18 +3,27 @@
 Where no authors are given, `infer_authors` guesses them in the article's two ways.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, contains, ints, union
+from cobra_matcher.model.arrays import Groups, Ints, contains, ints, union
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.tables import Column
+from cobra_matcher.tables import Column, shown
 from cobra_matcher.venues.identity import Directory, same_key, varying
+from cobra_matcher.venues.joining.bars import Bars
 from cobra_matcher.venues.joining.keys import pair_keys, spread
+from cobra_matcher.venues.joining.named_conflicts import NamedConflicts
+from cobra_matcher.venues.joining.people import (
+    Cast,
+    Doubts,
+    listed_papers,
+    papers_by_author,
+    resembled,
+)
 from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.joining.unknown_ids import check_authored_papers, check_conflicts
 from cobra_matcher.venues.parsing.table import Table
@@ -23,47 +32,97 @@ from cobra_matcher.venues.vocabulary import (
     BARRING,
     CONFLICTS,
     CONSTRAINTS,
-    NOUNS,
     PAPER,
     REVIEWER,
 )
 
 
-def constrained_pairs(roster: Roster, warnings: list[str]) -> tuple[Ints, Ints]:
-    """The conflicts, and the forced pairs."""
+def constrained_pairs(roster: Roster, named: NamedConflicts, doubts: Doubts) -> tuple[Ints, Ints]:
+    """The conflicts that name a paper and a reviewer, and the forced pairs."""
     conflicts, forced = [ints()], [ints()]
     for table in roster.of(CONSTRAINTS):
         forced.append(pair_keys(table, roster.positions, table.values > 0))
         doubled = _with_twins(table, roster)
         conflicts.append(pair_keys(doubled, roster.positions, doubled.values < 0))
     for table in roster.of(CONFLICTS):
+        plain = named.take(table)
         if table.standing == "firm":
-            check_conflicts(table, roster.directories, roster.dropped, warnings)
-        conflicts.append(pair_keys(_with_twins(table, roster), roster.positions))
+            doubts.entries += check_conflicts(plain, roster.directories, roster.dropped)
+        conflicts.append(pair_keys(_with_twins(plain, roster), roster.positions))
+    for table in roster.as_typed:
+        if table.kind is CONFLICTS and table.standing == "firm":
+            named.take_remarks(table)
     return union(*conflicts), union(*forced)
 
 
-def authored_pairs(roster: Roster, none_review: bool, warnings: list[str]) -> tuple[Ints, Ints]:
-    """The reviewing authors' pairs, and those of reviewers who may be such an author."""
+def authored_pairs(
+    roster: Roster, cast: Cast, none_review: bool, warnings: list[str]
+) -> tuple[Ints, Ints]:
+    """The reviewing authors' pairs, and those that their twins or a doubtful table bar."""
     tables = roster.of(AUTHORS)
     firm = [table for table in tables if table.standing == "firm"]
     for table in firm:
         check_authored_papers(table, roster.directories, roster.dropped, warnings)
     authored = union(ints(), *(pair_keys(table, roster.positions) for table in firm))
     if firm and not none_review and not len(authored):
-        _require_a_reviewer(firm, roster.directories)
+        if cast.are_comparable():
+            warnings.append(f"No author in {firm[0].source} is a reviewer, by name or by email.")
+        else:
+            _require_a_reviewer(firm, roster.directories)
     doubtful = [
         pair_keys(doubled, roster.positions)
         for table in tables
         if (doubled := _with_twins(table, roster)) is not table or table.standing != "firm"
     ]
-    for table in firm:
-        alike = _lookalikes(table, roster.directories[REVIEWER], roster.dropped[REVIEWER], warnings)
-        if alike:
-            possible = spread(_with_twins(table, roster), REVIEWER, alike)
-            doubtful.append(pair_keys(possible, roster.positions))
     barred = union(ints(), *doubtful)
     return authored, barred[~contains(authored, barred)]
+
+
+def bar_alike_authors(roster: Roster, cast: Cast, bars: Bars, doubts: Doubts) -> None:
+    """An author may be a reviewer. If she has her very name, that reviewer is barred too."""
+    papers, reviewers = roster.directories
+    unknown = {text for table in cast.authors for text in reviewers.lacks(table.ids(REVIEWER))}
+    for author, reviewer, is_hers in sorted(cast.alike_reviewers(unknown)):
+        own = cast.papers_of[author] - cast.papers_of.get(reviewer, set())
+        own = {same for paper in own for same in (paper, *papers.twins(paper))}
+        own &= roster.positions[PAPER].keys()
+        is_moot = reviewer not in roster.positions[REVIEWER] or reviewer in reviewers.twins(author)
+        if not own or is_moot or doubts.are_different(author, reviewer):
+            continue
+        if is_hers:
+            bars.add(f"the reviewer may be the author {shown(author)}", own, [reviewer])
+        text = _likeness(author, cast.label(reviewer), reviewer, own, is_hers)
+        doubts.lookalike(text, author, reviewer)
+
+
+def _likeness(author: str, label: str, reviewer: str, papers: set[str], is_barred: bool) -> str:
+    it, its = ("it", "its") if len(papers) == 1 else ("them", "their")
+    likeness = (
+        f"may be the reviewer {label}, who is kept off {it} to be safe"
+        if is_barred
+        else f"resembles the reviewer {label}, who may get {it}"
+    )
+    return (
+        f"The author {shown(author)} of {listed_papers(papers)} {likeness}. If they are one "
+        f"person, add {reviewer} to {its} authors."
+    )
+
+
+def doubt_namesakes(
+    roster: Roster, cast: Cast, barred: Sequence[Ints], bars: Bars, doubts: Doubts
+) -> None:
+    """Someone who signed up twice could get a paper that is barred only to her other id."""
+    if not (groups := cast.namesake_reviewers()):
+        return
+    papers, reviewers = np.divmod(bars.pairs(*barred), len(roster.ids[REVIEWER]))
+    barred_to = Groups(reviewers, papers, len(roster.ids[REVIEWER]))
+    for group in groups:
+        if len({tuple(barred_to[roster.positions[REVIEWER][who]]) for who in group}) > 1:
+            text = (
+                f"The reviewers {some([cast.label(who) for who in group])} have one name, but not "
+                "the same conflicts or papers. If they are one person, use one id throughout."
+            )
+            doubts.lookalike(text, *group)
 
 
 def link_authors(
@@ -79,8 +138,13 @@ def link_authors(
     _require_a_reviewer([table], directories)
     warnings: list[str] = []
     check_authored_papers(table, directories, (set(), set()), warnings)
-    alike = _lookalikes(table, directories[REVIEWER], set(), warnings, twins=True)
-    table = spread(table, REVIEWER, alike)
+    same: dict[str, list[str]] = {}
+    unknown, written = directories[REVIEWER].lacks(table.ids(REVIEWER)), papers_by_author([table])
+    for author, reviewer, is_hers in sorted(resembled(directories[REVIEWER], unknown)):
+        warnings.append(_likeness(author, shown(reviewer), reviewer, written[author], is_hers))
+        if is_hers:
+            same.setdefault(author, []).append(reviewer)
+    table = spread(table, REVIEWER, same)
     positions = [{name: i for i, name in enumerate(ids)} for ids in (papers, reviewers)]
     return union(pair_keys(table, positions)), warnings
 
@@ -94,58 +158,32 @@ def self_pairs(papers: Sequence[str], reviewers: Sequence[str]) -> Ints:
     return union(ints([keys[PAPER][key] * len(reviewers) + keys[REVIEWER][key] for key in people]))
 
 
-def twin_warnings(roster: Roster) -> list[str]:
+def doubt_twins(roster: Roster, doubts: Doubts, warnings: list[str]) -> None:
     """Name the ids that stay apart, but share their conflicts."""
-    warnings = []
-    for side, noun in enumerate(NOUNS):
-        directory = roster.directories[side]
+    for side, directory in enumerate(roster.directories):
         tables = [t for t in roster.of(CONSTRAINTS, *BARRING) if t.standing == "firm"]
         names = directory.ids.union(*(table.ids(side) for table in tables)) - roster.dropped[side]
         groups = [{*group} - roster.dropped[side] for group in directory.with_twins(names).values()]
-        if twins := sorted({" and ".join(sorted(group)) for group in groups if len(group) > 1}):
-            warnings.append(
-                f"Some {noun} ids differ only in spelling or letter case, and count as different: "
-                f"{some(twins)}. A conflict or an authorship of either bars both. Where they mean "
-                "the same, use one spelling throughout."
+        twins = sorted({tuple(sorted(group)) for group in groups if len(group) > 1})
+        for group in twins if side == REVIEWER else ():
+            text = (
+                f"The reviewer ids {' and '.join(map(shown, group))} count as different, though a "
+                "conflict or an authorship of either bars both. If they are one person, use one "
+                "spelling throughout."
             )
-    return warnings
+            doubts.lookalike(text, *group)
+        if twins and side == PAPER:
+            warnings.append(
+                "Some paper ids differ only in spelling or letter case, and count as different: "
+                f"{some([' and '.join(group) for group in twins])}. A conflict or an authorship of "
+                "either bars both. Where they mean the same, use one spelling throughout."
+            )
 
 
 def _with_twins(table: Table, roster: Roster) -> Table:
     for side, directory in enumerate(roster.directories):
         table = spread(table, side, directory.with_twins(table.ids(side)))
     return table
-
-
-def _lookalikes(
-    table: Table, reviewers: Directory, dropped: set[str], warnings: list[str], twins: bool = False
-) -> Mapping[str, list[str]]:
-    """The reviewers whose name an unknown author has. One who merely resembles her only warns."""
-    index = reviewers.lookalikes
-    alike = index.among(
-        [name for name in reviewers.lacks(table.ids(REVIEWER)) if name not in dropped]
-    )
-    alike = {name: found for name, found in alike.items() if twins or not reviewers.twins(name)}
-    same = {name: sure for name, found in alike.items() if (sure := index.respelt(name, found))}
-    if same:
-        warnings.append(
-            f"Found {count(len(same), 'author')} in {table.source} who may be a reviewer under "
-            f"another spelling: {_likenesses(same)}. To be safe, those reviewers are kept off "
-            "these authors' papers. Where it is one person, use her reviewer id, so that the "
-            "verdict counts her as the author."
-        )
-    if similar := {name: found for name, found in alike.items() if name not in same}:
-        warnings.append(
-            f"Found {count(len(similar), 'author')} in {table.source} whose id resembles a "
-            f"reviewer's: {_likenesses(similar)}. They count as different people. Where it is one "
-            "person, use her reviewer id, or she may get her own paper."
-        )
-    return same
-
-
-def _likenesses(alike: Mapping[str, list[str]]) -> str:
-    pairs = [f"{name} like {some(found, 3)}" for name, found in sorted(alike.items())]
-    return "; ".join(pairs[:20]) + "; and more" * (len(pairs) > 20)
 
 
 def _require_a_reviewer(tables: Sequence[Table], directories: Sequence[Directory]) -> None:

@@ -113,6 +113,8 @@ def _agreeing(table: Table, scores: Table, known: Sides) -> Table:
     is_sure = scores.order != "assumed" or all("@" in n or n[0] == "~" for n in known[REVIEWER])
     if is_sure and table.order == "assumed" and table.kind in BARRING:
         return _turned(table, True)
+    if table.kind is CONFLICTS and own[REVIEWER].isdisjoint(known[PAPER]):
+        return table  # it names no paper at all, but people or domains
     side = PAPER if crossed[PAPER] else REVIEWER
     raise InputError(
         Message(

@@ -2,19 +2,30 @@
 
 import difflib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from cobra_matcher.model.arrays import Ints, where
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.options import Options
 from cobra_matcher.tables import shown
-from cobra_matcher.venues.identity import Directory, find_doubles, plain, same_key, varying
+from cobra_matcher.venues.identity import (
+    Directory,
+    People,
+    described,
+    find_doubles,
+    plain,
+    same_key,
+    varying,
+)
 from cobra_matcher.venues.joining.keys import respelt, spread
 from cobra_matcher.venues.joining.orientation import oriented, swapped_rows
 from cobra_matcher.venues.joining.unknown_ids import Style, added_by_constraints
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
+    AUTHORS,
     BARRING,
+    CONFLICTS,
     CONSTRAINTS,
     CONTACTS,
     EARLIER_IDS,
@@ -45,7 +56,8 @@ class Roster:
     def __init__(self, tables: Sequence[Table], options: Options, warnings: list[str]) -> None:
         self.tables, self._warnings = oriented(tables), warnings
         self.directories = [self._directory(side) for side in (PAPER, REVIEWER)]
-        self.tables = [self._resolved(table) for table in self.tables]
+        self.as_typed = [part for table in self.tables for part in self._by_kind(table)]
+        self.tables = [self._resolved(table) for table in self.as_typed]
         self.dropped = self._dropped(options.drop)
         # What an earlier run had and the venue now lacks is no misspelling, but counts as dropped.
         self.departed = [set[str](), set[str]()]
@@ -120,6 +132,24 @@ class Roster:
         for name in sorted(keys, key=lambda name: (name not in scored, name)):
             chosen.setdefault(keys[name], plain(name) if plain(name) in typed else name)
         return {name: chosen[key] for name, key in keys.items()}
+
+    def _by_kind(self, table: Table) -> list[Table]:
+        """Among constraints, a conflict with an author or a domain must not add a paper."""
+        papers, reviewers = self.directories
+        if table.kind is not CONSTRAINTS or not (unknown := papers.lacks(table.ids(PAPER))):
+            return [table]
+        authors = {reviewers.spelling(text) for text in self._named(REVIEWER, AUTHORS)}
+        people = People(described((text, text) for text in authors))
+        named = {
+            text
+            for text in unknown
+            if not (text.isdecimal() or papers.find(text))
+            and (text.startswith("@") or people.find(reviewers.spelling(text)))
+        }
+        rows = table.texts[PAPER].where(named.__contains__) & (table.values < 0)
+        if not rows.any():
+            return [table]
+        return [table.only(~rows), replace(table.only(rows), kind=CONFLICTS, order="stated")]
 
     def _resolved(self, table: Table) -> Table:
         if table.kind in (SCORES, *_LISTS):

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from cobra_matcher.model.arrays import union
@@ -12,22 +13,30 @@ from cobra_matcher.model.options import Options
 from cobra_matcher.model.rules import NO_MUTUAL, UNLIMITED, Attributes, PanelRule, Rules
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import shown
-from cobra_matcher.venues.identity import Directory
+from cobra_matcher.venues.identity import Directory, value_key
+from cobra_matcher.venues.joining.people import Doubts
 
 Holders = dict[str, list[int]]  # a value → the positions of the reviewers who have it
 ListedBound = tuple[str, list[str], int, int]  # a name, the members' ids, the least and the most
 
 
 def gathered_attributes(rows: Iterable[tuple[str, ...]]) -> Attributes:
-    """Each attribute's values by reviewer. Letter case tells no two apart."""
+    """Each attribute's values by person or paper, with one spelling for each value."""
+    key_of = cache(value_key)
+    cells = [
+        (name, typed, value)
+        for name, typed, cell in sorted(rows)
+        for value in map(str.strip, re.split("[;|\uff1b]", cell))
+        if value.casefold() not in ("", "-", "n/a")
+    ]
     spelt: dict[tuple[str, ...], str] = {}
+    for _, typed, value in sorted(cells, key=lambda row: (len(row[2]), not row[2].isascii())):
+        spelt.setdefault((key_of(typed), key_of(value)), value)  # the plainest
     found: dict[str, dict[str, set[str]]] = {}
-    for reviewer, typed, cell in sorted(rows):
-        attribute = spelt.setdefault((typed.casefold(),), typed)
-        for value in map(str.strip, re.split("[;|]", cell)):
-            if value.casefold() not in ("", "-", "n/a"):
-                value = spelt.setdefault((attribute, value.casefold()), value)
-                found.setdefault(attribute, {}).setdefault(reviewer, set()).add(value)
+    for name, typed, value in cells:
+        attribute = spelt.setdefault((key_of(typed),), typed)
+        values = found.setdefault(attribute, {}).setdefault(name, set())
+        values.add(spelt[key_of(typed), key_of(value)])
     return {
         attribute: {reviewer: tuple(sorted(values)) for reviewer, values in held.items()}
         for attribute, held in found.items()
@@ -40,11 +49,11 @@ def make_rules(
     """The rules that the settings ask for. `attributes` may cover people who have left."""
     panel, used = [], []
     for typed in options.distinct:
-        used.append(attribute := _attribute(typed, attributes))
+        used.append(attribute := known_attribute(typed, attributes))
         panel.append(PanelRule.distinct(attribute, _holders(attributes[attribute], reviewers)))
     for side, bounds in (("least", options.at_least), ("most", options.at_most)):
         for number, typed, typed_value in bounds:
-            used.append(attribute := _attribute(typed, attributes))
+            used.append(attribute := known_attribute(typed, attributes))
             values = {value for held in attributes[attribute].values() for value in held}
             value = _spelt(typed_value, values, f"No reviewer has the {attribute}")
             members = _holders(attributes[attribute], reviewers).get(value, [])
@@ -56,6 +65,21 @@ def make_rules(
                 f"{count(len(lacking), 'reviewer')}: {some(lacking)}. No rule on it counts them."
             )
     return Rules(tuple({rule.name: rule for rule in panel}.values()), options.no_mutual)
+
+
+def doubt_values(
+    options: Options, attributes: Attributes, reviewers: Sequence[str], doubts: Doubts
+) -> None:
+    """Note the values that look alike, where a rule on panels would tell them apart."""
+    for typed in options.distinct:
+        attribute = known_attribute(typed, attributes)
+        holders = _holders(attributes[attribute], reviewers)
+        doubts.values(attribute, holders, holders, within=True)
+    for _, typed, wanted in (*options.at_least, *options.at_most):
+        attribute = known_attribute(typed, attributes)
+        holders = _holders(attributes[attribute], reviewers)
+        bounded = {v: held for v, held in holders.items() if value_key(v) == value_key(wanted)}
+        doubts.values(attribute, bounded, holders)
 
 
 def listed_bounds(content: Any, source: str) -> list[ListedBound]:
@@ -170,7 +194,8 @@ def _holders(held: Mapping[str, Sequence[str]], reviewers: Sequence[str]) -> Hol
     return dict(sorted(holders.items()))
 
 
-def _attribute(typed: str, attributes: Attributes) -> str:
+def known_attribute(typed: str, attributes: Attributes) -> str:
+    """The attribute that a setting means. Raises InputError."""
     if not attributes:
         raise InputError(
             Message(
@@ -189,9 +214,9 @@ def _attribute(typed: str, attributes: Attributes) -> str:
 
 
 def _spelt(typed: str, known: Iterable[str], problem: str) -> str:
-    """The known word that was typed, in any letter case."""
-    spellings = {word.casefold(): word for word in sorted(known)}
-    wanted = " ".join(typed.casefold().split())
+    """The known word that was typed, in any of its spellings."""
+    spellings = {value_key(word): word for word in sorted(known)}
+    wanted = value_key(typed)
     if wanted in spellings:
         return spellings[wanted]
     (nearest,) = difflib.get_close_matches(wanted, spellings, 1, 0)

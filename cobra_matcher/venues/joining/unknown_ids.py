@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 
 from cobra_matcher.model.arrays import Bools
 from cobra_matcher.model.errors import InputError, count, some
-from cobra_matcher.model.messages import Message, Setting
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import shown
 from cobra_matcher.venues.identity import Directory, pattern
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary import IMPORT, NOUNS, PAPER, REVIEWER
+from cobra_matcher.venues.vocabulary import IMPORT, NOUNS, PAPER, PINS, REVIEWER
 
 _OUTSIDERS = 3  # so many ids that resemble nobody show that a file covers more than the venue
 
@@ -83,10 +83,9 @@ def added_by_constraints(
     return added
 
 
-def check_conflicts(
-    table: Table, directories: Directories, dropped: Dropped, warnings: list[str]
-) -> None:
-    """Stop at a conflict that binds nobody, unless its id is plainly an outsider's."""
+def check_conflicts(table: Table, directories: Directories, dropped: Dropped) -> list[Message]:
+    """Stop at a conflict that binds nobody. If its id is plainly an outsider's, it is to check."""
+    to_check = []
     known = [table.texts[side].where(d.covers) for side, d in enumerate(directories)]
     live = _live(table, dropped)
     for side, directory in enumerate(directories):
@@ -97,10 +96,13 @@ def check_conflicts(
             is_outside = some_fit and _is_outsider(name, side, directory, style)
             if not is_outside or _is_swapped(name, side, directories):
                 raise _unknown_id_error(table, side, name, directories, len(unknown) - 1)
-        warnings.append(
+        text = (
             f"{table.source} has conflicts of {count(len(unknown), NOUNS[side])} that the venue "
-            f"lacks: {some(unknown)}. They bind nobody, so check the ids."
+            f"lacks: {some(unknown)}. They bind nobody, so correct the ids. Only if they are not "
+            "the venue's under any id, delete them there."
         )
+        to_check.append(Message("unread", text, ids=unknown))
+    return to_check
 
 
 def check_pins(
@@ -155,14 +157,9 @@ def _unknown_id_error(
         hint = "It looks like" if close else f"Its {noun}s are"
         remedy = [
             f"{hint} {some([shown(n) for n in close or sorted(directory.ids)], 3)}. Write the id "
-            "as the scores do.",
-            Message(
-                "drop_it",
-                f" Only if this is none of the venue's {noun}s under any id, remove it here, or "
-                "name it with ",
-                Setting("drop"),
-                ".",
-            ),
+            f"as the scores do. Only if this is none of the venue's {noun}s under any id",
+            ", and no author either" * (side == PAPER and table.kind is not PINS),
+            ", remove it here.",
             f" {IMPORT}" if table.order == "assumed" and name.isdecimal() else "",
         ]
     return table.error(

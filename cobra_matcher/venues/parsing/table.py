@@ -64,6 +64,16 @@ class Table:
     def __len__(self) -> int:
         return len(self.texts[0].codes)
 
+    @property
+    def sheet(self) -> str:
+        """The source, less the column that the table came from."""
+        return self.source.partition(", column ")[0]
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether it came from a column whose cells list ids beside one id, as a form's do."""
+        return self.sheet != self.source or self.order == "reversed"
+
     def rows(self) -> Iterator[tuple[str, ...]]:
         """The texts of each row."""
         return zip(*self.texts, strict=True)
