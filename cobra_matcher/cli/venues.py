@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -112,12 +113,12 @@ class GivenVenue:
             say(f"Dropped: {some(dropped, 20)}.")
         if reading.venue.rules:
             say(f"Rules: {'; '.join(reading.venue.rules.names)}.")
-        self._to_check += reading.venue.to_check
+        self._to_check[:0] = reading.venue.to_check
         for warning in reading.venue.warnings:
             if warning not in self._to_check:
                 warn(warning)
         say()
-        return reading.venue
+        return replace(reading.venue, to_check=tuple(self._to_check))
 
     def folder_assignment(self) -> Path | None:
         """The assignment of the earlier result, or else the one that the venue folder holds."""
@@ -138,13 +139,16 @@ class GivenVenue:
         return path
 
     def read_assignment(self, path: Path) -> dict[str, list[str]]:
-        """Read an assignment of this venue, and show any warning."""
+        """Read an assignment, before the venue: what it leaves unread joins the things to check."""
         from cobra_matcher.platforms.uploads import read_given
 
         warnings: list[str] = []
         panels = read_given(path, self._args.venue, self.options, warnings)
         for warning in warnings:
-            warn(warning)
+            if isinstance(warning, Message) and warning.code == "unread":
+                self._to_check.append(warning)
+            else:
+                warn(warning)
         return panels
 
 

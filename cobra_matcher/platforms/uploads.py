@@ -22,8 +22,12 @@ from cobra_matcher.platforms.origin import ORIGIN_FILE, Origin, read_origin
 from cobra_matcher.platforms.papers import plain_number
 from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.tables.output import in_order
-from cobra_matcher.venues import Directory, read_assignment
-from cobra_matcher.venues.assignments import may_hold_only_changes
+from cobra_matcher.venues import Directory
+from cobra_matcher.venues.assignments import (
+    may_hold_only_changes,
+    read_scored_assignment,
+    without_scores,
+)
 
 _ADDRESS = re.compile(r"[^\s@#*]+@[^\s@*]+")
 _FULL = "-full"  # marks the step from the import, where the step from `--keep` differs
@@ -195,7 +199,10 @@ def read_given(
         lists = [each for each in found if each.kind in ("assignment", UNNAMED)]
         if len(lists) == 1:
             return _by_member_number(lists[0], origin, warnings)
-    return read_assignment(path, encoding=options.encoding, columns=options.columns)
+    panels = read_scored_assignment(
+        path, encoding=options.encoding, columns=options.columns, warn=warnings.append
+    )
+    return without_scores(panels)
 
 
 def _by_member_number(

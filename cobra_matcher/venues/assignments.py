@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -24,6 +24,7 @@ from cobra_matcher.venues.options import checked, real
 from cobra_matcher.venues.parsing.assigned import Panels, read_assigned
 from cobra_matcher.venues.vocabulary import ASSIGNMENT, IMPORT, Context
 
+_LOGGER = logging.getLogger("cobra_matcher")
 _SHAPE = 'Give each paper a list, as in {"P1": [{"user": "A"}, {"user": "B"}]}.'
 
 
@@ -38,7 +39,11 @@ def read_assignment(
     `encoding` is the code page of a file that is not Unicode, and `columns` is as for a venue.
     Warnings, such as of a skipped title, go to the `cobra_matcher` logger. Raises InputError.
     """
-    panels = read_scored_assignment(path, encoding=encoding, columns=columns)
+    return without_scores(read_scored_assignment(path, encoding=encoding, columns=columns))
+
+
+def without_scores(panels: Panels) -> dict[str, list[str]]:
+    """Each paper's reviewers."""
     return {paper: [reviewer for reviewer, _ in panel] for paper, panel in panels.items()}
 
 
@@ -47,8 +52,9 @@ def read_scored_assignment(
     *,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
+    warn: Callable[[str], None] = _LOGGER.warning,
 ) -> Panels:
-    """The same, with each pair's score where the file has one."""
+    """Each paper's reviewers, with each pair's score where the file has one."""
     content = open_file(Path(path), encoding and check_encoding(encoding))
     if may_hold_only_changes(content.path):
         raise InputError(
@@ -65,7 +71,7 @@ def read_scored_assignment(
     if not panels:
         raise InputError(f"{path} is empty. Give {ASSIGNMENT} rows, or an assignments.json.")
     for warning in dict.fromkeys(warnings):
-        logging.getLogger("cobra_matcher").warning(warning)
+        warn(warning)
     return {paper: sorted(panels[paper], key=lambda pair: pair[0]) for paper in sorted(panels)}
 
 

@@ -454,17 +454,18 @@ def _refuse_unknown_header(sheet: Sheet, row: int, kind: Kind, context: Context)
 def _heads_ids(sheet: Sheet, row: int, context: Context) -> bool:
     """Whether a row of plain words stands above a column of known numbers, codes or addresses."""
     cells = sheet.top[row][1]
-    if any(_is_coded(c) or context.knows(PAPER, c) or context.knows(REVIEWER, c) for c in cells):
+    if any(is_coded(c) or context.knows(PAPER, c) or context.knows(REVIEWER, c) for c in cells):
         return False
     columns = (sheet.sample(row + 1, at) for at in range(len(cells)))
     return any(
-        below and all(_is_coded(cell) and context.knows(side, cell) for cell in below[:20])
+        below and all(is_coded(cell) and context.knows(side, cell) for cell in below[:20])
         for below in columns
         for side in (PAPER, REVIEWER)
     )
 
 
-def _is_coded(cell: str) -> bool:
+def is_coded(cell: str) -> bool:
+    """Whether a text is a number, a code or an address, rather than plain words."""
     return bool(re.search(r"[\d@~]", cell))
 
 
@@ -491,7 +492,7 @@ def _likely_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[
         known = share(lambda cell: context.knows(side, cell))
         if side == REVIEWER:
             return known, share(is_handle)
-        is_code = share(lambda cell: _is_coded(cell) and not re.search("[@ ]", cell.strip()))
+        is_code = share(lambda cell: is_coded(cell) and not re.search("[@ ]", cell.strip()))
         is_title = bool(re.search("t[ií]t|tyt", cells[at].lower()))  # in most of Europe
         return known, is_code == 1 and at == min(free), is_title, -share(is_handle)
 
@@ -500,7 +501,7 @@ def _likely_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[
         if not free:
             return []
         at = max(free, key=lambda at: fit(at, column))
-        has_prose = kind is PAPERS and not all(map(_is_coded, free[at]))
+        has_prose = kind is PAPERS and not all(map(is_coded, free[at]))
         del free[at]
         name = column_names(sheet, cells[at], at)[0]
         likely.append((name, "title" if has_prose else _OWN_ROLES[column]))
@@ -789,7 +790,7 @@ _DEMAND = re.compile(
 _CONSENT = re.compile(
     r"\b(agree(ment)?|consent|i (confirm|accept|acknowledge|understand|have read))\b"
 )
-_DATE = re.compile(
+DATE = re.compile(
     r"(?=.*(\d:\d\d|\d{4}))\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}\.?"
     r"([ T,]\D{0,5}\d{1,2}[:.]\d\d.{0,20})?"
 )
@@ -808,7 +809,7 @@ def _asked_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> dict[i
     stamps = [at for at, heading in enumerate(headings) if _is_timestamp(heading, below[at])]
     roles: dict[int, Role] = dict.fromkeys(stamps, "ignore")
     for at, heading in enumerate(headings):
-        if at not in roles and (role := _asked(heading, below[at], side)):
+        if at not in roles and (role := asked_role(heading, below[at], side)):
             roles[at] = role
     if stamps and not is_handle("".join(headings)):
         # In every language, a form starts with its time and then the address of whoever answered.
@@ -820,7 +821,8 @@ def _asked_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> dict[i
     return roles
 
 
-def _asked(heading: str, below: list[str], side: int) -> Role | None:
+def asked_role(heading: str, below: list[str], side: int) -> Role | None:
+    """The role that a heading and its cells show, beside a paper or beside a reviewer."""
     words, asked, subject = spaced(heading), gist(heading), topic(heading)
     if below and len(set(below)) == 1:
         is_agreed = _CONSENT.search(words) and says_yes(below[0])
@@ -851,7 +853,7 @@ def is_consent(cell: str) -> bool:
 
 def _is_timestamp(heading: str, below: list[str]) -> bool:
     """A spreadsheet turns a list such as 1/2 into a date too, but gives that no time of day."""
-    if not below or topic(heading) == "conflict" or not all(map(_DATE.fullmatch, below)):
+    if not below or topic(heading) == "conflict" or not all(map(DATE.fullmatch, below)):
         return False
     has_times = any(re.search(r"[1-9]0?:|:0?[1-9]", cell) for cell in below)
     return has_times or bool(re.search("time|date", heading.lower()))

@@ -84,7 +84,7 @@ def _is_grid_turned(grid: Table, sure: Sequence[Table]) -> bool:
     scored = _sides([table for table in sure if table.kind is SCORES])
     if not len(grid) or _fits(own, scored) != _fits(own[::-1], scored):
         return not _fits(own, scored)
-    raise unknown_way(grid.source)
+    raise unknown_way(grid)
 
 
 def _agreeing(table: Table, scores: Table, known: Sides) -> Table:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import (
     CellError,
     Content,
@@ -29,7 +30,8 @@ from cobra_matcher.venues.columns import (
 )
 from cobra_matcher.venues.hotcrp_actions import Action, action_of
 from cobra_matcher.venues.parsing.files import choice_error
-from cobra_matcher.venues.parsing.grids import find_grid, read_grid, unknown_way
+from cobra_matcher.venues.parsing.grid_columns import Grid, find_grid
+from cobra_matcher.venues.parsing.grids import read_grid, unknown_way
 from cobra_matcher.venues.unread import sheet_part, unread_entries
 from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
@@ -65,8 +67,8 @@ def read_assigned(content: Content, context: Context, warnings: list[str]) -> Pa
 
 def _panels(sheet: Sheet, context: Context, warnings: list[str]) -> Panels:
     header = find_header(sheet, ASSIGNMENT, context)
-    if header is None and (row := find_grid(sheet, ASSIGNMENT, context)) is not None:
-        return _from_grid(sheet, row, context)
+    if header is None and (grid := find_grid(sheet, ASSIGNMENT, context)):
+        return _from_grid(sheet, grid, context, warnings)
     check_width(sheet, ASSIGNMENT)
     header = header or _unstated_header(sheet, context)
     rows = _Actions(sheet, header, context)
@@ -79,10 +81,12 @@ def _panels(sheet: Sheet, context: Context, warnings: list[str]) -> Panels:
     return {paper: panel for paper, panel in rows.panels.items() if panel}
 
 
-def _from_grid(sheet: Sheet, row: int, context: Context) -> Panels:
-    (table,) = read_grid(sheet, row, ASSIGNMENT, context)
+def _from_grid(sheet: Sheet, grid: Grid, context: Context, warnings: list[str]) -> Panels:
+    table, *others = read_grid(sheet, grid, ASSIGNMENT, context)
+    parts = [part for one in (table, *others) for part in one.parts]
+    warnings += [*table.to_check, *unread_entries(parts)]
     if table.order == "unknown":
-        raise unknown_way(sheet.source)
+        raise unknown_way(table)
     panels: Panels = {}
     for paper, reviewer in table.rows():
         panels.setdefault(paper, []).append((reviewer, None))
@@ -100,7 +104,22 @@ def _unstated_header(sheet: Sheet, context: Context) -> Header:
     body = body[header.skipped :]
     if all(len(cells) > 1 and is_handle(cells[0]) and not is_handle(cells[1]) for cells in body):
         return replace(header, positions=header.positions._replace(texts=((1,), (0,))))
+    _refuse_unclear_scores(sheet, body)
     return header
+
+
+def _refuse_unclear_scores(sheet: Sheet, body: list[list[str]]) -> None:
+    """`P1,2,7` may give P1 two reviewers. Our own scores always have a decimal point."""
+    triples = [[cell.strip() for cell in cells] for cells in body if len(cells) == 3]
+    are_ids = all(third.isdecimal() and third != second for _, second, third in triples)
+    has_numbered = any(cells[1].strip().isdecimal() for cells in body if len(cells) > 1)
+    if triples and are_ids and has_numbered and len({cells[0] for cells in body}) == len(body):
+        text = (
+            f"{sheet.source} has no header, and in {shown(','.join(triples[0]))} the last number "
+            "could be a second reviewer or a score. Add a first line that says which: "
+            "paper,reviewer 1,reviewer 2 or paper,reviewer,score."
+        )
+        raise InputError(Message("reviewer_or_score", text, source=sheet.source))
 
 
 class _Actions:

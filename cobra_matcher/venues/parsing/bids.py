@@ -19,6 +19,7 @@ from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import CONFLICT, NEGATIVE
 from cobra_matcher.tables import Sheet, clean_text, parse_number, shown
 from cobra_matcher.venues.parsing.table import Holds, Table
+from cobra_matcher.venues.parsing.totals import without_totals
 from cobra_matcher.venues.vocabulary import (
     AUTHOR_SCORE,
     AUTHORS,
@@ -82,15 +83,17 @@ class ScoreCells:
             return _WORD * len(self._words)
         return number or 0.0
 
-    def worded(self, values: Floats) -> Bools:
-        """Which of the parsed cells hold words."""
+    def _worded(self, values: Floats) -> Bools:
         if not self._words:
             return np.zeros(len(values), dtype=bool)
         return np.isin(values, _WORD * np.arange(1, len(self._words) + 1))
 
-    def tables(self, table: Table) -> list[Table]:
-        """The scores, and then the conflicts and authors that stood among them."""
-        worded, values, holds = self.worded(table.values), table.values, self._holds
+    def tables(self, table: Table, across: int | None = None) -> list[Table]:
+        """The scores, and then the conflicts and authors that stood among them.
+
+        `across` is the side at the top of a grid.
+        """
+        worded, values, holds = self._worded(table.values), table.values, self._holds
         if worded.any():
             meanings = self._meanings(table, worded)
             values = values.copy()
@@ -98,6 +101,8 @@ class ScoreCells:
             # A table of affinities may mark conflicts, or say "none".
             holds = "bids" if ((meanings > CONFLICT_SCORE) & (meanings != 0)).any() else holds
         table = replace(table, values=values, holds=holds)
+        table, worded = without_totals(table, worded, self._context, across)
+        values = table.values
         if self._heading in ("preference", "pref"):
             barred = ~worded & (values <= _HOTCRP_CONFLICT) & ~np.isin(values, _codes(self._bids))
             table = replace(table, values=np.where(barred, CONFLICT_SCORE, values))

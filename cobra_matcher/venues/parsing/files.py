@@ -14,7 +14,8 @@ from cobra_matcher.venues.columns import (
     find_header,
     named,
 )
-from cobra_matcher.venues.parsing.grids import find_grid, matrix_table, read_grid
+from cobra_matcher.venues.parsing.grid_columns import find_form, find_grid
+from cobra_matcher.venues.parsing.grids import matrix_table, read_grid
 from cobra_matcher.venues.parsing.rows import read_attributes, read_rows
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.unread import sheet_part
@@ -38,11 +39,13 @@ def read_sheet(sheet: Sheet, kind: Kind, context: Context) -> list[Table]:
     """A sheet's own table, and then any other that it holds."""
     if kind is ATTRIBUTES:
         return read_attributes(sheet, context)
+    if form := find_form(sheet, kind, context):
+        return read_grid(sheet, form, kind, context)
     header = find_header(sheet, kind, context)
     if header is None or header.positions.lists is not None:
-        row = find_grid(sheet, kind, context)
-        if row is not None and (header is None or not _lists_scored_ids(sheet, row, context)):
-            return read_grid(sheet, row, kind, context)
+        grid = find_grid(sheet, kind, context)
+        if grid and (header is None or not _lists_scored_ids(sheet, grid.row, context)):
+            return read_grid(sheet, grid, kind, context)
     check_width(sheet, kind)
     return read_rows(sheet, header or assume_header(sheet, kind, context), kind, context)
 

@@ -1,4 +1,7 @@
-"""Read a grid, with one kind of id down the side and the other across the top, or a matrix."""
+"""Read a grid, with one kind of id down the side and the other across the top, or a matrix.
+
+`grid_columns` finds a grid, and says which columns are its own.
+"""
 
 import re
 from collections.abc import Iterator
@@ -11,128 +14,156 @@ from numpy.typing import NDArray
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
-from cobra_matcher.tables import Block, Column, Row, Sheet, decimal_mark, limits
-from cobra_matcher.venues.columns import Part, first_wide_row, named, title_parts
+from cobra_matcher.tables import Block, Column, Row, Sheet, as_number, decimal_mark, limits
+from cobra_matcher.tables.sheet import ListedSheet
+from cobra_matcher.venues.columns import Part, column_part, columns_flag, title_parts
+from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.parsing.bids import ScoreCells
-from cobra_matcher.venues.parsing.table import (
-    CELL,
-    Table,
-    doubt_forced,
-    parse_value,
-    valid_values,
-)
+from cobra_matcher.venues.parsing.grid_columns import NUMBERED, Grid
+from cobra_matcher.venues.parsing.rows import answered_twice, beside
+from cobra_matcher.venues.parsing.table import CELL, Table, doubt_forced, parse_value, valid_values
+from cobra_matcher.venues.parsing.totals import without_totals
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     CONFLICTS,
     CONSTRAINTS,
-    LIMITS,
     PAPER,
     REVIEWER,
     SCORES,
+    TITLES,
     Context,
     Kind,
+    column_names,
     is_handle,
-    is_mark,
     is_set,
-    lower_is_better,
-    spaced,
-    topic,
 )
 
 _ROWS_AT_ONCE = 256
-_NUMBERED = (SCORES, CONSTRAINTS, LIMITS)  # the cells of other grids are ticks
-_COLUMN_WORDS = ("paper", "reviewer", "author", "score", "constraint", "limit", "action")
 
 
-def find_grid(sheet: Sheet, kind: Kind, context: Context) -> int | None:
-    """The row that has the ids across the top, if the sheet is a grid."""
-    row = first_wide_row(sheet)
-    if kind.sides != (PAPER, REVIEWER) or row is None:
-        return None
-    top, body = sheet.top[row][1], [cells for _, cells in sheet.top[row + 1 : row + 200]]
-    kept = _id_columns(top)
-    ids = [top[at].strip() for at in kept]
-    if not ids or not all(ids) or _has_header_words(ids):
-        return None
-    if len(ids) <= 2 and len({cells[0] for cells in body}) < len(body):
-        return None  # an id repeats down the side, as in rows of pairs
-
-    def fits(cell: str) -> bool:
-        return is_mark(cell) or (kind in _NUMBERED and context.is_value(cell, kind))
-
-    filled = [cells[at] for cells in body for at in kept if at < len(cells) and cells[at].strip()]
-    mostly_fit = sum(map(fits, filled)) > 0.6 * len(filled)
-    if not top[0].strip() or _corner_side(top[0]) is not None:
-        are_known = any(all(context.knows(side, name) for name in ids) for side in (0, 1))
-        return row if mostly_fit or are_known or not filled else None
-    could_be_data = len(ids) < 2 or fits(ids[-1]) or context.knows(PAPER, top[0])
-    # An assignment is read with no venue at hand, so only its corner can tell.
-    return row if mostly_fit and not could_be_data and not kind.optional else None
-
-
-def _has_header_words(names: list[str]) -> bool:
-    """Whether some name is that of a column. Among many, one may well be a Ms Block."""
-    few = [name for name in names if len(names) < 5 and not is_handle(name)]
-    if any(topic(name) or lower_is_better(name) for name in few):
-        return True
-    return any(named(names, column) for column in _COLUMN_WORDS)
-
-
-def _id_columns(top: list[str]) -> list[int]:
-    labels = ("title", "paper title", "name", "reviewer name")
-    return [at for at, name in enumerate(top) if at and spaced(name) not in labels]
-
-
-def unknown_way(source: str) -> InputError:
+def unknown_way(grid: Table) -> InputError:
     """The error for a grid whose papers could be on either side."""
-    return InputError(
-        f"{source} is a grid, and nothing shows which way round it is. In its top left cell, "
-        "write what the first column holds: paper or reviewer."
+    corner = next(part.names[-1] for part in grid.parts if part.what == "grid")
+    text = (
+        f"{grid.source} is a grid, and nothing shows which way round it is. In its top left cell, "
+        "write what the first column holds: paper or reviewer. Or give "
+        f"{columns_flag((corner, 'paper'))} or {columns_flag((corner, 'reviewer'))}"
     )
+    return InputError(Message("unknown_way", text, source=grid.source))
 
 
-def read_grid(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[Table]:
-    """A row for each cell that is filled. Where nothing shows the papers, the order is unknown."""
-    line, top = sheet.top[row]
+def read_grid(sheet: Sheet, grid: Grid, kind: Kind, context: Context) -> list[Table]:
+    """A row for each cell that is filled, and then the tables that the other columns hold.
+
+    Where nothing shows the papers, the order is unknown.
+    """
+    line, top = sheet.top[grid.row]
     if len(top) > limits.GRID_COLUMNS:
         raise sheet.error(line, f"the limit is {limits.GRID_COLUMNS:,} columns. Give {kind} rows.")
-    has_numbers = kind in _NUMBERED
-    first = [cell.strip() for _, cells in sheet.top[row + 1 : row + 50] for cell in cells[1:]]
-    decimal = decimal_mark(first, sheet.delimiter)
+    first = sheet.body(grid.row + 1)[:50]
+    numbers = [cells[at].strip() for cells in first for at in grid.across if at < len(cells)]
+    decimal = decimal_mark(numbers, sheet.delimiter)
+    scores = ScoreCells(sheet, "bids" if grid.is_form else top[0], decimal, context)
 
     def parse(text: str) -> float:
-        return parse_value(text, kind, decimal, context) if has_numbers else is_set(text)
+        if kind in NUMBERED:
+            return scores(text) if kind is SCORES else parse_value(text, kind, decimal, context)
+        return is_set(text) and max(1, as_number(text) or 1)  # a total counts the ticks
 
-    scores = ScoreCells(sheet, top[0], decimal, context)
-    columns = sheet.join(_cells(sheet, row), (0, 1), scores if kind is SCORES else parse)
+    columns = sheet.join(_cells(sheet, grid), (0, 1), parse)
     down, across = columns.texts[0], columns.texts[1]
-    side = _corner_side(top[0])
-    side = _side_by_looks(down.texts, across.texts) if side is None else side
-    texts = (across, down) if side == REVIEWER else (down, across)
-    table = Table(kind, sheet.source, texts, columns.numbers, sheet.unit, columns.lines)
-    table = replace(table, order="unknown" if side is None else "stated", warnings=sheet.warnings)
-    table = replace(table, parts=(*title_parts(sheet, row, context), Part("grid", sheet.source)))
+    side = _side_by_looks(down.texts, across.texts) if grid.side is None else grid.side
+    at_top = PAPER if side == REVIEWER else REVIEWER
+    table = Table(
+        kind,
+        sheet.source,
+        (across, down) if at_top == PAPER else (down, across),
+        columns.numbers,
+        sheet.unit,
+        columns.lines,
+        "unknown" if side is None else "stated",
+        warnings=sheet.warnings,
+        parts=_parts(sheet, grid, context),
+    )
     if kind is SCORES:
-        return scores.tables(table)
-    if kind is CONSTRAINTS:
-        return [doubt_forced(table.checked(), sheet, grid=True)]
-    if has_numbers:
-        return [table.checked()]
-    ticked = table.take(np.flatnonzero(table.values))
-    return [replace(ticked, values=np.zeros(0)).checked()]
+        own, *found = scores.tables(table, at_top)
+        own = _last_answers(own) if grid.is_form else own
+    else:
+        table, _ = without_totals(table, np.zeros(len(table), dtype=bool), context, at_top)
+        own, found = _checked(table, sheet), []
+    if grid.titles:
+        texts = (Column.of(grid.titles), Column.of(grid.titles.values()))
+        found.append(Table(TITLES, sheet.source, texts).checked())
+    return [own, *found, *_further_tables(sheet, grid, own, side, context)]
 
 
-def _cells(sheet: Sheet, row: int) -> Iterator[Block]:
+def _checked(table: Table, sheet: Sheet) -> Table:
+    if table.kind is CONSTRAINTS:
+        return doubt_forced(table.checked(), sheet, grid=True)
+    if table.kind in NUMBERED:
+        return table.checked()
+    return replace(table.take(np.flatnonzero(table.values)), values=np.zeros(0)).checked()
+
+
+def _parts(sheet: Sheet, grid: Grid, context: Context) -> tuple[Part, ...]:
+    """What became of the lines above the grid, and of its own columns."""
+    top = sheet.top[grid.row][1]
+    corner = Part("grid", sheet.source, column_names(sheet, top[grid.down], grid.down))
+    parts = [*title_parts(sheet, grid.row, context), corner, *grid.questions.values()]
+    if grid.is_form:
+        parts.append(column_part(sheet, top[grid.down], grid.down, "reviewer", context))
+    declared = (at for at in grid.across if context.declared(sheet, top[at], at))
+    return (*parts, *(column_part(sheet, top[at], at, "score", context) for at in declared))
+
+
+def _last_answers(table: Table) -> Table:
+    """Of someone who answered twice, the later bid on each paper. A blank changes nothing."""
+    papers, people = table.texts
+    people = people.renamed(map(same_key, people.texts))
+    keys = people.codes.astype(np.int64) * len(papers.texts) + papers.codes
+    kept = np.zeros(len(table), dtype=bool)
+    kept[len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]] = True
+    lines = np.concatenate([np.zeros(0), *map(np.asarray, table.lines)])
+    answers = np.bincount(people.codes[np.unique(lines, return_index=True)[1]])
+    twice = [people.texts[code] for code in np.flatnonzero(answers > 1)]
+    warnings = (*table.warnings, *answered_twice(table.source, twice))
+    return replace(table.thinned(kept), warnings=warnings)
+
+
+def _further_tables(
+    sheet: Sheet, grid: Grid, own: Table, side: int | None, context: Context
+) -> list[Table]:
+    """What the columns that are not the grid's own say of each row's paper or reviewer."""
+    left = sorted(
+        {*range(len(sheet.top[grid.row][1]))} - {grid.down, *grid.across, *grid.questions}
+    )
+    if not left:
+        return []
+    if side is None:
+        raise unknown_way(own)
+    totals = {part.names[0] for part in own.parts if part.role == "ignore" and not part.left}
+    if totals:
+        rest, body = ListedSheet(sheet.source, sheet.title, sheet.unit), list(sheet.rows())
+        rest.top = body[: grid.row + 1]
+        for line, cells in body[grid.row + 1 :]:
+            if "".join(cells[grid.down : grid.down + 1]).strip() not in totals:
+                rest.top.append((line, cells))
+        sheet = rest
+    return beside(sheet, grid.row, grid.down, side, left, context)
+
+
+def _cells(sheet: Sheet, grid: Grid) -> Iterator[Block]:
     """The filled cells. Every id is among a block's texts, even one whose cells are all blank."""
-    top, rows = sheet.top[row][1], islice(sheet.rows(), row + 1, None)
-    kept = _id_columns(top)
-    across = Column.of(top[at] for at in kept)
+    width, rows = len(sheet.top[grid.row][1]), islice(sheet.rows(), grid.row + 1, None)
+    kept, across = list(grid.across), Column.of(grid.across.values())
     while part := list(islice(rows, _ROWS_AT_ONCE)):
-        padded = [_padded(sheet, one, len(top)) for one in part]
+        padded = [_padded(sheet, one, width) for one in part]
+        for row, at in ((row, at) for row in padded for at in grid.ticked):
+            row[at] = "conflict" * is_set(row[at])
         cells = Column.of(cells[at] for cells in padded for at in kept)
         filled = np.flatnonzero(cells.where(str.strip))
         which_row, which_column = np.divmod(filled, len(kept))
-        down = Column.of(cells[0] for cells in padded)
+        down = Column.of(cells[grid.down] for cells in padded)
         ids = [
             Column(down.texts, down.codes[which_row]),
             Column(across.texts, across.codes[which_column]),
@@ -149,13 +180,6 @@ def _padded(sheet: Sheet, row: Row, width: int) -> list[str]:
             "reviewer, and give every column an id.",
         )
     return cells + [""] * (width - len(cells))
-
-
-def _corner_side(corner: str) -> int | None:
-    """The side that a corner such as `paper` or `reviewer \\ paper` says runs down the grid."""
-    first = re.split(r"[\\/|×]| x | by ", corner)[:1]
-    sides = [side for side, column in enumerate(("paper", "reviewer")) if named(first, column)]
-    return sides[0] if len(sides) == 1 else None
 
 
 def _side_by_looks(down: list[str], across: list[str]) -> int | None:

@@ -198,8 +198,13 @@ def _repeats(table: Table, further: list[Further]) -> list[str]:
                 "of its authors."
             )
             raise table.error(last, Message("same_title", text, title=title))
+    return answered_twice(table.source, twice)
+
+
+def answered_twice(source: str, twice: list[str]) -> list[str]:
+    """A warning of these people or papers, if there are any."""
     text = (
-        f"{table.source} has several rows for {some(twice)}. The last answer counts, and so do "
+        f"{source} has several rows for {some(twice)}. The last answer counts, and so do "
         "the conflicts and authors of all."
     )
     return [Message("answered_twice", text, ids=twice)] if twice else []

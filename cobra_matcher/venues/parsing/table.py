@@ -109,6 +109,11 @@ class Table:
         """The rows that are kept."""
         return self if kept.all() else self.take(where(kept))
 
+    def thinned(self, kept: Bools) -> "Table":
+        """The same, but it still names every id: one with no score is in the venue too."""
+        texts = tuple(Column(column.texts, column.codes[kept]) for column in self.texts)
+        return replace(self.only(kept), texts=texts)
+
     def with_column(self, at: int, column: Column) -> "Table":
         """The table with other texts in one column."""
         return replace(self, texts=(*self.texts[:at], column, *self.texts[at + 1 :]))

@@ -91,7 +91,7 @@ def test_whatever_is_skipped_is_kept_for_the_list(content, left):
         ("SCORES", "P1,A,0,9\n", 1, "extra_cells", {}),
         ("SCORES", "P1;A;0,5\nP1;B;1.234\n", 2, "ambiguous_number", {}),
         ("SCORES", "P1\tA\t1,234\n", 1, "ambiguous_number", {}),
-        ("SCORES", "P1,A,1\nTotal,,1\n", 2, "missing_cell", {"column": "reviewer"}),
+        ("SCORES", "P1,A,1\nP2,,1\n", 2, "missing_cell", {"column": "reviewer"}),
         ("SCORES", "P1,A,1\npaper,reviewer,score\nP2,B,1\n", 1, "data_above_header", {}),
         ("SCORES", "paper,reviewer,score,score\n", 1, "rival_columns", {"column": "score"}),
         ("SCORES", "paper,score\nP1,1\n", 1, "unknown_header", {}),
