@@ -13,9 +13,7 @@ from cobra_matcher.model.options import DEFAULT_SOLVER
 
 if TYPE_CHECKING:
     from cobra_matcher.model.results import Matching
-    from cobra_matcher.model.venue import Venue
     from cobra_matcher.platforms.uploads import Upload
-    from cobra_matcher.venues.history import History
 
 
 def add_parsers(commands: flags.Commands) -> None:
@@ -68,6 +66,7 @@ def _match(args: argparse.Namespace) -> None:
     upload. Ctrl-C in the stability search writes the best assignment so far.
     """
     from cobra_matcher.cli import summaries
+    from cobra_matcher.cli.earlier import moved_on, returned
     from cobra_matcher.cli.invocation import carry_flags, into_another_folder, typed_invocation
     from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, ResultFolder
     from cobra_matcher.openreview.pulled import read_source
@@ -96,6 +95,7 @@ def _match(args: argparse.Namespace) -> None:
     with given.status() as progress:
         earlier = given.read_assignment(kept[0]) if kept else None
         venue = given.read(progress, kept, "assignment to keep")
+        entries = moved_on(args, given, venue, earlier)
         matching = match(
             venue,
             solver,
@@ -108,8 +108,9 @@ def _match(args: argparse.Namespace) -> None:
             progress=progress,
         )
         progress("Writing")
-        if kept:
-            matching = _with_returned(matching, venue, kept[0], history)
+        entries += returned(history, venue, matching, *kept)
+        audit = replace(matching.audit, to_check=(*matching.audit.to_check, *entries))
+        matching = replace(matching, audit=audit)
         upload = upload_files(args.venue, matching)
         invocation = typed_invocation(args, args.output / "assignments.csv", inputs)
         invocation = replace(
@@ -121,7 +122,7 @@ def _match(args: argparse.Namespace) -> None:
         title = f"Reviewer assignment for {given.name}"
         report = assignment_report(subject, invocation, title=title, anonymize=args.anonymize)
         files = {**_files(matching, upload), results.report: report}
-        files[HISTORY] = history.after(venue, matching, files).to_json(args.output)
+        files[HISTORY] = history.after(venue, given.options, matching, files).to_json(args.output)
         results.save(files, outdated=ABOUT_AN_ASSIGNMENT)
     told = answers(subject, invocation)
     summaries.print_matching(venue, matching)
@@ -130,28 +131,6 @@ def _match(args: argparse.Namespace) -> None:
     for note in upload.notes:
         say(note)
     summaries.print_steps(told.steps)
-
-
-def _with_returned(
-    matching: "Matching", venue: "Venue", kept: Path, history: "History"
-) -> "Matching":
-    """With a thing to check if a drop was forgotten. The history notes those that may yet be."""
-    from cobra_matcher.report.notes import returned_entry
-    from cobra_matcher.venues.history import dropped_from
-    from cobra_matcher.venues.results import HISTORY
-
-    added = [change for change in matching.changes or () if change.change == "added"]
-    assigned = {f"paper:{change.paper}" for change in added}
-    assigned |= {f"reviewer:{c.reviewer}" for c in added if c.reviewer not in venue.dropped}
-    is_own = kept.parent == history.folder
-    dropped = {*history.dropped_earlier, *(() if is_own else dropped_from(kept))}
-    history.dropped_earlier = sorted(dropped - assigned)
-    if not (ids := sorted(name.partition(":")[2] for name in dropped & assigned)):
-        return matching
-    entry = returned_entry(ids, str(kept.parent), str(kept.with_name(HISTORY)))
-    return replace(
-        matching, audit=replace(matching.audit, to_check=(*matching.audit.to_check, entry))
-    )
 
 
 def _files(matching: "Matching", upload: "Upload") -> dict[str, str]:

@@ -173,6 +173,8 @@ class Options:
     decided: tuple[str, ...] = _list(
         "id", "papers, such as rejected ones, that keep their reviews and get no more", merge="adds"
     )
+    # Reviewers whom a pull bars from new papers only until their conflicts are known.
+    held: tuple[str, ...] = _list("id", ways=("key",))
     attributes: Paths = _table("reviewer,attribute,value rows, or a column for each attribute")
     conflict_on: tuple[str, ...] = _list(
         "text",

@@ -207,6 +207,17 @@ def returned_entry(ids: Sequence[str], result: str, history: str) -> Message:
     return Message("returned", text, ids=ids)
 
 
+def moved_on_entry(path: str, kept: str, more: Sequence[str], fewer: Sequence[str]) -> Message:
+    """That a new import or pull shows another assignment than the one that was gone on from."""
+    sides = [f"{verb} {some(pairs)}" for verb, pairs in (("adds", more), ("lacks", fewer)) if pairs]
+    text = (
+        f"{path} has changed since the earlier result, and differs from it: it "
+        f"{', and '.join(sides)}. To go on from what the platform has, add --keep {path}. "
+        f"Otherwise add --keep {kept}."
+    )
+    return Message("platform", text, more=more, fewer=fewer)
+
+
 def repeats_note(rows: int) -> Message:
     """That the earlier assignment listed some pairs again."""
     text = f"The earlier assignment has {count(rows, 'repeated row')}, counted once."

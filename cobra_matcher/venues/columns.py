@@ -352,11 +352,18 @@ def assume_header(sheet: Sheet, kind: Kind, context: Context) -> Header:
     width = len(kind.columns)
     if kind is CONFLICTS:
         width = max(3, *map(len, body), 0)
+    elif kind is PINS and body and all(len(cells) == 3 and _is_score(cells[2]) for cells in body):
+        width = 3
     elif kind in (PAPERS, REVIEWERS) and all(len(cells) == 2 for cells in body):
         width = 2
     texts = tuple((at,) for at in range(len(kind.texts)))
     positions = Positions(kind, texts, len(texts) if kind.value else None)
     return Header(titles, [""] * width, positions, "assumed")
+
+
+def _is_score(cell: str) -> bool:
+    """Whether a number is written as in a result. A bare -1 may be a conflict, and a 7 a person."""
+    return "." in cell and as_number(cell) is not None
 
 
 def check_width(sheet: Sheet, kind: Kind) -> None:
@@ -924,6 +931,8 @@ def _beside_pair(name: str, asked: Role | None, header: Header, sheet: Sheet, at
         return _TOPIC_ROLES[subject]
     if kind in BARRING and (asked in _OF_A_PERSON or "mail" in column_name(name)):
         return asked or "email"
+    if kind is PINS and (header.order == "assumed" or named([name], "score")):
+        return "ignore"  # rows copied from a result have their scores
     if kind is CONFLICTS and (name or header.order == "assumed"):
         return "reason" if is_detail(name) else "verdict"
     if asked in _OF_A_PERSON:  # it is the reviewer's if each reviewer has just one

@@ -14,15 +14,17 @@ from typing import Any
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints
+from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.limits import Lots
 from cobra_matcher.model.messages import Message, Setting
-from cobra_matcher.model.options import SCHEMA, options_by
+from cobra_matcher.model.options import SCHEMA, Options, options_by
 from cobra_matcher.model.results import FORMAT, Matching
+from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column
 from cobra_matcher.tables.guard import digests, file_digest, stored_object
+from cobra_matcher.venues.assignments import resolve_assignment
 from cobra_matcher.venues.folder import check_format
 from cobra_matcher.venues.options import checked
 from cobra_matcher.venues.parsing.table import Table
@@ -66,7 +68,9 @@ class History:
     pins: Pairs = field(default_factory=dict)
     lots: Lots | None = None
     digest: str = ""  # of the assignment, as it was written
+    folder_digest: str = ""  # of the venue folder's own assignment at that time
     warnings: list[str] = field(default_factory=list)
+    _flagged: list[tuple[str, ...]] = field(default_factory=list)  # conflicts in flags' files
     _counted: set[tuple[int, str, str]] = field(default_factory=set)  # by the files as they are
 
     @property
@@ -104,7 +108,7 @@ class History:
         return [first, *([{"drop": self.drop}] if self.drop else []), *later]
 
     def ranked(self, path: Path, tables: Sequence[Table]) -> list[Table]:
-        """A file's tables, ranked so that a later run's numbers win. Notes their counts."""
+        """A file's tables, ranked so that a later run's numbers win. Notes what they give."""
         givers = [
             turn
             for turn, run in enumerate(self.runs)
@@ -114,6 +118,7 @@ class History:
         if not givers:
             return list(tables)
         turn = givers[-1]
+        self._flagged += [row for t in tables if t.kind is CONFLICTS for row in t.rows()]
         for table in (table for table in tables if table.kind in COUNTS):
             counts = dict(zip(table.texts[0], table.values.tolist(), strict=True))
             self.runs[turn].counts.setdefault(table.kind.name, {}).update(counts)
@@ -151,7 +156,9 @@ class History:
         texts = tuple(Column.of([row[at] for row in listed]) for at in range(len(kind.texts)))
         return Table(kind, str(self.path), texts, standing="tentative")
 
-    def after(self, venue: Venue, matching: Matching, files: Mapping[str, str]) -> "History":
+    def after(
+        self, venue: Venue, options: Options, matching: Matching, files: Mapping[str, str]
+    ) -> "History":
         """The history that ends with this match, which writes these files."""
         drop = [f"paper:{paper}" for paper in sorted(venue.dropped_papers)]
         drop += [f"reviewer:{who}" for who in sorted(venue.dropped)]
@@ -163,11 +170,23 @@ class History:
             dropped_earlier=sorted({*self.dropped_earlier} - {*drop}),
             papers=sorted({*self.papers, *venue.papers, *venue.dropped_papers}),
             reviewers=sorted({*self.reviewers, *venue.reviewers, *venue.dropped}),
-            conflicts=_joined(venue, venue.conflicts, self.conflicts),
+            conflicts=_joined(venue, self._lasting_conflicts(venue, options), self.conflicts),
             pins=_joined(venue, venue.pinned, self.pins),
             lots=self.lots or matching.lots,
             digest=digests({_ASSIGNMENT: files[_ASSIGNMENT]})[_ASSIGNMENT],
         )
+
+    def _lasting_conflicts(self, venue: Venue, options: Options) -> Ints:
+        """The venue's conflicts, less the precautions that a chair must be able to lift."""
+        reviewers = venue.split(venue.conflicts)[1]
+        passing = contains(venue.positions_of({*options.held}), reviewers)
+        if not passing.any():
+            return venue.conflicts
+        stated = {paper: list(people) for paper, people in self.conflicts.items()}
+        for paper, who in self._flagged:
+            stated.setdefault(paper, []).append(who)
+        sure = known_pairs(venue, resolve_assignment(venue, stated))[0]
+        return venue.conflicts[~passing | contains(sure, venue.conflicts)]
 
     def to_json(self, folder: Path) -> str:
         """The content of the file, with paths as seen from the `folder` that it will lie in."""
@@ -188,7 +207,7 @@ class History:
             "written_under": str(here.parent),
             "venue": self.venue,
             "runs": runs,
-            **{name: getattr(self, name) for name in (*_LISTS, *_PAIRS, "digest")},
+            **{name: getattr(self, name) for name in (*_LISTS, *_PAIRS, "digest", "folder_digest")},
             "lots": self.lots and asdict(self.lots),
         }
         encode = json.JSONEncoder(ensure_ascii=False, default=relative).encode
@@ -242,6 +261,7 @@ def read_history(folder: Path) -> History:
             [run(**entry) for entry in content["runs"]],
             lots=content["lots"] and Lots(**content["lots"]),
             digest=content["digest"],
+            folder_digest=content["folder_digest"],
             **fields,
         )
     except (KeyError, TypeError, ValueError, AttributeError):

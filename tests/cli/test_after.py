@@ -269,3 +269,20 @@ def test_a_chain_gives_no_pair_a_second_chance(write, run):
     summary = read_json("r2/summary.json")
     assert summary["lottery"]["limits"] == [0.5, 0.5]
     assert any("second chance" in caveat for caveat in summary["caveats"])
+
+
+def test_rows_of_a_result_can_be_pinned(first, run):
+    first()
+    run("match --after r0 --pin r0/assignments.csv --drop A --output r1")
+    assert (pairs("r1"), to_check("r1")) == (pairs("r0"), [])
+
+
+def test_the_bars_of_a_held_reviewer_are_not_carried(first, run, write):
+    write(conflicts=" ".join(f"{paper},A" for paper in PAPERS))
+    Path("v/venue.json").write_text('{"held": ["A"]}')
+    put("late.csv", "P1,A")
+    first("--conflicts late.csv")
+    for name in ("late.csv", "v/conflicts.csv", "v/venue.json"):
+        Path(name).unlink()
+    venue = GivenVenue(parse(["match", "--after", "r0"])).read(print)
+    assert venue.pair_names(venue.conflicts) == ["P1–A"]

@@ -186,10 +186,11 @@ class PulledTables:
         self._person = self._names("Reviewer", venue.reviewers) | self._names("Outsider", outsiders)
 
     def settings(self) -> dict[str, Any]:
-        """The keys of venue.json that name papers."""
+        """The keys of venue.json that name papers or people."""
         decided, grown = self._venue.decided, self._assigned.grown
         keys = {
             "decided": sorted(self._paper[paper] for paper in decided),
+            "held": sorted(self._person[who] for who in self._state.held),
             "least_demands": dict(
                 sorted((self._paper[p], grown[p]) for p in grown.keys() - decided)
             ),
