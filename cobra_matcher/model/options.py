@@ -101,12 +101,8 @@ class Options:
     """A venue's options, in the order of `--help`. `Options.NAME` is a default."""
 
     scores: Paths = _table("paper,reviewer,score rows; a missing score is 0")
-    papers: Paths = _table(
-        "a sheet of submissions: id or title, authors and more", ways=_WITH_FILES
-    )
-    reviewers: Paths = _table(
-        "a sign-up sheet: id, email or name, conflicts, load and more", ways=_WITH_FILES
-    )
+    papers: Paths = _table("a sheet of submissions: id or title, authors and more")
+    reviewers: Paths = _table("a sign-up sheet: id, email or name, conflicts, load and more")
     columns: Mapping[str, str] = _mapping(
         "text",
         f"what a column with this header means, or a file or sheet: {', '.join(ROLES)}",
@@ -114,7 +110,6 @@ class Options:
         choices=ROLES,
         example="Supervisor=conflicts",
         advice=f"Give each header one of these roles: {', '.join(ROLES)}.",
-        ways=_WITH_FILES,
     )
     weights: tuple[float, ...] | None = _one(
         "number",

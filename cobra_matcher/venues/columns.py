@@ -66,12 +66,13 @@ _NUMBER = "value number # count n"
 # For each column: its own names, and then ever vaguer ones, which count where those are absent.
 _NAMES = {
     "paper": (
-        "paper submission forum manuscript article proposal application",
-        "note head entityb pid,id number #,title papertitle",
+        "paper submission forum manuscript article",
+        "note head entityb pid proposalid proposalno proposalnumber applicationid applicationno"
+        " applicationnumber,id number #,proposal application,title papertitle",
     ),
     "reviewer": (
-        f"reviewer referee pcmember assignedreviewer panelist panellist panelmember {_PERSON}",
-        f"entitya pc assessor evaluator,{_CONTACT}",
+        f"reviewer referee pcmember assignedreviewer {_PERSON}",
+        f"entitya pc panelist panellist panelmember assessor evaluator,{_CONTACT}",
     ),
     "author": (
         "author coauthor",
@@ -486,7 +487,7 @@ def _likely_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[
         at: below
         for at, heading in enumerate(headings)
         if at not in taken and heading.strip() and topic(heading) != "conflict"
-        if (below := _filled(sheet, row + 1, at))
+        if (below := _filled(sheet, row + 1, at)) and not _is_timestamp(heading, below)
     }
 
     def fit(at: int, column: str) -> tuple[float, ...]:
@@ -784,6 +785,7 @@ _GISTS: dict[Role, re.Pattern[str]] = {
 _TOPICS = re.compile(
     r"\b(topics?|key ?words?|expertise|interests|subject areas?|^(areas?|description|bio)$)\b"
 )
+_WITHOUT = re.compile(r"\b(no|not|dont|without|omit|remove|anonym\w+)\b")  # the authors' names
 _HOW_MANY = re.compile(
     r"\b(how many|number of|m(ax|in)(imum)?|at (most|least)|up to|quota|capacity|load)\b"
 )
@@ -838,11 +840,13 @@ def asked_role(heading: str, below: list[str], side: int) -> Role | None:
     if heading.rstrip().endswith("]"):  # one row of a form's grid
         return None
     role = next((role for role, pattern in _GISTS.items() if pattern.fullmatch(asked)), None)
-    if side == PAPER and role in ("title", "abstract"):
-        return role
-    if subject in ("conflict", "author"):
+    is_text = role in ("title", "abstract")
+    if subject in ("conflict", "author") and not (is_text and _WITHOUT.search(words)):
         return None
-    if role and role not in ("title", "abstract"):
+    if below and all(cell.startswith(("http://", "https://")) for cell in below):
+        return None if "/forum?id=" in below[0] else "ignore"  # OpenReview's link is an id
+    has_words = not below or any(map(str.isalpha, "".join(below)))
+    if role and (has_words or role == "attribute") and (side == PAPER or not is_text):
         return role
     has_numbers = 2 * sum(bool(re.search(r"\d", cell)) for cell in below) >= len(below)
     if has_numbers and side == PAPER and _DEMAND.fullmatch(asked):
@@ -850,7 +854,7 @@ def asked_role(heading: str, below: list[str], side: int) -> Role | None:
     is_load = _HOW_MANY.search(words) and _REVIEWING.search(words) and not _NOT_A_LOAD.search(words)
     if has_numbers and side == REVIEWER and is_load:
         return "min_papers" if re.search(r"\b(min|minimum|at least)\b", words) else "max_papers"
-    return "topics" if _TOPICS.search(words) else None
+    return "topics" if has_words and _TOPICS.search(words) else None
 
 
 def is_consent(cell: str) -> bool:
@@ -869,6 +873,7 @@ def _is_timestamp(heading: str, below: list[str]) -> bool:
 # The roles of the other columns
 
 _TOPIC_ROLES: dict[str, Role] = {"conflict": "conflicts", "allowed": "allowed", "author": "authors"}
+_OWN_NAME = ("authorname", "pi", "piname", "applicant", "applicantname")  # beside a reviewer
 _OF_A_PERSON = ("name", "first name", "last name", "email")
 
 
@@ -888,7 +893,7 @@ def further_roles(sheet: Sheet, header: Header, context: Context) -> dict[int, R
         if len(sides) == 2:
             roles[at] = _beside_pair(name, asked.get(at), header, sheet, at)
         else:
-            roles[at] = _beside_one(name, asked.get(at), header)
+            roles[at] = _beside_one(name, asked.get(at), header, _filled(sheet, header.skipped, at))
         if at == 0 and not name and _is_index(sheet.sample(header.skipped, at)):
             roles[at] = "ignore"
     if kind is ASSIGNMENT:
@@ -903,7 +908,7 @@ def further_roles(sheet: Sheet, header: Header, context: Context) -> dict[int, R
     return {at: declared.get(at, role) for at, role in roles.items()}
 
 
-def _beside_one(name: str, asked: Role | None, header: Header) -> Role:
+def _beside_one(name: str, asked: Role | None, header: Header, below: list[str]) -> Role:
     kind, (side,) = header.positions.kind, header.positions.single_sides
     if header.order == "assumed" and kind in (PAPERS, REVIEWERS):
         return "title" if side == PAPER else "name"
@@ -915,9 +920,11 @@ def _beside_one(name: str, asked: Role | None, header: Header) -> Role:
             return "title" if "title" not in gists else "authors" if "email" in gists else "unread"
         if asked in ("name", "email") or (not asked and _is_contact(name, kind)):
             return "authors" if kind in (PAPERS, AUTHORS) else "unread"
-    elif column_name(name) in ("authorname", "pi", "piname", "applicant", "applicantname"):
-        return "name"  # the reviewer's own
-    elif not asked and (named([name], "reviewer") or column_name(name) == "authorid"):
+    elif column_name(name) in _OWN_NAME and not any(map(is_coded, below)):
+        return "name"
+    elif not asked and (
+        named([name], "reviewer") or column_name(name) in ("authorid", "authorname")
+    ):
         return "email" if kind is REVIEWERS else "unread"
     role = asked or _TOPIC_ROLES.get(topic(name) or "", "unread")
     return "unread" if role == "allowed" else role
@@ -937,9 +944,8 @@ def _beside_pair(name: str, asked: Role | None, header: Header, sheet: Sheet, at
         return "reason" if is_detail(name) else "verdict"
     if asked in _OF_A_PERSON:  # it is the reviewer's if each reviewer has just one
         ids = header.positions.texts[REVIEWER][0]
-        rows = {
-            (row[ids], row[at]) for row in sheet.body(header.skipped) if len(row) > max(ids, at)
-        }
+        cells = (row + [""] * len(header.names) for row in sheet.body(header.skipped))
+        rows = {(row[ids], row[at]) for row in cells}
         is_own = len(rows) == len(dict(rows)) == len({cell for _, cell in rows})
         return asked if is_own and asked in ("name", "email") else "unread"
     if asked == "attribute" and kind is AUTHORS:

@@ -13,35 +13,26 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, open_file, shown
 from cobra_matcher.venues.columns import Part
 from cobra_matcher.venues.folder import entries, table_files
-from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.inputs import Inputs, find_inputs
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
 from cobra_matcher.venues.joining.titles import with_ids
 from cobra_matcher.venues.parsing.bids import bid_meanings, with_codes
 from cobra_matcher.venues.parsing.files import FileReader
-from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.parsing.table import Table, known_ids
 from cobra_matcher.venues.scored import with_sources
 from cobra_matcher.venues.set_aside import SetAside
 from cobra_matcher.venues.unread import (
-    Mentions,
     distinct_parts,
     file_part,
     idle_roles,
-    open_pairs,
-    unread_entries,
-    unsettled,
-    venue_spellings,
+    with_unread,
 )
 from cobra_matcher.venues.vocabulary import (
     CONFLICTS,
-    COUNTS,
-    PAPER,
     PAPERS,
     REVIEWERS,
     SCORES,
-    TITLED,
-    TITLES,
     Context,
     file_names,
 )
@@ -135,10 +126,9 @@ def read_inputs(
             tables += inputs.history.ranked(path, reader.read(path, kind))
         # These come first, as their ids help to read the rest.
         if kind is SCORES or (paths and kind in (PAPERS, REVIEWERS)):
-            reader.context = replace(reader.context, known=_known_ids(tables))
+            reader.context = replace(reader.context, known=known_ids(tables))
     further, parts = reader.further_sheets()
     tables = with_codes(with_ids(tables + further, options.drop), context.bids)
-    tables = _without_overruled_counts(tables)
     tables += complete(tables)
     parts += [
         *(part for table in tables for part in table.parts),
@@ -161,8 +151,7 @@ def read_inputs(
     warnings += inputs.history.warnings
     venue = aside.noted(build_venue(joined, options, bounds, warnings), joined, options)
     venue = replace(venue, limits=replace(venue.limits, lots=inputs.history.lots))
-    unread = unread_entries(parts, Mentions(venue_spellings(venue, tables)), open_pairs(venue))
-    venue = replace(venue, to_check=(*unread, *unsettled(venue.to_check, context)))
+    venue = with_unread(venue, tables, parts, context)
     venue = with_sources(venue, options.scores)
     return Reading(venue, _roles(inputs, [*tables, *aside.kept]), _guessed_columns(parts))
 
@@ -175,30 +164,6 @@ def _files(inputs: Inputs, besides: Iterable[Path], context: Context) -> list[Pa
     taken = {place for path in map(Path.resolve, known) for place in (path, *path.parents)}
     left = [path for path in entries(inputs.folder) if path.resolve() not in taken]
     return [file_part(path, inputs.options.encoding, context) for path in left]
-
-
-def _known_ids(tables: Sequence[Table]) -> list[set[str]]:
-    known: list[set[str]] = [set(), set()]
-    for table in tables:
-        for side in (0, 1) if table.kind in (SCORES, PAPERS, TITLED, REVIEWERS) else ():
-            for whose in (0, 1) if table.order == "unknown" else (side,):
-                known[whose].update(map(str.casefold, table.ids(side)))
-        if table.kind is TITLES:
-            known[PAPER].update(map(str.casefold, table.texts[1].texts))
-    return known
-
-
-def _without_overruled_counts(tables: list[Table]) -> list[Table]:
-    """A table of loads or demands wins over a column of them in another table."""
-    kept = []
-    for table in tables:
-        if table.kind in COUNTS and ", column " in table.source:
-            own = [t for t in tables if t.kind is table.kind and ", column " not in t.source]
-            stated = {same_key(name) for other in own for name in other.texts[0].texts}
-            ids = table.texts[0].renamed(map(same_key, table.texts[0].texts))
-            table = table.only(~ids.where(stated.__contains__))
-        kept.append(table)
-    return kept
 
 
 def _roles(inputs: Inputs, tables: Sequence[Table]) -> dict[str, list[str]]:

@@ -11,13 +11,16 @@ from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import Options
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.tables import Column, shown
+from cobra_matcher.tables import Column, ListedSheet, shown
 from cobra_matcher.venues import vocabulary
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
+from cobra_matcher.venues.joining.titles import with_ids
 from cobra_matcher.venues.options import checked, real
-from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.vocabulary import Kind
+from cobra_matcher.venues.parsing.files import read_sheet
+from cobra_matcher.venues.parsing.table import Table, known_ids
+from cobra_matcher.venues.unread import with_unread
+from cobra_matcher.venues.vocabulary import Context, Kind
 
 PairValues = (
     Mapping[str, Mapping[str, float]]
@@ -25,6 +28,7 @@ PairValues = (
     | Iterable[tuple[str, str, float]]
 )
 Pairs = Mapping[str, Iterable[str]] | Iterable[tuple[str, str]]
+Listing = Iterable[str] | Iterable[Mapping[str, Any]]
 Counts = Mapping[str, int] | Iterable[tuple[str, int]]
 Attributes = Mapping[str, Mapping[str, str | Iterable[str]]] | Iterable[tuple[str, str, str]]
 
@@ -32,6 +36,9 @@ Attributes = Mapping[str, Mapping[str, str | Iterable[str]]] | Iterable[tuple[st
 def make_venue(
     scores: PairValues,
     *,
+    papers: Listing | None = None,
+    reviewers: Listing | None = None,
+    columns: Mapping[str, str] | None = None,
     authors: Pairs | None = None,
     constraints: PairValues | None = None,
     conflicts: Pairs | None = None,
@@ -67,7 +74,8 @@ def make_venue(
     conflict and 1 for a forced pair. `authors`, `conflicts` and `pin` are `{paper: [reviewer]}`;
     `attributes` is `{reviewer: {attribute: value or values}}`. `demands`, `min_papers` and
     `max_papers` hold the exceptions to their defaults. Without `authors`, they are inferred from
-    conflicts. Look at the result's `warnings`. Raises InputError.
+    conflicts. `papers` and `reviewers` are ids, or a sheet's rows as `{header: cell}`, to which
+    `columns` applies. Look at the result's `warnings` and `to_check`. Raises InputError.
     """
     arguments = dict(locals())
     is_one_limit = real(probability_limits) is not None
@@ -79,6 +87,7 @@ def make_venue(
         arguments["probability_limits"] = given.pop(vocabulary.LIMITS)
     bounds = listed_bounds(arguments.pop("attribute_constraints") or {}, "`attribute_constraints`")
     options = Options(**checked(arguments))
+    sheets = {kind: given.pop(kind) for kind in (vocabulary.PAPERS, vocabulary.REVIEWERS)}
     tables = [
         _table(data, kind)
         for kind, data in given.items()
@@ -87,7 +96,34 @@ def make_venue(
     if isinstance(scores, Mapping):
         unscored = [paper for paper, row in scores.items() if isinstance(row, Mapping) and not row]
         tables.append(_table([(paper,) for paper in unscored], vocabulary.PAPERS, "scores"))
-    return build_venue([_by_reviewer(table, tables[0]) for table in tables], options, bounds)
+    tables = [_by_reviewer(table, tables[0]) for table in tables]
+    context = Context(columns=options.columns, ruled=options.ruled_attributes)
+    for kind, rows in sheets.items():
+        if rows is not None:
+            tables += _listing(rows, kind, replace(context, known=known_ids(tables)))
+    tables = with_ids(tables, options.drop)
+    parts = [part for table in tables for part in table.parts]
+    return with_unread(build_venue(tables, options, bounds), tables, parts, context)
+
+
+def _listing(data: Any, kind: Kind, context: Context) -> list[Table]:
+    """A list of ids, or rows that are read as those of a sheet."""
+    if isinstance(data, str | bytes | PathLike) or not isinstance(data, Iterable):
+        return [_table(data, kind)]  # which refuses it
+    rows = list(data)
+    if not rows or not all(isinstance(row, Mapping) for row in rows):
+        return [_table([(row,) for row in rows], kind)]
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    sheet = ListedSheet(f"`{kind.name}`", unit="entry")
+    lines = [headings, *([row.get(heading) for heading in headings] for row in rows)]
+    sheet.top = [(number, list(map(_cell, cells))) for number, cells in enumerate(lines)]
+    return read_sheet(sheet, kind, context)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list | tuple | set):
+        return "; ".join(map(str, value))
+    return "" if value is None or value != value else str(value)  # pandas has NaN for a blank
 
 
 def _table(data: Any, kind: Kind, name: str = "") -> Table:

@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from itertools import islice
 from pathlib import Path
@@ -105,7 +106,7 @@ def _has_name(text: str, word: str) -> bool:
     return len(typed) == 1 or any(w[0].isupper() and unaccented(w) == word for w in typed)
 
 
-def venue_spellings(venue: Venue, tables: Sequence[Table]) -> Iterator[tuple[int, str, str]]:
+def _spellings(venue: Venue, tables: Sequence[Table]) -> Iterator[tuple[int, str, str]]:
     """For `Mentions`: the venue's papers and people, its authors who do not review included."""
     yield from ((PAPER, paper, paper) for paper in venue.papers)
     yield from ((REVIEWER, reviewer, reviewer) for reviewer in venue.reviewers)
@@ -118,7 +119,7 @@ def venue_spellings(venue: Venue, tables: Sequence[Table]) -> Iterator[tuple[int
             yield from ((REVIEWER, name.strip(), name.strip()) for name in names)
 
 
-def open_pairs(venue: Venue) -> MayGet:
+def _open_pairs(venue: Venue) -> MayGet:
     """Tells whether a venue has a paper and a reviewer, and nothing keeps them apart."""
 
     @cache
@@ -287,15 +288,15 @@ _OTHER_ROLES = {
 }
 
 
-def unsettled(entries: Iterable[Message], context: Context) -> list[Message]:
-    """The entries that a folder has stored, less those of parts that are now declared idle."""
+def with_unread(
+    venue: Venue, tables: Sequence[Table], parts: Iterable[Part], context: Context
+) -> Venue:
+    """The venue with its entries. One that its folder has stored goes once its flag is given."""
+    entries = unread_entries(parts, Mentions(_spellings(venue, tables)), _open_pairs(venue))
     ignored = [name for name, role in context.columns.items() if role == "ignore"]
     flags = [f"{columns_flag((name, 'ignore'))} ".casefold() for name in ignored]
-    return [
-        entry
-        for entry in entries
-        if entry.code != "unread" or not any(flag in entry.casefold() for flag in flags)
-    ]
+    entries += [e for e in venue.to_check if not any(flag in e.casefold() for flag in flags)]
+    return replace(venue, to_check=tuple(entries))
 
 
 def idle_roles(columns: Mapping[str, str], names: Iterable[str]) -> list[str]:
@@ -313,7 +314,7 @@ def idle_roles(columns: Mapping[str, str], names: Iterable[str]) -> list[str]:
 
 # What cobra-matcher itself leaves in a folder, or reads for another job than matching.
 _OURS = re.compile(
-    r"(assignments(-.*)?|changes|shortfall|probabilities|(upload|removals)(-full)?)\.(csv|xml)"
+    r"(assignments(-.*)?|changes|shortfall|(upload|removals)(-full)?)\.(csv|xml)"
     r"|(assignments|alternates|summary|audit|compare|experiment|after|platform)\.json"
     r"|(cobra-)?report\.html|publications\..*|archives|proof|thumbs\.db|desktop\.ini|__macosx"
 )

@@ -155,8 +155,11 @@ def _counts(
     """A count for each paper or reviewer."""
     side = PAPER if kind is DEMANDS else REVIEWER
     counts = ints(np.full(len(roster.ids[side]), -1 if default is None else default))
-    keys, values = merged(roster.of(kind), [roster.positions[side]])
-    counts[keys] = values
+    columns = [table for table in roster.of(kind) if ", column " in table.source]
+    own = [table for table in roster.of(kind) if ", column " not in table.source]
+    for tables in (columns, own):  # a table of counts wins over a column in another table
+        keys, values = merged(tables, [roster.positions[side]])
+        counts[keys] = values
     _warn_of_unknown(roster, kind, warnings)
     if lacking := [roster.ids[side][i] for i in where(counts < 0)]:
         raise InputError(

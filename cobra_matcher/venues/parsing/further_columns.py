@@ -132,7 +132,7 @@ def _beside_pair(column: Further) -> list[Table]:
         if barring.any() and (barring | where(is_blank)).all():
             column.role, column.is_read = "conflicts", True
         return column.marked(CONFLICTS, barring)
-    if column.role not in ("allowed", "authors", "conflicts"):
+    if column.role not in ("allowed", "authors", "is author", "conflicts"):
         return []
     column.is_read = True
     if column.role == "allowed":
@@ -144,7 +144,7 @@ def _beside_pair(column: Further) -> list[Table]:
         )
         return column.marked(CONFLICTS, barring)
     filled = where(is_set)
-    if column.role == "authors":
+    if column.role != "conflicts":
         ticked = where(lambda cell: only_marks or (is_mark(cell) and as_number(cell) is None))
         listing = ~ticked & ~where(is_blank)
         return column.marked(AUTHORS, filled & ticked) + column.listed(AUTHORS, PAPER, listing)
@@ -242,7 +242,7 @@ def _last_of_each(table: Table) -> Table:
 
 def author_rows(own: Table, columns: list[Further]) -> list[Table]:
     """All rows of a table of authors, or those ticked in a column such as `is author`."""
-    ticks = _take(columns, "is author")
+    ticks = [column for column in columns if column.role == "is author"]
     counted = _marks(own, ticks)[0] if ticks else np.ones(len(own), dtype=bool)
     return _under_each_spelling(own, counted, columns)
 

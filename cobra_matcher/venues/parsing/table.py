@@ -30,6 +30,12 @@ from cobra_matcher.venues.columns import Order, Part
 from cobra_matcher.venues.vocabulary import (
     BARRING,
     CONSTRAINTS,
+    PAPER,
+    PAPERS,
+    REVIEWERS,
+    SCORES,
+    TITLED,
+    TITLES,
     Context,
     Kind,
     topic,
@@ -155,6 +161,18 @@ class Table:
             except CellError as problem:
                 raise self.error(column.first(text), problem) from None
         return column.renamed(cleaned)
+
+
+def known_ids(tables: Sequence[Table]) -> list[set[str]]:
+    """For a `Context`: the papers and the reviewers that these tables score or list."""
+    known: list[set[str]] = [set(), set()]
+    for table in tables:
+        for side in (0, 1) if table.kind in (SCORES, PAPERS, TITLED, REVIEWERS) else ():
+            for whose in (0, 1) if table.order == "unknown" else (side,):
+                known[whose].update(map(str.casefold, table.ids(side)))
+        if table.kind is TITLES:
+            known[PAPER].update(map(str.casefold, table.texts[1].texts))
+    return known
 
 
 def _is_long_list(text: str) -> bool:
