@@ -34,6 +34,11 @@ class Bar(NamedTuple):
     cause: str  # a clause, such as "the reviewer shares the lab 'North' with an author"
     papers: Ints
     reviewers: Ints
+    is_conflict: bool = True  # else it rests on a track or a doubt, and ends with that
+
+    def keys(self, width: int) -> Ints:
+        """Its pairs, in a venue of so many reviewers."""
+        return np.ravel(self.papers[:, None] * width + self.reviewers)
 
     def holds(self, paper: int, reviewer: int) -> bool:
         """Whether it bars this pair."""

@@ -148,6 +148,12 @@ def _on_the_verdict(subject: Subject, invocation: Invocation) -> list[Step]:
         return [Step(text, invocation.without_inference().audit("--authors", "authors.csv"))]
     if audit.verdict == "stable":
         return [_use(subject, invocation)]
+    if (
+        audit.verdict == "blocked"
+        and len(subject.venue.pinned)
+        and not subject.venue.open_demands.any()
+    ):
+        return [Step("Every pair must stay, so no match could lessen the reason to leave.")]
     if subject.matching is None:
         return [_after_audit(subject, invocation)]
     if subject.venue.limits:

@@ -177,9 +177,11 @@ class History:
         )
 
     def _lasting_conflicts(self, venue: Venue, options: Options) -> Ints:
-        """The venue's conflicts, less the precautions that a chair must be able to lift."""
-        reviewers = venue.split(venue.conflicts)[1]
+        """The venue's conflicts, less those of tracks and precautions, which may rightly end."""
+        reviewers, width = venue.split(venue.conflicts)[1], len(venue.reviewers)
         passing = contains(venue.positions_of({*options.held}), reviewers)
+        for bar in sorted(venue.bars, key=lambda bar: bar.is_conflict):
+            passing[np.searchsorted(venue.conflicts, bar.keys(width))] = not bar.is_conflict
         if not passing.any():
             return venue.conflicts
         stated = {paper: list(people) for paper, people in self.conflicts.items()}

@@ -286,3 +286,18 @@ def test_the_bars_of_a_held_reviewer_are_not_carried(first, run, write):
         Path(name).unlink()
     venue = GivenVenue(parse(["match", "--after", "r0"])).read(print)
     assert venue.pair_names(venue.conflicts) == ["P1–A"]
+
+
+def test_a_paper_may_change_its_track(first, run, write):
+    people = (f"{who},{'x' if who in 'ABCDEF' else 'y'}" for who in PEOPLE)
+    write(attributes=f"reviewer,track {' '.join(people)}", papers="paper,track P1,x")
+    first("--same track")
+    write(papers="paper,track P1,y")
+    run("match --after r0 --output r1")
+    assert panels("r1/assignments.json")["P1"] == ["G", "H"]
+
+
+def test_no_match_is_advised_where_every_pair_is_pinned(friends, run):
+    told = run(f"audit {friends} --assignment best.csv --pin best.csv --output out").out
+    assert read_json("out/audit.json")["verdict"] == "blocked"
+    assert "cobra-matcher match" not in told

@@ -1,5 +1,7 @@
 """Pins and decided papers: what stays, what gives way, and what the verdict is about."""
 
+from random import Random
+
 import pytest
 
 from cobra_matcher import audit, make_venue, match, read_venue
@@ -159,3 +161,34 @@ def test_a_past_venue_is_judged_as_if_it_had_no_pins(options, verdict):
         assert found.verdict == verdict
         assert found.alpha_lower == (9 if verdict == "blocked" else 1)
         assert ("covers_pins" in codes(found.caveats)) == (verdict == "blocked")
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_match_and_its_audit_agree_whatever_has_happened(seed):
+    random = Random(seed)
+    papers, people = [f"P{n}" for n in range(6)], [f"R{n}" for n in range(9)]
+    scores = {p: {who: random.randint(1, 9) for who in people} for p in papers}
+    earlier = {p: random.sample(people[:at] + people[at + 1 :], 2) for at, p in enumerate(papers)}
+    pins = set(random.sample(sorted(pairs(earlier)), random.randint(1, 12)))
+    decided, [leaver] = random.sample(papers, random.randint(0, 2)), random.sample(people, 1)
+    now = make_venue(
+        scores,
+        authors=list(zip(papers, people, strict=False)),
+        num_reviewers=2,
+        max_papers_default=3,
+        pin=pins,
+        decided=decided,
+        drop=[leaver],
+        no_mutual=seed % 2 == 1,
+        probability_limits=0.9 if seed % 4 == 2 else None,
+    )
+    matching = match(now, keep=earlier, max_changes=seed % 3, seed=seed)
+    result = pairs(matching.assignment)
+    assert pins <= result
+    assert all(pair in pins for pair in result if pair[1] == leaver)
+    for paper in decided:
+        staying = {who for who in earlier[paper] if who != leaver or (paper, who) in pins}
+        assert matching.assignment[paper].keys() == staying
+    audited = audit(now, matching.assignment)
+    assert (audited.verdict, audited.breaches) == (matching.audit.verdict, ())
+    assert audited.alpha_lower == pytest.approx(matching.audit.alpha_lower, rel=2e-3)

@@ -30,14 +30,16 @@ class Bars:
         self.found: list[Bar] = []
         self._pairs = 0
 
-    def add(self, cause: str, papers: Iterable[str], reviewers: Iterable[str]) -> None:
+    def add(
+        self, cause: str, papers: Iterable[str], reviewers: Iterable[str], *, sure: bool = True
+    ) -> None:
         """Keep these reviewers off these papers. Ids that the venue lacks are skipped."""
-        self._keep(Bar(cause, self._at(PAPER, papers), self._at(REVIEWER, reviewers)))
+        self._keep(Bar(cause, self._at(PAPER, papers), self._at(REVIEWER, reviewers), sure))
 
     def pairs(self, *others: Ints) -> Ints:
         """The pairs that are barred so far, or are among the others."""
         width = len(self._roster.ids[REVIEWER])
-        barred = (bar.papers[:, None] * width + bar.reviewers for bar in self.found)
+        barred = (bar.keys(width) for bar in self.found)
         return union(*others, *barred)
 
     def add_by_attributes(self, options: Options, people: Attributes) -> None:
@@ -122,7 +124,7 @@ class Bars:
             inside = mask_of(union(*(members[value] for value in tracks)), len(ids[REVIEWER]))
             named = " or ".join(shown(value) for value in tracks)
             cause = f"the reviewer does not have the paper's {attribute}, {named}"
-            self._keep(Bar(cause, self._at(PAPER, group), where(~inside)))
+            self._keep(Bar(cause, self._at(PAPER, group), where(~inside), is_conflict=False))
 
     def _holders(self, papers: Values, people: Values, *, keep_rest: bool) -> list[Members]:
         """For each value, in one spelling: the venue's papers that have it, and its reviewers."""

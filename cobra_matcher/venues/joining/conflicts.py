@@ -90,7 +90,7 @@ def bar_alike_authors(roster: Roster, cast: Cast, bars: Bars, doubts: Doubts) ->
         if not own or is_moot or doubts.are_different(author, reviewer):
             continue
         if is_hers:
-            bars.add(f"the reviewer may be the author {shown(author)}", own, [reviewer])
+            bars.add(f"the reviewer may be the author {shown(author)}", own, [reviewer], sure=False)
         text = _likeness(author, cast.label(reviewer), reviewer, own, is_hers)
         doubts.lookalike(text, author, reviewer)
 

@@ -92,7 +92,9 @@ class NamedConflicts:
             self._guesses.append((place, who, text, author))
             if is_barred and not self._doubts.are_different(text, author):
                 cause = f"a conflict names {shown(text)}, who may be the author {shown(author)}"
-                self._bars.add(cause, self._cast.papers_of[author], self._with_twins([who]))
+                self._bars.add(
+                    cause, self._cast.papers_of[author], self._with_twins([who]), sure=False
+                )
         if exact is None and not alike and text not in self._roster.dropped[PAPER]:
             self._note_unread(place, who, text, meaning, PAPER)
         return True
