@@ -115,7 +115,9 @@ class GivenVenue:
             say(f"Rules: {'; '.join(reading.venue.rules.names)}.")
         self._to_check[:0] = reading.venue.to_check
         for warning in reading.venue.warnings:
-            if warning not in self._to_check:
+            # The venue cannot know whether --columns names a column of an assignment.
+            is_unsure = also and isinstance(warning, Message) and warning.code == "idle_role"
+            if warning not in self._to_check and not is_unsure:
                 warn(warning)
         say()
         return replace(reading.venue, to_check=tuple(self._to_check))

@@ -927,7 +927,8 @@ def _beside_one(name: str, asked: Role | None, header: Header, below: list[str])
     ):
         return "email" if kind is REVIEWERS else "unread"
     role = asked or _TOPIC_ROLES.get(topic(name) or "", "unread")
-    return "unread" if role == "allowed" else role
+    is_of_a_grid = sum(other.endswith("]") for other in header.names) > 1 and name.endswith("]")
+    return "unread" if role == "allowed" or (is_of_a_grid and side == REVIEWER) else role
 
 
 def _beside_pair(name: str, asked: Role | None, header: Header, sheet: Sheet, at: int) -> Role:

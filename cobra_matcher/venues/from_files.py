@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import SCHEMA
 from cobra_matcher.model.venue import Venue
@@ -149,7 +150,12 @@ def read_inputs(
     tell("Checking the venue")
     joined = [*tables, *aside.kept, *inputs.history.tables()]
     warnings += inputs.history.warnings
-    venue = aside.noted(build_venue(joined, options, bounds, warnings), joined, options)
+    try:
+        venue = aside.noted(build_venue(joined, options, bounds, warnings), joined, options)
+    except InputError as error:  # what it misses may be in a column that was not read
+        found = (entry for table in tables for entry in table.to_check)
+        error.to_check = (*unread_entries(parts), *found, *unsettled(options.to_check, context))
+        raise
     venue = replace(venue, limits=replace(venue.limits, lots=inputs.history.lots))
     venue = with_unread(venue, tables, parts, context)
     venue = with_sources(venue, options.scores)

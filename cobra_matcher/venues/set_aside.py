@@ -22,6 +22,7 @@ from cobra_matcher.tables import Sheet, open_file
 from cobra_matcher.venues.columns import SEARCHED
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.joining.assembly import build_venue
+from cobra_matcher.venues.parsing.bids import may_code_conflicts, with_codes
 from cobra_matcher.venues.parsing.files import FileReader
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
@@ -35,6 +36,7 @@ from cobra_matcher.venues.vocabulary import (
     NAMES,
     PAPER_ATTRIBUTES,
     SCORES,
+    Bids,
     Kind,
     says_conflict,
     topic,
@@ -122,12 +124,13 @@ def _entry(kind: Kind, source: str, pairs: list[str]) -> Message:
 def _read(paths: Sequence[Path], kind: Kind, reader: FileReader) -> list[Table]:
     """The tables that may bar a pair. They count only where their ids are the venue's."""
     found, scratch = [], FileReader(reader.encoding, reader.context)
+    bids = reader.context.bids
     for path in paths:
         with suppress(InputError):  # a fault in it may be why it was replaced
-            if kind is not SCORES or _may_bar(open_file(path, reader.encoding).sheets()):
+            if kind is not SCORES or _may_bar(open_file(path, reader.encoding).sheets(), bids):
                 found += scratch.read(path, kind)
     barring = []
-    for table in found:
+    for table in with_codes(found, bids):
         if table.kind in (CONSTRAINTS, LIMITS):
             rows = table.only(table.values < 0 if table.kind is CONSTRAINTS else table.values == 0)
             barring.append(replace(rows, kind=CONFLICTS, values=np.zeros(0)))
@@ -137,7 +140,7 @@ def _read(paths: Sequence[Path], kind: Kind, reader: FileReader) -> list[Table]:
     return [replace(table, standing="tentative", warnings=(), to_check=()) for table in oriented]
 
 
-def _may_bar(sheets: Sequence[Sheet]) -> bool:
+def _may_bar(sheets: Sequence[Sheet], bids: Bids) -> bool:
     """Whether scores may hold conflicts. Most hold none, and are too large to read for nothing."""
     for sheet in sheets:
         headings = (cell for cells in sheet.body(0)[:SEARCHED] for cell in cells)
@@ -145,4 +148,4 @@ def _may_bar(sheets: Sequence[Sheet]) -> bool:
         words = (cell for cell in cells if cell[:1].isalpha())
         if any(map(topic, (sheet.title, *headings))) or any(map(says_conflict, words)):
             return True
-    return False
+    return may_code_conflicts(sheets, bids)

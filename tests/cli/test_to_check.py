@@ -72,3 +72,18 @@ def test_a_long_list_is_cut_and_hides_no_code(run, venue):
 def test_a_run_that_fails_lists_them_too(run, venue, command):
     ran = run(f"{command} {venue(('platform', 'Look at tracks.'))} --num_reviewers 2", 1)
     assert ran.err.startswith("1 thing to check first:\n- Look at tracks.\nNo valid assignment")
+
+
+def test_an_unread_column_is_listed_beside_the_error_that_it_causes(run, write):
+    write(scores="P1,A,1", reviewers="reviewer,Obergrenze A,2")
+    error = run("match --venue v", 2).err
+    assert error.index("'Obergrenze'") < error.index("No maximum load")
+
+
+def test_what_an_assignment_leaves_unread_is_to_check_too(run, venue):
+    flags = venue()
+    Path("given.csv").write_text("paper,reviewer,Remark\nP1,A,declined\nP2,B,\n")
+    ran = run(f"audit {flags} --assignment given.csv")
+    assert ("declined" in ran.out, ran.err) == (True, "")
+    ran = run(f"audit {flags} --assignment given.csv --columns Remark=ignore")
+    assert ("assignment? Yes." in ran.out, ran.err) == (True, "")

@@ -97,6 +97,24 @@ def test_no_flag_reaches_the_note_or_the_log(caplog):
     assert len(seen) >= 10
 
 
+def test_a_review_against_a_bid_is_told_without_a_flag():
+    bids, affinity = np.array([[-1.0, 0]]), np.array([[3, 0.1]])
+    encoder = SimpleNamespace(
+        papers=["P1"],
+        reviewers=["A", "B"],
+        score_matrices={"V/-/Bid": bids, "V/-/Affinity_Score": affinity},
+        aggregate_score_matrix=bids + affinity,
+        constraint_matrix=np.zeros((1, 2)),
+        prob_limit_matrix=np.ones((1, 2)),
+        attribute_constraints=None,
+    )
+    solver = CoBRAPlusSolver([0, 0], [1, 1], [1], encoder)
+    solver.solve()
+    shown = note_text(solver.matching)
+    assert "bid against the paper: P1–A." in shown
+    assert not re.search("bid_scores|pin|--", shown)
+
+
 def test_things_to_check_reach_the_note_in_the_forms_words():
     advice = Message("advice", " Or use ", Setting("drop"), ".")
     entry = Message("platform", "Raise ", Setting("max_papers_default"), ".", advice)

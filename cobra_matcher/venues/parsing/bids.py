@@ -18,6 +18,7 @@ from cobra_matcher.model.errors import some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import CONFLICT, NEGATIVE
 from cobra_matcher.tables import Sheet, clean_text, parse_number, shown
+from cobra_matcher.venues.columns import SEARCHED
 from cobra_matcher.venues.parsing.table import Holds, Table
 from cobra_matcher.venues.parsing.totals import without_totals
 from cobra_matcher.venues.vocabulary import (
@@ -175,6 +176,12 @@ def with_codes(tables: Sequence[Table], bids: Bids) -> list[Table]:
             table = replace(table, to_check=(*table.to_check, _undecoded(table.source)))
         result += _split(_decoded(table, bids)) if table is chosen else [table]
     return result
+
+
+def may_code_conflicts(sheets: Iterable[Sheet], bids: Bids) -> bool:
+    """Whether a code, and not just the word itself, may mark a conflict in these sheets."""
+    corners = (squeezed(cells[0]) for sheet in sheets for cells in sheet.body(0)[:SEARCHED])
+    return CONFLICT_SCORE in bids.values() or _START_CORNER in corners
 
 
 def _may_be_codes(values: Floats, codes: Iterable[float]) -> bool:

@@ -221,7 +221,8 @@ def find_form(sheet: Sheet, kind: Kind, context: Context) -> Grid | None:
     columns = _Columns(sheet, row, kind, context)
     top = columns.headings
     stamps = [at for at in range(min(4, len(top))) if columns.mostly(at, DATE.fullmatch)]
-    if any(map(DATE.fullmatch, top[:4])) or not (stamps or any(h[-1:] == "]" for h in top)):
+    is_data = any(map(DATE.fullmatch, top[:4])) or (len(top) == 3 and columns.is_value(top[2]))
+    if is_data or not (stamps or any(h[-1:] == "]" for h in top)):
         return None
     questions = _questions(columns)
     asked = {at for labels in questions.values() for at in labels}

@@ -40,8 +40,10 @@ def without_totals(
         labels = table.texts[side].texts
         plain = [label for label in labels if not is_coded(label) and not _LETTER.fullmatch(label)]
         are_odd = 2 * len(plain) <= len(labels) - len(plain)
-        if across is None and not are_odd:  # rows of pairs seldom have totals, and may be many
-            plain = [label for label in plain if _says_total(label) or context.role_of([label])]
+        if plain and not are_odd and (across is None or not worded.any()):
+            # Comparing cells is slow, and only a label with much of the whole can be a sum.
+            heavy = _heavy(table, side) if across is not None else ()
+            plain = [p for p in plain if p in heavy or _says_total(p) or context.role_of([p])]
         plain = [label for label in plain if not context.knows(side, label)]
         if plain and len(labels) > 1:
             table, totals = _judged(table, worded, side, plain, are_odd, across, context)
@@ -51,6 +53,12 @@ def without_totals(
                 gone = {"", *map(str.strip, totals)}
                 table = replace(table, texts=tuple(_without(c, gone) for c in table.texts))
     return table, worded
+
+
+def _heavy(table: Table, side: int) -> set[str]:
+    column = table.texts[side]
+    sums = np.bincount(column.codes, table.values, len(column.texts))
+    return {column.texts[at] for at in np.flatnonzero(5 * np.abs(sums) >= abs(sums.sum()))}
 
 
 def _says_total(label: str) -> bool:

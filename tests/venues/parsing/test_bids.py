@@ -100,6 +100,24 @@ def test_signs_tell_codes_apart(tmp_path):
     assert list(plain(venue)["scores"].values()) == [1, 0.5, 0.2, 2]
 
 
+def test_scores_that_a_flag_replaces_keep_their_coded_conflicts(tmp_path):
+    other = save(tmp_path, {"other.csv": "1,ann,1 / 1,bo,1"}) / "other.csv"
+    folder = tmp_path / "v"
+    folder.mkdir()
+    for text, declared in ((START, None), ("1,ann,4 / 1,bo,1", {4: "conflict"})):
+        save(folder, {"scores.csv": text})
+        venue = read_venue(folder, scores=other, bid_scores=declared, max_papers_default=1)
+        assert plain(venue)["conflicts"] == [("1", "ann")]
+
+
+def test_the_quotas_of_start_may_be_blank(tmp_path):
+    save(
+        tmp_path, {"scores.csv": START, "max_papers.csv": "Username,Quota for Review / ann,1 / bo,"}
+    )
+    venue = read_venue(tmp_path, max_papers_default=3)
+    assert (venue.maximums.tolist(), venue.to_check) == ([1, 3, 3, 3], ())
+
+
 def test_the_grid_of_start_is_known(tmp_path):
     venue = read(tmp_path, {"s.csv": START})
     assert plain(venue)["conflicts"] == [("1", "ann"), ("2", "bo"), ("3", "cy")]

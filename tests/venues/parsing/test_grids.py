@@ -95,6 +95,13 @@ def test_a_second_grid_is_another_page_or_ticks_conflicts_or_is_unread(tmp_path)
     assert not read(tmp_path, text, columns=pasted(entry)).to_check
 
 
+def test_one_form_may_be_the_sign_up_sheet_too(tmp_path):
+    text = google(NUMBERED, [",Max papers", ",1", ",2", ",3"]).replace("bids", "bids or conflicts")
+    venue = read(tmp_path, text, reviewers=tmp_path / "s.csv")
+    assert has_the_bids(venue, "123")
+    assert (len(venue.conflicts), venue.maximums.tolist(), venue.to_check) == (1, [1, 2, 3], ())
+
+
 def test_the_later_answer_counts_but_no_conflict_is_lost(tmp_path):
     text = google(NUMBERED, [",Max papers", ",1", ",1", ",1"])
     venue = read(tmp_path, f"{text} / 11/4/2026 8:00:00,Bo@Y.org,Maybe,,Yes,2")
