@@ -27,6 +27,7 @@ from cobra_matcher.venues.unread import (
     distinct_parts,
     file_part,
     idle_roles,
+    unread_entries,
     with_unread,
 )
 from cobra_matcher.venues.vocabulary import (
@@ -154,7 +155,7 @@ def read_inputs(
         venue = aside.noted(build_venue(joined, options, bounds, warnings), joined, options)
     except InputError as error:  # what it misses may be in a column that was not read
         found = (entry for table in tables for entry in table.to_check)
-        error.to_check = (*unread_entries(parts), *found, *unsettled(options.to_check, context))
+        error.to_check = (*unread_entries(parts), *found, *options.to_check)
         raise
     venue = replace(venue, limits=replace(venue.limits, lots=inputs.history.lots))
     venue = with_unread(venue, tables, parts, context)

@@ -114,6 +114,8 @@ class Roster:
         self._respell(side, (SCORES, _LISTS[side], *_ALIASES[side]), self._spellings(side))
         # One score file may go by names and another by emails, which the list ties together.
         aliases = [row for table in self.of(*_ALIASES[side]) for row in table.rows()]
+        if side == PAPER:  # as a form labels a paper
+            aliases += [(paper, f"{paper}. {title}") for paper, title in aliases]
         if aliases:
             listed = Directory(self._named(side, _LISTS[side]), aliases)
             unlisted = listed.lacks(self._named(side, SCORES))

@@ -27,6 +27,7 @@ from cobra_matcher.venues.columns import (
     is_coded,
     named,
 )
+from cobra_matcher.venues.parsing.totals import says_total
 from cobra_matcher.venues.vocabulary import (
     CONFLICTS,
     CONSTRAINTS,
@@ -130,7 +131,9 @@ def find_grid(sheet: Sheet, kind: Kind, context: Context) -> Grid | None:
         )
     across = {at: top[at] for at in range(len(top)) if at != down and at not in others}
     ids = list(across.values())
-    guessed = [top[at] for at in across if at not in declared]
+    guessed = [top[at] for at in across if at not in declared and not says_total(top[at])]
+    if kind is SCORES and side == REVIEWER and len(ids) > 1:  # a title may speak of anything
+        guessed = [name for name in guessed if len(spaced(name).split()) < 3]
     if not ids or _has_header_words(guessed) or _makes_rows(columns, others, side):
         return None
     if not has_corner and not all(top):
@@ -238,12 +241,17 @@ def find_form(sheet: Sheet, kind: Kind, context: Context) -> Grid | None:
         grid = _with_questions(grid, columns, questions)
     elif kind is SCORES and stamps and stamps[0] < down:
         own = _unmarked_bids(columns, [at for at in free if at > down])
-        grid = replace(grid, across={at: top[at] for at in own})
+        is_grid = len(own) > 1 or any(_LABEL.fullmatch(top[at]) for at in own)
+        grid = replace(grid, across={at: top[at] for at in own if is_grid})
     labels = Counter(label for at, label in grid.across.items() if at not in grid.ticked)
     for label in (label for label, times in labels.items() if times > 1):
         text = f"two columns hold bids on {shown(label)}. Put each paper's number before its title."
         raise sheet.error(sheet.top[row][0], Message("rival_columns", text, column="score"))
-    return _with_titles(grid) if grid.across else None
+    if not grid.across:
+        return None
+    grid = _with_titles(grid)
+    totals = {at: top[at] for at in free if is_total(top[at]) and at not in columns.declared}
+    return replace(grid, across={**grid.across, **totals})
 
 
 def _questions(columns: _Columns) -> dict[str, dict[int, str]]:

@@ -39,11 +39,15 @@ def without_totals(
     for side in (PAPER, REVIEWER):
         labels = table.texts[side].texts
         plain = [label for label in labels if not is_coded(label) and not _LETTER.fullmatch(label)]
+        if across is not None:  # as in "Total 2026"
+            plain += [
+                label for label in labels if " " in label and is_coded(label) and says_total(label)
+            ]
         are_odd = 2 * len(plain) <= len(labels) - len(plain)
         if plain and not are_odd and (across is None or not worded.any()):
             # Comparing cells is slow, and only a label with much of the whole can be a sum.
             heavy = _heavy(table, side) if across is not None else ()
-            plain = [p for p in plain if p in heavy or _says_total(p) or context.role_of([p])]
+            plain = [p for p in plain if p in heavy or says_total(p) or context.role_of([p])]
         plain = [label for label in plain if not context.knows(side, label)]
         if plain and len(labels) > 1:
             table, totals = _judged(table, worded, side, plain, are_odd, across, context)
@@ -61,9 +65,9 @@ def _heavy(table: Table, side: int) -> set[str]:
     return {column.texts[at] for at in np.flatnonzero(5 * np.abs(sums) >= abs(sums.sum()))}
 
 
-def _says_total(label: str) -> bool:
-    """Whether a label is a word for a total, perhaps with one more, as in "Total bids"."""
-    words = spaced(label).split()
+def says_total(label: str) -> bool:
+    """Whether a label speaks of a total in a word or two, as "Total bids" and "# bids" do."""
+    words = spaced(re.sub(r"(?i)^\s*(#|number of|no\. of) (?=\D+$)", "count ", label)).split()
     return len(words) < 3 and any(is_total(word) or word in _FIGURES for word in words)
 
 
@@ -81,7 +85,7 @@ def _judged(
     They `are_odd` if nearly all the others are numbers, codes or addresses.
     """
     own, totals, parts, doubts = table.texts[side], set(), [], []
-    said = [label for label in labels if _says_total(label)]
+    said = [label for label in labels if says_total(label)]
     sums = _Sums(table, worded, side, said)
     position = {label: at for at, label in enumerate(own.texts)}
     for label in labels:

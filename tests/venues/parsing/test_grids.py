@@ -95,6 +95,12 @@ def test_a_second_grid_is_another_page_or_ticks_conflicts_or_is_unread(tmp_path)
     assert not read(tmp_path, text, columns=pasted(entry)).to_check
 
 
+def test_a_question_on_conflicts_may_list_the_grids_labels(tmp_path):
+    ticked = f',"{NUMBERED[0]}, {NUMBERED[1]}"'
+    venue = read(tmp_path, google(NUMBERED, [",Papers you have a conflict with", ticked, ",", ","]))
+    assert plain(venue)["conflicts"] == [("1", ANN), ("2", ANN), ("3", BO)]
+
+
 def test_one_form_may_be_the_sign_up_sheet_too(tmp_path):
     text = google(NUMBERED, [",Max papers", ",1", ",2", ",3"]).replace("bids", "bids or conflicts")
     venue = read(tmp_path, text, reviewers=tmp_path / "s.csv")
