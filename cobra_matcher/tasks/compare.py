@@ -28,6 +28,8 @@ def compare(
     Under a lottery our solvers share one draw, so choosing among their results keeps the limits.
     With no `solvers` named, those run that can keep the venue's rules and limits.
     """
+    if len(venue.decided) == len(venue.papers):  # of a past venue, ask what might have been
+        venue = venue.judged
     seed = choose_seed(venue, seed)
     if solvers is None:
         solvers = [name for name in BUILT_IN if not unhonoured(name, venue)]
