@@ -23,6 +23,7 @@ Takes: TypeAlias = Literal[
     "switch",
     "text",
     "id",
+    "ids",
     "group",
     "encoding",
     "bounds",
@@ -146,8 +147,8 @@ class Options:
     demands: Paths = _table(
         "paper,count rows for papers that need another number", merge="replaces and warns"
     )
-    # Panels that grew on the platform. Unlike a demand, this gives way to a higher default.
-    least_demands: Mapping[str, int] = _mapping("count", "", ways=("key",))
+    # The reviewers of each paper that got more than its demand on the platform.
+    grown_panels: Mapping[str, tuple[str, ...]] = _mapping("ids", "", ways=("key",))
     min_papers_default: int = _one("count", "the least load of a reviewer (default: {default})", 0)
     min_papers: Paths = _table(
         "reviewer,count rows for reviewers with another least load", merge="replaces and warns"

@@ -110,6 +110,12 @@ def _id(value: Any) -> str:
     return clean_id(str(value) if type(value) is int else _text(value), "id")
 
 
+def _ids(value: Any) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple):
+        raise CellError("Give each paper a list of ids.")
+    return tuple(map(_id, value))
+
+
 def _bounds(value: Any) -> tuple[Bound, ...]:
     advice = 'Give a whole number and ATTRIBUTE=VALUE for each bound, as in [[1, "role=senior"]].'
     if isinstance(value, str) or not isinstance(value, Iterable):
@@ -158,6 +164,7 @@ _CHECKS: dict[Takes, Callable[[Any], Any]] = {
     "switch": _switch,
     "text": _text,
     "id": _id,
+    "ids": _ids,
     "group": _group,
     "encoding": check_encoding,
     "bounds": _bounds,

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
@@ -33,6 +34,11 @@ def free_pair(venue, paper=PAPERS[0]):
     """A pair that is neither deployed nor a conflict."""
     others = [r for r in REVIEWERS if r != REVIEWERS[PAPERS.index(paper)]]
     return next((paper, r) for r in others if (paper, r) not in venue.deployed())
+
+
+def is_conflict(venue, pair):
+    read = read_venue(venue.folder, max_papers_default=3)
+    return "–".join(pair) in read.pair_names(read.conflicts)
 
 
 def to_check(venue):
@@ -78,6 +84,7 @@ def test_a_whole_life(venue):
     assert (venue.audit()["breaches"], len(to_check(venue))) == ([], 1)
     venue.match()
     assert venue.matched == venue.deployed()
+    assert is_conflict(venue, (others[0], leaver))
 
     # Some papers are rejected, and the others get two more reviewers.
     rejected, before = PAPERS[4:], venue.deployed()
@@ -123,6 +130,10 @@ def test_a_past_venue_is_judged_though_every_review_is_in(venue, server):
     after = venue.audit()
     assert (after["verdict"], after["breaches"], after["to_check"]) == ("blocked", [], [])
     assert after["alpha_lower"] == before["alpha_lower"]
+    venue.offline("compare", "--venue", venue.folder, "--solvers", "TPMS", "--output", "compared")
+    assert {
+        row[:2] for row in rows(Path("compared/assignments-compared-TPMS.csv"))
+    } != venue.deployed()
 
 
 @pytest.mark.parametrize("zeros", ["Yes", "No"])
@@ -194,7 +205,7 @@ def test_a_refusal_is_a_conflict(venue, server, tmp_path, label):
     invitation = made.BID if label == "Conflict" else f"{COMMITTEE}/-/Invite_Assignment"
     link(server, invitation, *pair, 1, label)
     venue.pull()
-    assert [row[:2] for row in rows(venue.folder / "conflicts.csv")[1:]] == [pair]
+    assert is_conflict(venue, pair)
     assert to_check(venue) == []
     assert "Conflicts (1)" in push_added(venue, tmp_path, [pair]).err
 
@@ -203,7 +214,7 @@ def test_a_bid_of_conflict_with_no_configuration(venue, server):
     link(server, made.BID, PAPERS[0], REVIEWERS[1], label="Conflict")
     del server.invitations[made.FORM]
     venue.pull()
-    assert rows(venue.folder / "conflicts.csv")[1][:2] == (PAPERS[0], REVIEWERS[1])
+    assert is_conflict(venue, (PAPERS[0], REVIEWERS[1]))
 
 
 def test_a_review_outweighs_a_refusal_but_not_a_conflict(venue, server):
@@ -239,6 +250,18 @@ def test_what_no_table_can_hold_is_to_check(venue, server):
     assert len(to_check(venue)) == 2
     texts = "".join(path.read_text() for path in venue.folder.iterdir())
     assert not [secret for secret in ("~", VENUE, *PAPERS) if secret in texts]
+
+
+def test_a_drop_out_who_is_still_deployed_is_replaced_once(venue):
+    venue.first_round()
+    leaver, _ = venue.loads().most_common(1)[0]
+    venue.pull()
+    venue.match("--drop", leaver)
+    venue.push_and_deploy()
+    replaced = venue.matched
+    venue.pull()
+    venue.match("--drop", leaver)
+    assert venue.matched == replaced
 
 
 def test_further_reviewers_on_most_papers_are_asked_of_no_other(venue, tmp_path):

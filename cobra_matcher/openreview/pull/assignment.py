@@ -37,7 +37,7 @@ class Assigned:
 
     pairs: set[Pair]
     counts: Counts
-    grown: dict[str, int]  # the size of each panel that is larger than its demand
+    grown: set[Pair]  # the panels that are larger than their demands
     minimums: dict[str, int]
     settings: dict[str, Any]
 
@@ -158,7 +158,7 @@ def read_assigned(
         left = _less(custom.maximums, settings.get("max_papers_default", 0), elsewhere)
         counts = Counts(left, custom.demands)
 
-    grown: dict[str, int] = {}
+    grown: set[Pair] = set()
     if state.present and pairs >= state.present:
         counts, grown = _with_additions(venue, state, pairs, counts, settings)
     if elsewhere:
@@ -200,16 +200,17 @@ def _with_additions(
     pairs: set[Pair],
     counts: Counts,
     settings: Mapping[str, Any],
-) -> tuple[Counts, dict[str, int]]:
+) -> tuple[Counts, set[Pair]]:
     """Counts that hold what chairs added to a deployed assignment, and the panels that grew.
 
     Any panel may grow, and an accepted invitation may exceed a load.
     """
-    panels, loads = sizes(_of_members(venue, pairs))
+    inside = _of_members(venue, pairs)
+    panels, loads = sizes(inside)
     demands, maximums = dict(counts.demands), dict(counts.maximums)
     usual = settings["num_reviewers"]
-    grown = {paper: size for paper, size in panels.items() if size > demands.get(paper, usual)}
-    demands |= {paper: size for paper, size in grown.items() if paper in demands}
+    grown = {pair for pair in inside if panels[pair[0]] > demands.get(pair[0], usual)}
+    demands |= {paper: panels[paper] for paper, _ in grown if paper in demands}
     for reviewer, invited in sizes(state.accepted)[1].items():
         maximum = maximums.get(reviewer, settings.get("max_papers_default", 0))
         if loads[reviewer] > maximum:

@@ -8,6 +8,7 @@ import hashlib
 import hmac
 import json
 import shutil
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -187,13 +188,14 @@ class PulledTables:
 
     def settings(self) -> dict[str, Any]:
         """The keys of venue.json that name papers or people."""
-        decided, grown = self._venue.decided, self._assigned.grown
+        decided, panels = self._venue.decided, defaultdict(list)
+        grown = ((p, r) for p, r in self._assigned.grown if p not in decided)
+        for paper, reviewer in sorted((self._paper[p], self._person[r]) for p, r in grown):
+            panels[paper].append(reviewer)
         keys = {
             "decided": sorted(self._paper[paper] for paper in decided),
             "held": sorted(self._person[who] for who in self._state.held),
-            "least_demands": dict(
-                sorted((self._paper[p], grown[p]) for p in grown.keys() - decided)
-            ),
+            "grown_panels": panels,
         }
         return {key: value for key, value in keys.items() if value}
 

@@ -15,7 +15,7 @@ from cobra_matcher.openreview.records.configuration import RUN_SETUP
 from cobra_matcher.openreview.records.edges import MARK, Pair, shown
 from cobra_matcher.openreview.records.reviewing import Responses, read_replies
 
-_UNCHECKED, _OUTSIDER = "conflicts never computed", "not on the committee"
+_UNCHECKED, _OUTSIDER = "conflicts never computed", "outside the committee"
 _OR_ACCEPT = "To go on as things are, delete this entry from to_check in venue.json."
 
 

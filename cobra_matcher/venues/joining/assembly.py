@@ -25,7 +25,7 @@ from cobra_matcher.venues.joining.conflicts import (
 from cobra_matcher.venues.joining.keys import keyed, merged, pair_keys, sorted_with_order
 from cobra_matcher.venues.joining.named_conflicts import NamedConflicts
 from cobra_matcher.venues.joining.people import Cast, Doubts
-from cobra_matcher.venues.joining.pins import earlier_conflicts, with_pins
+from cobra_matcher.venues.joining.pins import earlier_conflicts, usual_demands, with_pins
 from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.joining.rules import (
     ListedBound,
@@ -91,12 +91,11 @@ def build_venue(
     bids = [table for table in roster.of(SCORES) if table.holds == "bids"]
     unwilling = union(ints(), *(pair_keys(t, roster.positions, t.values < 0) for t in bids))
     zeros = options.allow_zero_score_assignments
-    usual_demands = [max(options.num_reviewers, options.least_demands.get(p, 0)) for p in papers]
     venue = Venue(
         papers=tuple(papers),
         reviewers=tuple(reviewers),
         scores=_scores(roster, options.weights, warnings),
-        demands=_counts(roster, DEMANDS, usual_demands, warnings),
+        demands=_counts(roster, DEMANDS, usual_demands(roster, options), warnings),
         minimums=_counts(roster, MIN_PAPERS, options.min_papers_default, warnings),
         maximums=_counts(roster, MAX_PAPERS, options.max_papers_default, warnings),
         conflicts=conflicts,

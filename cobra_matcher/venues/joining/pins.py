@@ -10,6 +10,7 @@ from dataclasses import replace
 from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, union
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, Setting
+from cobra_matcher.model.options import Options
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import shown
 from cobra_matcher.venues.joining.keys import pair_keys
@@ -82,6 +83,17 @@ def _only_earlier(table: Table, noun: str, pairs: list[str], roster: Roster) -> 
         )
         warnings.append(Message("departed", text, ids=gone))
     return warnings
+
+
+def usual_demands(roster: Roster, options: Options) -> list[int]:
+    """Each paper's default demand. A panel that grew keeps its places while their holders stay."""
+    pins = {row[:2] for table in roster.of(PINS) for row in table.rows()}
+    active = roster.positions[REVIEWER].keys() - roster.dropped[REVIEWER]
+    staying = {
+        paper: sum(reviewer in active or (paper, reviewer) in pins for reviewer in panel)
+        for paper, panel in options.grown_panels.items()
+    }
+    return [max(options.num_reviewers, staying.get(paper, 0)) for paper in roster.ids[PAPER]]
 
 
 def _barred_pins(pairs: list[str], source: str) -> Message:
