@@ -88,7 +88,7 @@ def test_ctrl_c_in_a_match_writes_a_valid_assignment(run, monkeypatch, solver):
             signal.raise_signal(signal.SIGINT)
 
     run("generate --papers 100 --reviewers 60 --output v")
-    monkeypatch.setattr("cobra_matcher.cli.match.status", lambda: nullcontext(press_in_the_search))
+    monkeypatch.setattr("cobra_matcher.cli.venues.status", lambda: nullcontext(press_in_the_search))
     run(f"match --venue v --max_papers_default 5 --solver {solver}")
     Rules("v", demand=3, maximum=5).check_match(".")
     assert read_json("summary.json")["stopped"] == "interrupted"
