@@ -24,6 +24,7 @@ def add_parsers(commands: flags.Commands) -> None:
         help="only ask whether a group could all gain by more than this factor, such as 1.05",
     )
     flags.add_time_limit(parser, "the stability search")
+    flags.add_proof(parser)
     flags.add_anonymize(parser)
     add_venue_flags(parser)
 
@@ -36,12 +37,13 @@ def _audit(args: argparse.Namespace) -> None:
     """
     from cobra_matcher.cli import summaries
     from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
-    from cobra_matcher.cli.output import ResultFolder
+    from cobra_matcher.cli.output import ProofFolder, ResultFolder
     from cobra_matcher.report.answers import answers
     from cobra_matcher.report.excerpts import Subject
     from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.tables import to_json
     from cobra_matcher.tasks.audit import audit
+    from cobra_matcher.tasks.proof import proof_of
     from cobra_matcher.venues import resolve_assignment
 
     given = GivenVenue(args)
@@ -49,6 +51,7 @@ def _audit(args: argparse.Namespace) -> None:
     inputs = [*given.files, path]
     results = ResultFolder(args.output, inputs, into_another_folder(args))
     results.check(["audit.json"])
+    proofs = ProofFolder(results, inputs, wanted=args.proof, audited=path)
     with given.status() as progress:
         assignment = given.read_assignment(path)
         venue = given.read(progress, [path])
@@ -62,14 +65,20 @@ def _audit(args: argparse.Namespace) -> None:
             progress=progress,
         )
         progress("Writing")
+        proof = proof_of(venue, assignment, found) if args.proof else None
+        claim = proof.claim if proof else None
         subject = Subject(venue, assignment, found)
         invocation = typed_invocation(args, path, inputs)
         title = f"Audit of {path.name} for {given.name}"
-        report = assignment_report(subject, invocation, title=title, anonymize=args.anonymize)
-        results.save({"audit.json": to_json(found.to_dict()), results.report: report})
+        report = assignment_report(
+            subject, invocation, title=title, anonymize=args.anonymize, claim=claim
+        )
+        files = {"audit.json": to_json(found.to_dict()), results.report: report}
+        proofs.save(proof, lambda: results.save(files))
     told = answers(subject, invocation)
     summaries.print_answers(subject, told)
     results.say_saved()
+    proofs.say_saved(claim)
     if results.holds_another_match():
         say(f"The assignments.csv and summary.json there are a match's, not about {path.name}.")
     summaries.print_steps(told.steps)

@@ -197,6 +197,15 @@ def add_solvers(parser: argparse.ArgumentParser, *, nargs: str) -> None:
     )
 
 
+def add_proof(parser: argparse.ArgumentParser) -> None:
+    """Add `--proof`."""
+    parser.add_argument(
+        "--proof",
+        action="store_true",
+        help="also write proof/, which anyone can check; it is as confidential as the venue",
+    )
+
+
 def add_anonymize(parser: argparse.ArgumentParser) -> None:
     """Add `--anonymize`."""
     parser.add_argument(

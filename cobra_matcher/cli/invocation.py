@@ -11,7 +11,15 @@ from cobra_matcher.model.options import DEFAULT_TIME_LIMIT, SCHEMA
 from cobra_matcher.report.commands import Invocation, Word, command_line
 
 _OF_A_VENUE = ("--venue", "--after", *(f"--{name}" for name in SCHEMA))
-_OF_A_MATCH = ("--solver", "--keep", "--max_changes", "--max_loss", "--time_limit", "--anonymize")
+_OF_A_MATCH = (
+    "--solver",
+    "--keep",
+    "--max_changes",
+    "--max_loss",
+    "--time_limit",
+    "--anonymize",
+    "--proof",
+)
 _OF_ONE_RUN = ("--output", "--keep", "--max_changes")  # --after carries every other flag
 
 

@@ -53,6 +53,7 @@ def add_parsers(commands: flags.Commands) -> None:
         help="give up at most this much of the best total for stability (default: no limit)",
     )
     flags.add_time_limit(parser, "the stability search")
+    flags.add_proof(parser)
     flags.add_anonymize(parser)
     add_venue_flags(parser)
     parser.set_defaults(parser=parser)
@@ -68,7 +69,7 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.cli import summaries
     from cobra_matcher.cli.earlier import moved_on, returned
     from cobra_matcher.cli.invocation import carry_flags, into_another_folder, typed_invocation
-    from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, ResultFolder
+    from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, ProofFolder, ResultFolder
     from cobra_matcher.openreview.pulled import read_source
     from cobra_matcher.platforms.uploads import upload_files, upload_names
     from cobra_matcher.report.answers import answers
@@ -76,6 +77,7 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.solvers.table import check_solver
     from cobra_matcher.tasks.match import match
+    from cobra_matcher.tasks.proof import proof_of
     from cobra_matcher.venues.results import CHANGES, HISTORY, MATCH_FILES
 
     if args.max_changes and not (args.keep or args.after):
@@ -92,6 +94,7 @@ def _match(args: argparse.Namespace) -> None:
     )
     uploads = upload_names(args.venue)
     results.check(MATCH_FILES, only_over_ours=[HISTORY, *uploads, *[CHANGES] * bool(kept)])
+    proofs = ProofFolder(results, inputs, wanted=args.proof)
     with given.status() as progress:
         earlier = given.read_assignment(kept[0]) if kept else None
         venue = given.read(progress, kept, "assignment to keep")
@@ -118,16 +121,21 @@ def _match(args: argparse.Namespace) -> None:
         )
         if pulled := read_source(args.venue):
             invocation = replace(invocation, destination=pulled.words, deployed=pulled.deployed)
+        proof = proof_of(venue, matching.assignment, matching.audit) if args.proof else None
+        claim = proof.claim if proof else None
         subject = Subject(venue, matching.assignment, matching.audit, matching)
         title = f"Reviewer assignment for {given.name}"
-        report = assignment_report(subject, invocation, title=title, anonymize=args.anonymize)
+        report = assignment_report(
+            subject, invocation, title=title, anonymize=args.anonymize, claim=claim
+        )
         files = {**_files(matching, upload), results.report: report}
         files[HISTORY] = history.after(venue, given.options, matching, files).to_json(args.output)
-        results.save(files, outdated=ABOUT_AN_ASSIGNMENT)
+        proofs.save(proof, lambda: results.save(files, outdated=ABOUT_AN_ASSIGNMENT))
     told = answers(subject, invocation)
     summaries.print_matching(venue, matching)
     summaries.print_answers(subject, told)
     results.say_saved()
+    proofs.say_saved(claim)
     for note in upload.notes:
         say(note)
     summaries.print_steps(told.steps)

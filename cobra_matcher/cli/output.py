@@ -1,19 +1,37 @@
 """A folder of results: it loses no input or file of the user's, and keeps nothing outdated."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import shlex
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cobra_matcher.cli.console import say, say_saved, warn
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
+from cobra_matcher.model.results import Claim
 from cobra_matcher.platforms.uploads import UPLOAD_FILES
-from cobra_matcher.tables.guard import Guard, check_writable, stored_object
-from cobra_matcher.venues.results import CHANGE_COLUMNS, CHANGES, HISTORY
+from cobra_matcher.report import wording
+from cobra_matcher.tables.guard import Guard, check_writable, digests, stored_object
+from cobra_matcher.tables.output import to_json
+from cobra_matcher.venues.folder import venue_files
+from cobra_matcher.venues.results import (
+    CHANGE_COLUMNS,
+    CHANGES,
+    CHECKER,
+    HISTORY,
+    PROOF,
+    PROOF_FILES,
+)
+
+if TYPE_CHECKING:
+    from cobra_matcher.tasks.proof import Proof
 
 REPORT, SPARE_REPORT = "report.html", "cobra-report.html"
 # Beside a new assignment, these would be taken to be about it.
 ABOUT_AN_ASSIGNMENT = ("audit.json", "compare.json", CHANGES, *UPLOAD_FILES)
 
+_RECORD = ".written.json"  # in the folder of a proof: the digests of its files
 _COMPARED = "assignments-compared-"
 _KEYS = {
     "audit.json": {"format", "verdict"},
@@ -34,7 +52,7 @@ class ResultFolder:
         # Uploads are in a platform's format and bear no mark, so summary.json records them.
         record = stored_object(folder / "summary.json").get("uploads")
         self._guard = Guard(folder, record, bears_mark=_bears_mark, inputs=inputs)
-        self.folder, self._elsewhere = folder, elsewhere
+        self.folder, self.remedy = folder, f" Choose another --output, as in:\n    {elsewhere}"
         self._written: Sequence[str] = ()
         self._removed: Sequence[str] = ()
         self._left: Sequence[str] = ()
@@ -43,14 +61,13 @@ class ResultFolder:
         """Fail now, before the long work, if these files or the report could not be written."""
         only_over_ours = [*only_over_ours, self.report]
         check_writable(self.folder, [*names, *only_over_ours])
-        remedy = f" Choose another --output, as in:\n    {self._elsewhere}"
         for name in (*names, *only_over_ours):
             if source := self._guard.input_at(name):
                 cause = f"The result's {name} would replace {source}, which this run reads."
-                raise InputError(Message("replaces_input", cause, remedy, name=name))
+                raise InputError(Message("replaces_input", cause, self.remedy, name=name))
         for name in filter(self._guard.is_users, only_over_ours):
             cause = f"The result would replace {self.folder / name}, which is not as cobra-matcher"
-            raise InputError(Message("users_files", cause, " wrote it.", remedy, names=[name]))
+            raise InputError(Message("users_files", cause, " wrote it.", self.remedy, names=[name]))
 
     @property
     def report(self) -> str:
@@ -76,6 +93,60 @@ class ResultFolder:
             warn(f"The {REPORT} there is not cobra-matcher's, so the report is {SPARE_REPORT}.")
         if self._left:
             warn(f"Left as it was, and no part of this result: {', '.join(self._left)}.")
+
+
+class ProofFolder:
+    """The folder of a proof, inside a result's. It never outlasts the result that it is about.
+
+    Making one fails now, before the long work, if it could not be written or removed.
+    """
+
+    def __init__(
+        self,
+        results: ResultFolder,
+        inputs: Iterable[Path],
+        *,
+        wanted: bool,
+        audited: Path | None = None,
+    ) -> None:
+        self._folder = results.folder / PROOF
+        self._record = stored_object(self._folder / _RECORD)
+        if audited and audited.resolve().parent == self._folder.resolve() and not wanted:
+            self._record = {}  # an audit of the proof's own assignment does not outdate it
+        self._guard = Guard(
+            self._folder, self._record, bears_mark=lambda path: path.name == _RECORD, inputs=inputs
+        )
+        self._left: Sequence[str] = ()
+        if wanted:
+            check_writable(self._folder, PROOF_FILES)
+        names = [*PROOF_FILES, *(path.name for path in venue_files(self._folder))] * wanted
+        for name in (*names, *self._record):
+            if source := self._guard.input_at(name):
+                cause = f"The result would replace the proof that this run reads {source} from."
+                raise InputError(Message("replaces_input", cause, results.remedy, name=name))
+        cause = f"{self._folder} holds files that are not as cobra-matcher wrote them: "
+        self._guard.refuse_users(names, cause, f".{results.remedy}")
+
+    def save(self, proof: "Proof | None", save_result: Callable[[], None]) -> None:
+        """Write the proof or remove an earlier one, and save the result: all or nothing."""
+        if proof is None and not self._record:
+            save_result()
+            return
+        files = {**proof.files, _RECORD: to_json(digests(proof.files))} if proof else {}
+        outdated = [*self._record, _RECORD]
+        _, self._left = self._guard.write(files, outdated=outdated, private=True, then=save_result)
+        with suppress(OSError):  # it goes only if it is empty
+            self._folder.rmdir()
+
+    def say_saved(self, claim: Claim | None) -> None:
+        """Tell the user what became of the proof."""
+        if claim:
+            say(wording.about_proof(claim))
+            say(f"    {shlex.join(['python', str(self._folder.resolve() / CHECKER)])}")
+        elif self._record:
+            say(f"Removed the proof of an earlier result, {PROOF}/.")
+        if self._left:
+            warn(f"Left in {PROOF}/, and no part of this result: {', '.join(self._left)}.")
 
 
 def _bears_mark(path: Path) -> bool:

@@ -109,6 +109,16 @@ class Audit:
 
 
 @dataclass(frozen=True)
+class Claim:
+    """What the folder of a proof claims. Its bounds on α are exact, as decimals or fractions."""
+
+    valid: bool
+    alpha_at_least: str = "1"  # or "unbounded"
+    alpha_at_most: str | None = None
+    search_shows_more: bool = False  # the audit has a lower upper bound, which no order shows
+
+
+@dataclass(frozen=True)
 class Change:
     """One pair that a match added to an earlier assignment, or removed from it."""
 

@@ -7,7 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from cobra_matcher.model.errors import count
-from cobra_matcher.model.results import Entry
+from cobra_matcher.model.results import Claim, Entry
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report import excerpts, figures, wording
 from cobra_matcher.report.anonymity import WITHHELD, anonymized
@@ -24,7 +24,12 @@ UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u206
 
 
 def assignment_report(
-    subject: Subject, invocation: Invocation, *, title: str, anonymize: bool = False
+    subject: Subject,
+    invocation: Invocation,
+    *,
+    title: str,
+    anonymize: bool = False,
+    claim: Claim | None = None,
 ) -> str:
     """The page for one matched or audited assignment. `anonymize` also withholds the title."""
     made_here = subject.matching is not None
@@ -38,6 +43,7 @@ def assignment_report(
         title=title,
         anonymize=anonymize,
         answers=answers(subject, shown),
+        claim=claim,
         invoked=shown,
     )
 

@@ -3,13 +3,14 @@
 Rounding only weakens a claim.
 """
 
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from typing import Literal
 
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message
-from cobra_matcher.model.results import Audit, Change, Entry, Lottery, Matching, Verdict
+from cobra_matcher.model.results import Audit, Change, Claim, Entry, Lottery, Matching, Verdict
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.figures import (
     exact,
@@ -388,3 +389,42 @@ def one_line(matching: Matching) -> str:
         limits = f"limit of {most:g}" if least == most else f"limits from {least:g} to {most:g}"
         sentences.append(f"Drawn by lottery, with the probability {limits}.")
     return " ".join(sentences)
+
+
+def claimed(claim: Claim) -> str:
+    """What the folder of a proof shows, as a clause."""
+    valid = "valid" if claim.valid else "not valid"
+    least, most = claim.alpha_at_least, claim.alpha_at_most
+    if most == "1":
+        return f"the assignment is {valid}, and stable"
+    bounds = [least if least == "unbounded" else f"at least {least}"] * (least != "1")
+    bounds += [f"at most {most}"] * (most is not None)
+    shown = f"the assignment is {valid}{', and blocked' * (least != '1')}"
+    shown += f", with α {' and '.join(bounds)}" if bounds else ""
+    searched = " (the audit’s own upper bound is lower, but rests on a search that is not in it)"
+    return shown + searched * claim.search_shows_more
+
+
+def about_proof(claim: Claim | None) -> str:
+    """What the proof is, and the words that lead up to the command that checks it."""
+    holds = "the venue, a short checker that shares no code with the solver, and the evidence"
+    what = f"With --proof, match and audit also write a folder with {holds} for the verdict."
+    if claim:
+        what = f"The folder proof/ has {holds} that {claimed(claim)}."
+    return f"{what} It is as confidential as the venue, and whoever may see it can check it with:"
+
+
+def proof_readme(claim: Claim, caveats: Sequence[str]) -> str:
+    """The note in the folder of a proof."""
+    paragraphs = (
+        "CONFIDENTIAL. This folder is as confidential as the venue. It has the real ids of papers "
+        "and people, with their scores, authorship, conflicts and reviews, even if the report is "
+        "anonymised.",
+        f"This proof claims that {claimed(claim)}.",
+        *caveats,
+        "To check it, run: python check.py",
+        "That needs only Python, and its first lines say how the proof works. It takes the venue "
+        "as written here, so compare scores.csv, authors.csv, conflicts.csv and assignment.csv "
+        "with your own.",
+    )
+    return "\n\n".join(map(textwrap.fill, paragraphs)) + "\n"

@@ -230,4 +230,5 @@ def between(low: Fraction, high: Fraction) -> Fraction | None:
 
 def rounded_up(alpha: Fraction) -> str:
     """An upper bound to four decimals, never shown smaller than it is."""
-    return f"{math.ceil(alpha * 10_000) / 10_000:.4f}"
+    whole, decimals = divmod(math.ceil(alpha * 10_000), 10_000)
+    return f"{whole}.{decimals:04d}"

@@ -318,6 +318,10 @@ def check(folder: Path) -> Iterator[str]:
         check_order(venue, old, Fraction(most))
         stable = "It is stable: no group of authors would gain by leaving."
         yield stable if most == "1" else f"No group gains more than alpha = {most}."
+    if claim["search_shows_more"]:
+        yield "The audit's own upper bound is lower. It rests on a search, and is NOT shown here."
+    if venue.settings.get("caveats"):
+        yield "Read the caveats in venue.json."
 
 
 if __name__ == "__main__":

@@ -55,7 +55,12 @@ class Guard:
             raise InputError(Message("users_files", cause, some(own), remedy, names=own))
 
     def write(
-        self, files: Files, *, outdated: Iterable[str] = (), private: bool = False
+        self,
+        files: Files,
+        *,
+        outdated: Iterable[str] = (),
+        private: bool = False,
+        then: Callable[[], None] | None = None,
     ) -> tuple[list[str], list[str]]:
         """Write the files and remove the outdated ones that are ours: all of that, or nothing.
 
@@ -66,7 +71,7 @@ class Guard:
         present = [name for name in others if (self.folder / name).is_file()]
         left = [name for name in present if self.input_at(name) or self.is_users(name)]
         removed = [name for name in present if name not in left]
-        write_files(self.folder, files, private=private, remove=removed)
+        write_files(self.folder, files, private=private, remove=removed, then=then)
         return removed, left
 
 

@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -54,11 +54,13 @@ def write_files(
     *,
     private: bool = False,
     remove: Iterable[str] = (),
+    then: Callable[[], None] | None = None,
 ) -> None:
     """Write each text, or run of bytes, under its name. A failure leaves the folder as it was.
 
     `private` keeps the files, and the folder if it is new, from other users. Otherwise a file
     keeps the permissions of the one that it replaces. The files in `remove` go in the same step.
+    So does `then`, which may write another folder: if it fails, this one is put back too.
     """
     folder = Path(folder)
     remove = [name for name in remove if name not in files]
@@ -76,7 +78,7 @@ def write_files(
         try:
             created = [path for path in (folder, *folder.parents) if not path.exists()]
             folder.mkdir(mode=0o700 if private else 0o777, parents=True, exist_ok=True)
-            _write(folder, files, private, remove)
+            _write(folder, files, private, remove, then)
         except BaseException:
             for path in created:
                 with suppress(OSError):
@@ -102,7 +104,9 @@ def as_bytes(content: str | Iterable[bytes]) -> Iterable[bytes]:
     return [content.encode(errors="backslashreplace")] if isinstance(content, str) else content
 
 
-def _write(folder: Path, files: Files, private: bool, remove: list[str]) -> None:
+def _write(
+    folder: Path, files: Files, private: bool, remove: list[str], then: Callable[[], None] | None
+) -> None:
     refuse_folders(folder, files)
     stage = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
     new, old = stage / "new", stage / "old"
@@ -126,6 +130,8 @@ def _write(folder: Path, files: Files, private: bool, remove: list[str]) -> None
                 _keep(folder / name, old / name)
                 started.append(name)
                 (folder / name).unlink()
+        if then:
+            then()
     except BaseException:
         _restore(folder, old, [name for name in started if not (new / name).exists()])
         shutil.rmtree(stage, ignore_errors=True)

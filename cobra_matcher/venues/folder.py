@@ -69,6 +69,7 @@ def read_settings(folder: str | PathLike[str]) -> Settings:
         raise InputError(Message("no_settings", text))
     check_format(content.pop("format", FORMAT), path)
     content.pop("source", None)  # a record for people
+    content.pop("claim", None)  # for the checker of a proof
     given: dict[str, Any] = {}
     for key, value in content.items():
         name = key.replace("-", "_")

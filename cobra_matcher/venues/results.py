@@ -9,6 +9,13 @@ from cobra_matcher.tables import to_csv, to_json
 MATCH_FILES = ("assignments.csv", "assignments.json", "alternates.json", "summary.json")
 HISTORY = "after.json"
 CHANGES, CHANGE_COLUMNS = "changes.csv", ("paper", "reviewer", "change", "reason")
+PROOF = "proof"  # a venue folder, which also has these files
+PROOF_FILES = CHECKER, ORDER, COALITION, README = (
+    "check.py",
+    "order.csv",
+    "coalition.csv",
+    "README.txt",
+)
 
 
 def matching_files(matching: Matching) -> dict[str, str]:

@@ -5,6 +5,7 @@
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union
+from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import as_entries
 from cobra_matcher.model.results import FORMAT
 from cobra_matcher.model.scores import SCALE
@@ -133,7 +135,26 @@ def write_venue(folder: str | PathLike[str], venue: Venue) -> None:
     guard.write(files)
 
 
-def _writer_of(venue: Venue) -> FolderWriter:
+def plain_writer(venue: Venue, **further_settings: Any) -> FolderWriter:
+    """Only what a verdict rests on, with nothing left to infer, and each table in one form."""
+    named = " ".join(venue.rules.names)
+    plain = replace(
+        venue,
+        conflicts=ints(),  # they get a table of their own
+        authorship="none" if venue.authorship == "none" else "given",
+        limits=Limits(),
+        attributes={name: held for name, held in venue.attributes.items() if name in named},
+        titles={},
+        names={},
+        dropped=frozenset(),
+    )
+    writer = _writer_of(plain, **further_settings)
+    writer.table("conflicts", _pair_rows(venue, venue.conflicts), always=True)
+    writer.scores("scores", list(score_rows(venue)))  # a guard's record reads them too
+    return writer
+
+
+def _writer_of(venue: Venue, **further_settings: Any) -> FolderWriter:
     demand, maximum = _commonest(venue.demands), _commonest(venue.maximums)
     minimum = _commonest(venue.minimums)
     rules, bounds = rule_settings(venue)
@@ -173,7 +194,7 @@ def _writer_of(venue: Venue) -> FolderWriter:
         if not len(venue.authored):
             settings["no_reviewing_authors"] = True
     writer.bounds(bounds)
-    writer.settings(settings)
+    writer.settings(settings | further_settings)
     return writer
 
 

@@ -23,6 +23,7 @@ from cobra_matcher.tables import Sheet, clean_text, open_file, shown
 from cobra_matcher.venues.columns import Part, columns_flag
 from cobra_matcher.venues.identity import Directory, unaccented
 from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.results import CHECKER, PROOF_FILES
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     CONTACTS,
@@ -335,7 +336,8 @@ def file_part(path: Path, encoding: str | None, context: Context) -> Part:
     """A file or a folder that no reader took."""
     names, name = file_names(path), path.name.lower()
     is_paper = _SUBMISSION.fullmatch(name) and not topic(name)
-    if context.role_of(names) == "ignore" or is_paper or _OURS.fullmatch(name):
+    of_a_proof = path.name in PROOF_FILES and path.with_name(CHECKER).exists()
+    if context.role_of(names) == "ignore" or is_paper or of_a_proof or _OURS.fullmatch(name):
         return Part("file", str(path), names, "ignore")
     if path.is_dir():
         inside = [p.name for p in path.iterdir() if not p.name.startswith(".")]
