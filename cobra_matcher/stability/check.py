@@ -24,7 +24,10 @@ from pathlib import Path
 
 # In the files, an apostrophe stands before an id that a spreadsheet would take for a formula.
 ESCAPE = re.compile(r"^'(?=['\s]*(?!-[0-9]+(\.[0-9]+)?\Z)[-=+@\uff0d\uff1d\uff0b\uff20])")
-HEADED = ("papers", "reviewers", "constraints", "attributes")
+HEADED = {"papers", "reviewers", "constraints", "attributes"}
+TABLES = "scores authors conflicts pins demands min_papers max_papers assignment order coalition"
+SETTINGS = """format claim caveats to_check num_reviewers min_papers_default max_papers_default decided
+allow_zero_score_assignments no_reviewing_authors no_mutual distinct at_least at_most exceptions"""
 
 
 class NotShownError(Exception):
@@ -42,6 +45,9 @@ class PlainVenue:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.settings = json.loads((folder / "venue.json").read_bytes())
+        unread = {path.stem for path in folder.glob("*.csv")} - {*HEADED, *TABLES.split()}
+        unread |= self.settings.keys() - SETTINGS.split()
+        require(not unread, f"the folder has tables or settings that are unknown: {unread}")
         self.zeros_allowed = self.settings["allow_zero_score_assignments"]
         self.no_mutual = self.settings.get("no_mutual")
         self.demands = self.counts("papers", "demands", "num_reviewers")
@@ -66,7 +72,9 @@ class PlainVenue:
             with open(self.folder / f"{table}.csv", encoding="utf-8-sig", newline="") as file:
                 rows = filter(None, csv.reader(file))
                 if table in HEADED:
-                    next(rows, None)
+                    require(
+                        next(rows, [""])[0] in ("paper", "reviewer"), f"{table}.csv has no header"
+                    )
                 for row in rows:
                     yield [ESCAPE.sub("", cell) if cell[:1] == "'" else cell for cell in row]
 
@@ -251,7 +259,9 @@ def can_beat(venue: PlainVenue, paper: str, goal: int, people: set[str], out: se
     )
 
 
-def check_order(venue: PlainVenue, old: dict[str, int], alpha: Fraction) -> None:
+def check_order(
+    venue: PlainVenue, old: dict[str, int], order: Iterable[list[str]], alpha: Fraction
+) -> None:
     """Show that no group gains more than alpha, by ruling out the authors one at a time.
 
     A row `Ann` says that those who remain can give no paper of Ann's more than alpha. So she is
@@ -260,7 +270,7 @@ def check_order(venue: PlainVenue, old: dict[str, int], alpha: Fraction) -> None
     """
     people = set(venue.papers_of)
     barred: dict[str, set[str]] = defaultdict(set)  # by author: who cannot review her
-    for person, *needed in venue.rows("order"):
+    for person, *needed in order:
         require(person in people and len(needed) <= bool(venue.no_mutual), "order.csv is faulty")
         papers = [paper for paper in venue.papers_of[person] if venue.authors[paper] <= people]
         # Scores of both signs could cancel, and then any gain might be a large factor.
@@ -315,7 +325,7 @@ def check(folder: Path) -> Iterator[str]:
         yield "No upper bound on alpha is claimed."
     else:
         require(Fraction(most) >= 1, "alpha is never below 1")
-        check_order(venue, old, Fraction(most))
+        check_order(venue, old, venue.rows("order"), Fraction(most))
         stable = "It is stable: no group of authors would gain by leaving."
         yield stable if most == "1" else f"No group gains more than alpha = {most}."
     if claim["search_shows_more"]:
@@ -324,10 +334,16 @@ def check(folder: Path) -> Iterator[str]:
         yield "Read the caveats in venue.json."
 
 
-if __name__ == "__main__":
+def main(folder: Path) -> str | None:
+    """Print what is shown, or else return why not."""
     try:
-        print(*check(Path(__file__).resolve().parent), sep="\n")
+        print(*check(folder), sep="\n")
     except NotShownError as error:
-        sys.exit(f"NOT SHOWN: {error}.")
-    except (ArithmeticError, LookupError, OSError, TypeError, ValueError, csv.Error) as error:
-        sys.exit(f"NOT SHOWN: a file is missing, damaged or names an unknown id: {error!r}.")
+        return f"NOT SHOWN: {error}."
+    except Exception as error:  # such as an unknown id, or a row of the wrong length
+        return f"NOT SHOWN: a file is missing or damaged ({type(error).__name__}: {error})."
+    return None
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(__file__).resolve().parent))
