@@ -26,8 +26,9 @@ from pathlib import Path
 ESCAPE = re.compile(r"^'(?=['\s]*(?!-[0-9]+(\.[0-9]+)?\Z)[-=+@\uff0d\uff1d\uff0b\uff20])")
 HEADED = {"papers", "reviewers", "constraints", "attributes"}
 TABLES = "scores authors conflicts pins demands min_papers max_papers assignment order coalition"
-SETTINGS = """format claim caveats to_check num_reviewers min_papers_default max_papers_default decided
-allow_zero_score_assignments no_reviewing_authors no_mutual distinct at_least at_most exceptions"""
+SETTINGS = """format claim caveats to_check num_reviewers min_papers_default max_papers_default
+allow_zero_score_assignments no_reviewing_authors no_mutual distinct at_least at_most exceptions
+decided"""
 
 
 class NotShownError(Exception):
@@ -170,7 +171,7 @@ def read_assignment(venue: PlainVenue) -> tuple[dict[str, set[str]], list[str]]:
     """The panels, and all that keeps them from being valid."""
     panels: dict[str, set[str]] = {paper: set() for paper in venue.demands}
     found = []
-    for paper, person in venue.rows("assignment"):
+    for paper, person, *_ in venue.rows("assignment"):
         if paper in panels and person in venue.maximums and person not in panels[paper]:
             panels[paper].add(person)
         else:

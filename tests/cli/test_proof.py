@@ -30,7 +30,7 @@ def stored(path):
 def reads_back(run, result):
     run("audit --venue out/proof --output again")
     first, again = stored(f"out/{result}.json"), stored("again/audit.json")
-    for key in ("verdict", "alpha_lower", "breaches", "paper_scores", "loads"):
+    for key in ("verdict", "alpha_lower", "breaches", "paper_scores", "loads", "settings", "rules"):
         assert again[key] == first[key]
     assert {e["code"] for e in again["to_check"]} <= {e["code"] for e in first["to_check"]}
 
@@ -66,7 +66,7 @@ FORGERIES = [
     ("scores.csv", "P1,B,0.5", "P1,B,0.5000001"),
     ("scores.csv", "P3,A,0.9\n", ""),
     ("authors.csv", "P2,B\n", ""),
-    ("authors.csv", "P2,B", "P2,B\nP2,C"),
+    ("authors.csv", "P2,B", "P2,C"),
     ("authors.csv", "P3,C", "P3,C\nP3,A"),
     ("conflicts.csv", "", "P3,A\n"),
     ("conflicts.csv", "", "P1,B\n"),

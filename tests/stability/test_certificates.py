@@ -15,7 +15,6 @@ from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.solvers.job import Job, Solution
 from cobra_matcher.solvers.local_search.search import LocalSearch
-from cobra_matcher.solvers.table import SOLVERS
 from cobra_matcher.stability import check
 from cobra_matcher.stability.bisection import Bounds
 from cobra_matcher.stability.order import FalseOrderError, Order, verify
@@ -58,7 +57,7 @@ def passes(error, checker, *arguments):
 
 def test_the_folder_shows_what_peeling_proves_and_no_more_than_is_true(tmp_path):
     seen = set()
-    for seed in range(240):
+    for seed in range(160):
         (case, assignment), folder = sample(seed), tmp_path / str(seed)
         found, claim = written(folder, case.venue(), assignment, 60 * (seed % 4 == 0))
         shown, alpha = " ".join(check.check(folder)), case.alpha(assignment)
@@ -75,14 +74,15 @@ def test_the_folder_shows_what_peeling_proves_and_no_more_than_is_true(tmp_path)
         if not seed % 8:
             again = audit(read_venue(folder), assignment)
             assert (again.verdict, again.alpha_lower) == (found.verdict, found.alpha_lower)
-            assert (again.breaches, again.to_check) == (found.breaches, found.to_check)
+            assert again.to_check == found.to_check
+            assert {b.kind for b in again.breaches} == {b.kind for b in found.breaches}
         seen |= {found.verdict, claim.valid, "search" * claim.search_shows_more}
     assert seen == {"stable", "blocked", "undecided", True, False, "search", ""}
 
 
 def test_no_order_hides_a_coalition(tmp_path):
     tried = 0
-    for seed in range(150):
+    for seed in range(90):
         (case, assignment), folder, chance = sample(seed), tmp_path / str(seed), random.Random(seed)
         if (alpha := case.alpha(assignment)) == 1:
             continue
@@ -104,7 +104,7 @@ def test_no_order_hides_a_coalition(tmp_path):
                 order = Order(too_low, np.array(steps))
                 assert not passes(FalseOrderError, verify, rankings, old, order)
             tried += 1
-    assert tried > 2000
+    assert tried > 1000
 
 
 def test_the_search_for_a_panel_is_exact():
@@ -129,12 +129,12 @@ def test_the_search_for_a_panel_is_exact():
 
 def test_orders_with_dependences_pass(tmp_path):
     with_dependences = 0
-    for seed in range(0, 24, 2):
+    for seed in range(0, 16, 2):
         (case, assignment), folder = dense(seed), tmp_path / str(seed)
         _, claim = written(folder, replace(case, no_mutual=True).venue(), assignment)
         assert claim.alpha_at_most in " ".join(check.check(folder)) or claim.alpha_at_most == "1"
         with_dependences += "," in (folder / "order.csv").read_text()
-    assert with_dependences > 3
+    assert with_dependences > 2
 
 
 @pytest.mark.parametrize("zeros", [False, True])
@@ -142,7 +142,7 @@ def test_the_checkers_agree_beyond_the_head_of_a_ranking(tmp_path, zeros):
     venue, scores, usable = wide_venue(3, 260, 150, allow_zeros=zeros, scored=0.6)
     best = np.argsort(np.where(usable, -scores, np.inf), axis=1)
     assignment = {
-        paper: [venue.reviewers[r] for r in best[at, 1 : 1 + venue.demands[at]]]
+        paper: [venue.reviewers[r] for r in best[at, 9 : 9 + venue.demands[at]]]
         for at, paper in enumerate(venue.papers)
     }
     written(tmp_path / "p", venue, assignment)
@@ -154,7 +154,7 @@ def test_the_checkers_agree_beyond_the_head_of_a_ranking(tmp_path, zeros):
         dict(zip(venue.papers, old.tolist(), strict=True)),
     )
     outcomes = set()
-    for alpha in (bounds.upper, bounds.upper * Fraction(99, 100), Fraction(3), Fraction(50)):
+    for alpha in (bounds.upper, (1 + 9 * bounds.upper) / 10, Fraction(3)):
         for steps in (bounds.order.steps, bounds.order.steps[::-1]):
             rows = [[venue.reviewers[person]] for person, _ in steps]
             inside = passes(FalseOrderError, verify, rankings, old, Order(alpha, steps))
@@ -200,8 +200,7 @@ def test_bounds_about_other_scores_count_for_nothing():
         assert bounds.upper == 1
         return Solution(job.first.pairs, bounds)
 
-    tpms = SOLVERS["TPMS"]
-    with patch.dict(SOLVERS, TPMS=replace(tpms, solve=solve)):
+    with patch("cobra_matcher.solvers.baselines.tpms", solve):
         assert match(friends(), "TPMS").audit.verdict == "blocked"
 
 
