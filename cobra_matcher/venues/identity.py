@@ -29,6 +29,7 @@ _VARIES = re.compile(r"[^!-?A-~]|\.0+$")
 _ONE_WORD = re.compile(r"[\w.@~-]+")
 _CODE = re.compile(r"~[\w.-]+|[A-Za-z]\d+", re.ASCII)  # surely one id, as it stands
 _PLAIN_EMAIL = re.compile(r"[a-z\d][a-z\d._-]*@[a-z\d.-]*[a-z]", re.ASCII)  # is its own key
+_PLAIN_NAME = re.compile(r"[A-Za-z]+(?: [A-Za-z]+)+")  # is its own key too
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _EMAIL = re.compile(r"(?:mailto:)?([^\s@<>(),;|]+@[^\s@<>(),;|]+)")
 _BRACKETS = re.compile(r"([^<>();|]*?) ?[<(]([^<>()]*)[>)]\*?")
@@ -74,7 +75,7 @@ def varying(names: Collection[str]) -> list[str]:
 
 def plain(name: str) -> str:
     """An id without what a spreadsheet or a web page does to it, such as 11.0 for 11."""
-    if not _VARIES.search(name) or _PLAIN_EMAIL.fullmatch(name):
+    if not _VARIES.search(name) or _PLAIN_EMAIL.fullmatch(name) or _PLAIN_NAME.fullmatch(name):
         return name
     name = " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
     return re.sub(r"^(\d+)\.0+$", r"\1", name) if name.endswith((".0", ".00")) else name
@@ -179,9 +180,15 @@ class Directory:
             for email in _EMAIL.findall(alias)
         ]
         self._aliases += [(name, _unbracketed(name)[0]) for name in self.ids if name.endswith(">")]
+        self._found: dict[str, str | None] = {}
 
     def find(self, text: str) -> str | None:
         """The id that the text surely means."""
+        if text not in self._found:  # splitting a list asks for one text several times
+            self._found[text] = self._find(text)
+        return self._found[text]
+
+    def _find(self, text: str) -> str | None:
         if found := self.by_alias(text) or self._spelt(text.partition("?id=")[2]):
             return found
         if number := _NUMBER.fullmatch(plain(text)):
@@ -338,7 +345,7 @@ class _Name:
     """The forms of an id's letters, and its digits, less an email's domain or a profile's number.
 
     Of Ann B. Lee, the *whole* forms include annlee and leeann, and the *short* ones alee and lee.
-    A *clipped* form has only the start of the given name, as annlee is of Annabel Lee.
+    Its *stem*, an lee, is also that of Annabel Lee.
     """
 
     def __init__(self, text: str) -> None:
@@ -353,14 +360,14 @@ class _Name:
         if spaced != text:  # AnnLee is two words, but McDonald is one
             self.whole |= _whole_forms(_words(text))
         self.short: set[str] = set()
-        self.clipped: set[str] = set()
+        self.given = self.stem = ""
         self.typos: set[str] = set()  # two names share one if they are a letter apart
         if len(words) > 1:
             first, last = words[0], words[-1]
             forms = {first, last, first[0] + last, last + first[0], first + last[0]}
             self.short = {form for form in forms if len(form) >= _SHORTEST}
-            given, family = (words[1], first) if "," in text else (first, last)
-            self.clipped = {given[:end] + family for end in range(2, len(given))}
+            self.given, family = (words[1], first) if "," in text else (first, last)
+            self.stem = f"{self.given[:2]} {family}{self.digits}"
         elif _SHORTEST < len(letters) < _TYPO_FROM and not self.digits:
             self.short = {letters[:i] + letters[i + 1 :] for i in range(1, len(letters))}
         if len(letters) >= _TYPO_FROM - 1 and min(map(len, words)) > 1 and not self.is_profile:
@@ -384,14 +391,23 @@ def _is_profile(text: str) -> bool:
 
 
 _Index = dict[str, dict[str, list[str]]]  # a form → digits → ids
-_Indexes = tuple[_Index, _Index, _Index, _Index]  # of whole, short and clipped forms, and typos
+
+
+class _Indexes(NamedTuple):
+    whole: _Index
+    short: _Index
+    typos: _Index
+    stems: dict[str, list[tuple[str, str]]]  # a stem → given names, with their ids
 
 
 class Lookalikes:
     """An index of (id, spelling) pairs. Different numbers always mean different people."""
 
-    def __init__(self, spellings: Sequence[tuple[str, str]]) -> None:
-        self._spellings = spellings
+    def __init__(
+        self, spellings: Sequence[tuple[str, str]], same_names: "Lookalikes | None" = None
+    ) -> None:
+        """`same_names` differs only in its addresses, and lends the rest of its index."""
+        self._spellings, self._same_names = spellings, same_names
         self._emails = [pair for pair in spellings if _is_address(pair[1])]
         self._others = (
             [p for p in spellings if not _is_address(p[1])] if self._emails else spellings
@@ -465,7 +481,7 @@ class Lookalikes:
 
     @cached_property
     def _other_indexes(self) -> _Indexes:
-        return _indexed(self._others)
+        return self._same_names._other_indexes if self._same_names else _indexed(self._others)
 
 
 class Likenesses(NamedTuple):
@@ -519,7 +535,9 @@ class People:
         names = list(dict.fromkeys((key, name) for key, name, _ in rows if name))
         emails = [(key, email) for key, _, email in rows if email]
         telling = [(key, email) for key, name, email in rows if email and not _spells(email, name)]
-        self._for_names, self._for_emails = Lookalikes(names + telling), Lookalikes(names + emails)
+        self._for_names = Lookalikes(names + telling)
+        is_plain = all(_is_address(email) for _, email in emails)
+        self._for_emails = Lookalikes(names + emails, self._for_names if is_plain else None)
         self._names = _grouped(names)
         self._emails, self._ids = _grouped(emails), {key for key, _, _ in rows}
         self._seen: dict[tuple[str, str], Likenesses] = {}
@@ -616,7 +634,11 @@ def _is_same_name(first: str, second: str) -> bool:
 def _may_be_one_name(first: str, second: str) -> bool:
     """Whether the surnames are the same, and one given name starts with the other."""
     one, other = _words(first) or [""], _words(second) or [""]
-    return one[-1] == other[-1] and (one[0].startswith(other[0]) or other[0].startswith(one[0]))
+    return one[-1] == other[-1] and _one_starts_other(one[0], other[0])
+
+
+def _one_starts_other(first: str, second: str) -> bool:
+    return first.startswith(second) or second.startswith(first)
 
 
 def _is_address(text: str) -> bool:
@@ -636,13 +658,14 @@ def _names(text: str) -> list[_Name]:
 
 
 def _indexed(spellings: Sequence[tuple[str, str]]) -> _Indexes:
-    indexes: _Indexes = ({}, {}, {}, {})
+    indexes = _Indexes({}, {}, {}, {})
     for name, spelling in spellings:
         parts = _Name(spelling)
-        kinds = parts.whole, parts.short, parts.clipped, parts.typos
-        for index, forms in zip(indexes, kinds, strict=True):
+        for index, forms in zip(indexes[:3], (parts.whole, parts.short, parts.typos), strict=True):
             for form in forms:
                 index.setdefault(form, {}).setdefault(parts.digits, []).append(name)
+        if parts.stem:
+            indexes.stems.setdefault(parts.stem, []).append((parts.given, name))
     return indexes
 
 
@@ -654,10 +677,9 @@ def _may_name(address: str, indexes: _Indexes) -> bool:
 
 
 def _alike(name: _Name, indexes: _Indexes) -> set[str]:
-    whole, short, clipped, typos = indexes
-    close = _looked_up(whole, name.whole | name.clipped, name.digits)
-    if len(name.words) > 1:
-        close |= _looked_up(clipped, name.whole, name.digits)
+    whole, short, typos, stems = indexes
+    close = _looked_up(whole, name.whole, name.digits)
+    close |= {n for given, n in stems.get(name.stem, ()) if _one_starts_other(given, name.given)}
     close |= {n for key in name.typos for n in typos.get(key, {}).get(name.digits, ())}
     vague = _looked_up(short, name.whole, name.digits) | _looked_up(whole, name.short, name.digits)
     close |= vague if len(vague) <= _MOST_VAGUE else set()

@@ -124,7 +124,7 @@ class Cast:
             for who, attribute, value in table.only(table.texts[1].where(_is_label)).rows()
         ]
         # Where `Ann Lee <ann@home.example>` became a reviewer's id, the rest of it still counts.
-        cells = (cell for table in self._typed for cell in table.ids(REVIEWER) if "@" in cell)
+        cells = (c for table in self._typed for c in table.ids(REVIEWER) if "@" in c and " " in c)
         parts = (part for cell in cells for part in split_list(cell, reviewers.find))
         found += [(who, part) for part in parts if (who := reviewers.find(part))]
         people = reviewers.ids.union(*(table.ids(REVIEWER) for table in self.authors))
@@ -190,10 +190,11 @@ class Cast:
 
     def alike_reviewers(self, authors: Collection[str]) -> Iterator[tuple[str, str, bool]]:
         """(author, reviewer, whether it is her very name or address), for those who may be one."""
-        in_full = {text for text in authors if "@" in text and all(name_and_email(text))}
+        parts = {text: name_and_email(text) for text in authors if "@" in text and " " in text}
+        in_full = {text: both for text, both in parts.items() if all(both)}
         yield from resembled(self._reviewers, [text for text in authors if text not in in_full])
-        for text in in_full:
-            like = self.reviewers.like(*name_and_email(text))
+        for text, (name, email) in in_full.items():
+            like = self.reviewers.like(name, email)
             yield from ((text, who, is_hers) for who, is_hers in like.graded().items())
 
     def namesake_reviewers(self) -> list[list[str]]:
