@@ -46,6 +46,7 @@ MayGet = Callable[[str, str], bool]  # of a paper and a reviewer
 # Which papers and people a text names
 
 _TOKEN = re.compile(r"[\u3040-\u9fff]|[^\W_\u3040-\u9fff]+")  # Chinese and Japanese have no spaces
+_PAPER_NOUNS = ("paper", "submission", "proposal")
 _Phrase = tuple[str, ...]
 
 
@@ -63,41 +64,54 @@ class Mentions:
     def __init__(self, spellings: Iterable[tuple[int, str, str]] = ()) -> None:
         """Each spelling is a side, an id and a text that stands for it. They are read if needed."""
         self._spellings = spellings
+        self._starting_with = cache(self._phrases)
 
     def within(self, text: str) -> list[Mention]:
         """Whom and what the text names."""
-        phrases, lengths = self._index
         words = _phrase(text)
         return [
             mention
             for start, word in enumerate(words)
-            for length in lengths.get(word, ())
+            for length, phrases in self._starting_with(word).items()
             for mention in phrases.get(words[start : start + length], ())
             # The reviewer A is not in "a paper".
             if mention.is_sure or not word.isalpha() or not word.isascii() or _has_name(text, word)
         ]
 
-    @cached_property
-    def _index(self) -> tuple[dict[_Phrase, set[Mention]], dict[str, set[int]]]:
-        phrases: dict[_Phrase, set[Mention]] = {}
-        for side, key, text in self._spellings:
+    def _phrases(self, first: str) -> dict[int, dict[_Phrase, set[Mention]]]:
+        """By length, the phrases that start with a word. Few words are ever asked for."""
+        found: dict[int, dict[_Phrase, set[Mention]]] = {}
+        for side, key, text in self._by_word.get(first, ()):
             words = _phrase(text)
             is_code = any(not word.isalpha() and not word.isdecimal() for word in words)
             forms = {words: len(words) > 1 or is_code}
             if side == PAPER and text.isdecimal():
-                forms |= {(noun, text): True for noun in ("paper", "submission", "proposal")}
+                forms |= {(noun, text): True for noun in _PAPER_NOUNS}
             elif side == REVIEWER and len(words) > 1 and " " in text:
                 forms |= {(words[-1], *words[:-1]): True, (words[0], words[-1]): True}
                 forms |= {(word,): False for word in words if word.isalpha() and len(word) > 2}
             for form, is_sure in forms.items():
-                phrases.setdefault(form, set()).add(Mention(is_sure, side, key))
-        lengths: dict[str, set[int]] = {}
-        for form in filter(None, phrases):
-            lengths.setdefault(form[0], set()).add(len(form))
-        return phrases, lengths
+                if form[:1] == (first,):
+                    mention = Mention(is_sure, side, key)
+                    found.setdefault(len(form), {}).setdefault(form, set()).add(mention)
+        return found
+
+    @cached_property
+    def _by_word(self) -> dict[str, list[tuple[int, str, str]]]:
+        """The spellings whose phrases may start with each word."""
+        index: dict[str, list[tuple[int, str, str]]] = {}
+        for spelling in dict.fromkeys(self._spellings):
+            side, _, text = spelling
+            words = _phrase(text)
+            starts = words if side == REVIEWER and " " in text else words[:1]
+            for word in (*starts, *_PAPER_NOUNS) if text.isdecimal() else starts:
+                index.setdefault(word, []).append(spelling)
+        return index
 
 
 def _phrase(text: str) -> _Phrase:
+    if text.isascii() and text.isalnum():  # as most ids are
+        return (text.lower(),)
     return tuple(_TOKEN.findall(unaccented(text)))
 
 
