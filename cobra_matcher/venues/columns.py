@@ -546,6 +546,9 @@ def _is_title(rows: list[Row], i: int, kind: Kind, context: Context) -> bool:
     cells = rows[i][1]
     if is_ruling(cells[0]):
         return True
+    wide = next((later for _, later in rows[i : i + 3] if len(later) > 1), [])
+    if len(cells) == 1 and kind in (PAPERS, REVIEWERS) and len(wide) > 2:
+        return True
     if _is_data(cells, kind, context):
         return False
     words = re.split(rf"[\s{DELIMITERS}]+", cells[0].strip())
@@ -626,7 +629,9 @@ def _positions(sheet: Sheet, row: int, kind: Kind, context: Context) -> Position
         found["score"] = _last_column(cells, {*declared, *found["paper"], *found["reviewer"]})
     elif kind in (PAPERS, REVIEWERS):
         (column,) = kind.texts
-        ids = found[column] or _ids_by_content(sheet, row, cells, kind, context)
+        ids = found[column]
+        if not ids or (kind is PAPERS and ids == named(cells, "title")):
+            ids = _ids_by_content(sheet, row, cells, kind, context) or ids
         are_alike = {column_name(cells[at]) for at in ids} <= {"email", "emailaddress", "name"}
         found[column] = ids[:1] if are_alike else ids  # a form may ask for an email twice
     if not all(found.values()) or len({group[0] for group in found.values()}) < len(found):
@@ -790,7 +795,8 @@ _HOW_MANY = re.compile(
     r"\b(how many|number of|m(ax|in)(imum)?|at (most|least)|up to|quota|capacity|load)\b"
 )
 _REVIEWING = re.compile(
-    r"\b(review(s|ing)?|take|handle|assess)\b|^m(ax|in)|^(quota|capacity|load)$"
+    r"\b(review(s|ing)?|take|handle|assess|like|want)\b|^(quota|capacity|load)$"
+    r"|^m(ax|in)(imum)? ?(number of )?(papers|proposals|submissions|assignments|load)?$"
 )
 _NOT_A_LOAD = re.compile(r"\b(have you|did|last|past|previous\w*|years?|days?|hours?|reviewers)\b")
 _DEMAND = re.compile(
@@ -824,10 +830,18 @@ def _asked_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> dict[i
         # In every language, a form starts with its time and then the address of whoever answered.
         if stamps[0] == 0 and len(headings) > 1 and below[1] and not topic(headings[1]):
             roles |= {1: "email"} if all(map(is_handle, below[1])) else {}
+        if side == PAPER and "title" not in roles.values() and not named(headings, "paper"):
+            titled = (at for at, cells in enumerate(below) if _are_titles(cells, context))
+            roles |= dict.fromkeys([at for at in titled if not topic(headings[at])][:1], "title")
         # Microsoft's also numbers its answers.
-        if side == REVIEWER and column_name(headings[0]) == "id":
+        if column_name(headings[0]) == "id" and (side == REVIEWER or context.known[PAPER]):
             roles |= {} if _has_ids(sheet, row, 0, side, context) else {0: "ignore"}
     return roles
+
+
+def _are_titles(cells: list[str], context: Context) -> bool:
+    """Whether most cells are titles that the bids have too."""
+    return 2 * sum(" " in cell and context.knows(PAPER, cell) for cell in cells) > len(cells)
 
 
 def asked_role(heading: str, below: list[str], side: int) -> Role | None:

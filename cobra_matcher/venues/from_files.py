@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import SCHEMA
 from cobra_matcher.model.venue import Venue
@@ -27,7 +27,6 @@ from cobra_matcher.venues.unread import (
     distinct_parts,
     file_part,
     idle_roles,
-    unread_entries,
     with_unread,
 )
 from cobra_matcher.venues.vocabulary import (
@@ -151,14 +150,9 @@ def read_inputs(
     tell("Checking the venue")
     joined = [*tables, *aside.kept, *inputs.history.tables()]
     warnings += inputs.history.warnings
-    try:
-        venue = aside.noted(build_venue(joined, options, bounds, warnings), joined, options)
-    except InputError as error:  # what it misses may be in a column that was not read
-        found = (entry for table in tables for entry in table.to_check)
-        error.to_check = (*unread_entries(parts), *found, *options.to_check)
-        raise
+    build = partial(build_venue, joined, options, bounds, warnings)
+    venue = aside.noted(with_unread(build, tables, parts, context), joined, options)
     venue = replace(venue, limits=replace(venue.limits, lots=inputs.history.lots))
-    venue = with_unread(venue, tables, parts, context)
     venue = with_sources(venue, options.scores)
     return Reading(venue, _roles(inputs, [*tables, *aside.kept]), _guessed_columns(parts))
 

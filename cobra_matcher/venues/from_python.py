@@ -103,7 +103,7 @@ def make_venue(
             tables += _listing(rows, kind, replace(context, known=known_ids(tables)))
     tables = with_ids(tables, options.drop)
     parts = [part for table in tables for part in table.parts]
-    return with_unread(build_venue(tables, options, bounds), tables, parts, context)
+    return with_unread(lambda: build_venue(tables, options, bounds), tables, parts, context)
 
 
 def _listing(data: Any, kind: Kind, context: Context) -> list[Table]:

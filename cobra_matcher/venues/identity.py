@@ -34,6 +34,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _EMAIL = re.compile(r"(?:mailto:)?([^\s@<>(),;|]+@[^\s@<>(),;|]+)")
 _BRACKETS = re.compile(r"([^<>();|]*?) ?[<(]([^<>()]*)[>)]\*?")
 _NUMBER = re.compile(r"(?:(?:paper|submission|no\.?) ?)?#? ?0*(\d+)", re.IGNORECASE)
+_LABEL = re.compile(r"(#?[\w-]*\d)(?:[.:)]| [-–—])? (.+)")  # as in "2. Sorting"
 _ADDRESS = re.compile(r"[\w.+'-]+@[\w.-]+", re.ASCII)
 
 _DOMAIN = re.compile(r"\*?@(?:\*?\.)?([\w.-]+?)\.?|(?:\*\.)?([a-z\d][a-z\d.-]*\.[a-z]{2,})")
@@ -193,6 +194,9 @@ class Directory:
             return found
         if number := _NUMBER.fullmatch(plain(text)):
             return self._numbers.get(number[1])
+        if (label := _LABEL.fullmatch(text)) and (found := self.by_alias(label[2])):
+            # A form numbers its papers, even where they have no ids but their titles.
+            return found if self.find(label[1]) in (found, None) else None
         outer, inner = _unbracketed(plain(text))
         if not inner or len(split_list(outer, self.by_alias)) > 1:
             return None  # in a list, only the last may have brackets

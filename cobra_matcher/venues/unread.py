@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
-from itertools import islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from cobra_matcher.model.arrays import contains, ints
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.tables import Sheet, clean_text, open_file, shown
+from cobra_matcher.tables import Sheet, as_number, clean_text, open_file, shown
 from cobra_matcher.venues.columns import Part, columns_flag
 from cobra_matcher.venues.identity import Directory, unaccented
 from cobra_matcher.venues.parsing.table import Table
@@ -29,11 +29,15 @@ from cobra_matcher.venues.vocabulary import (
     CONTACTS,
     NAMES,
     PAPER,
+    PAPERS,
     REVIEWER,
+    REVIEWERS,
+    SCORES,
     TITLES,
     Context,
     file_names,
     is_blank,
+    is_handle,
     name_key,
     sheet_names,
     topic,
@@ -121,11 +125,11 @@ def _has_name(text: str, word: str) -> bool:
     return len(typed) == 1 or any(w[0].isupper() and unaccented(w) == word for w in typed)
 
 
-def _spellings(venue: Venue, tables: Sequence[Table]) -> Iterator[tuple[int, str, str]]:
-    """For `Mentions`: the venue's papers and people, its authors who do not review included."""
-    yield from ((PAPER, paper, paper) for paper in venue.papers)
-    yield from ((REVIEWER, reviewer, reviewer) for reviewer in venue.reviewers)
+def _spellings(tables: Sequence[Table]) -> Iterator[tuple[int, str, str]]:
+    """For `Mentions`: the papers and the people, the authors who do not review included."""
     for table in tables:
+        for side in (PAPER, REVIEWER) if table.kind in (SCORES, PAPERS, REVIEWERS) else ():
+            yield from ((side, name, name) for name in table.ids(side))
         if table.kind in (TITLES, NAMES, CONTACTS):
             side = PAPER if table.kind is TITLES else REVIEWER
             yield from ((side, key, text) for key, text in table.rows())
@@ -181,6 +185,7 @@ def unread_entries(
     parts, mentions = distinct_parts(parts), mentions or Mentions()
     # A flag for one column must not reach another of the same name.
     answering = Counter(key for part in parts for key in set(map(name_key, part.names)))
+    taken = {(part.source, part.role) for part in parts}
     entries = []
     for part in parts:
         cells, is_doubted = part.left, part.role == "ignore" or not part.has_content
@@ -189,7 +194,8 @@ def unread_entries(
         if cells := [cell for cell in cells[:_SCANNED] if not is_blank(cell)]:
             name = next((n for n in part.names if answering[name_key(n)] == 1), part.names[-1])
             name = part.names[0] if part.what == "file" else name
-            entries.append(_entry(part, name, cells, mentions, is_doubted))
+            likely = [role for role in _likely_roles(part) if (part.source, role) not in taken]
+            entries.append(_entry(part, name, cells, mentions, is_doubted, likely))
     return sorted(entries, key=lambda entry: not entry.fields["names_somebody"])
 
 
@@ -219,15 +225,22 @@ def _tying_cells(part: Part, mentions: Mentions, may_get: MayGet) -> list[str]:
 
 
 def _entry(
-    part: Part, name: str, cells: Sequence[str], mentions: Mentions, is_doubted: bool
+    part: Part,
+    name: str,
+    cells: Sequence[str],
+    mentions: Mentions,
+    is_doubted: bool,
+    likely: list[str],
 ) -> Message:
     def weight(cell: str) -> int:
-        """2 if the cell surely names a paper or a person, and 1 if it may."""
-        return max((1 + mention.is_sure for mention in mentions.within(cell)), default=0)
+        """3 if the cell surely names a paper or a person, 2 if it may, and 1 for a stranger."""
+        found = (2 + mention.is_sure for mention in mentions.within(cell))
+        return max(found, default=part.what == "column" and _looks_like_person(cell))
 
     cell = max(cells, key=weight)
-    # Among numbers alone, one that happens to be an id says nothing.
-    names_somebody = weight(cell) > (part.side is None and part.what == "column")
+    # Beside a pair, a number that happens to be an id says nothing.
+    is_number = part.side is None and part.what == "column" and as_number(cell) is not None
+    names_somebody = weight(cell) > 0 and not is_number
     what = {
         "column": f"The column {shown(part.names[0])} of {part.source}",
         "line": f"A line above the header of {part.source}",
@@ -240,9 +253,14 @@ def _entry(
     if part.role != "unread" and not is_doubted:
         fate, remedy = f"has the role {part.role}, but {quoted} there was not read.", _mending(part)
     else:
-        remedy = _remedy(part, name, names_somebody or topic(part.names[0]) is not None)
+        remedy = _remedy(part, name, names_somebody or topic(part.names[0]) is not None, likely)
     fields = {"source": part.source, "name": name, "cell": cell, "names_somebody": names_somebody}
     return Message("unread", f"{what} {fate} {remedy}", **fields)
+
+
+def _looks_like_person(cell: str) -> bool:
+    words = cell.split()
+    return is_handle(cell) or any(a.istitle() and b.istitle() for a, b in pairwise(words[:40]))
 
 
 def _quoted(cell: str, mentions: Mentions) -> str:
@@ -268,7 +286,7 @@ def _mending(part: Part) -> str:
     return f"Write the {whom} that it means in its place, or leave it blank if there are none."
 
 
-def _remedy(part: Part, name: str, may_bar: bool) -> str:
+def _remedy(part: Part, name: str, may_bar: bool, likely: list[str]) -> str:
     """No flag that could lose a conflict is offered ready to paste."""
 
     def flag(role: str) -> str:
@@ -283,18 +301,35 @@ def _remedy(part: Part, name: str, may_bar: bool) -> str:
             )
         return f"Give {flag('ignore')} if it bars nobody, or {removal}."
     others = _OTHER_ROLES[part.side] if part.what == "column" else "score, paper and reviewer"
+    barring = ["conflicts", "authors"][:: -1 if topic(part.names[0]) == "author" else 1]
+    is_own = "name" in likely and part.at <= 2  # a form starts by asking who answers
+    roles = likely + barring if is_own else barring * may_bar + likely
+    offers = [f"{flag(role)} if {_MEANINGS[role]}" for role in roles]
     if may_bar:
-        first, second = ("conflicts", "authors")[:: -1 if topic(part.names[0]) == "author" else 1]
-        return (
-            f"Give {flag(first)} if it holds {first}, or {flag(second)} if {second}. Only if it "
-            f"bars nobody, write ignore as the role. Other roles include {others}."
-        )
-    return (
-        f"Give {flag('ignore')} if it has no bearing on who reviews what. Otherwise write its "
-        f"role there. The roles include conflicts, authors, {others}."
-    )
+        rest = f"Only if it bars nobody, write ignore as the role. Other roles include {others}."
+    else:
+        offers.append(f"{flag('ignore')} if it has no bearing on who reviews what")
+        rest = f"Other roles include conflicts, authors, {others}."
+    return f"Give {', or '.join(offers)}. {rest}"
 
 
+def _likely_roles(part: Part) -> list[str]:
+    """The role that the cells beside reviewers suggest, if any."""
+    cells = [cell.strip() for cell in part.left]
+    if part.side != REVIEWER or part.role != "unread" or not cells:
+        return []
+    if all(len(re.findall(r"\d+", cell)) == 1 and len(cell) < 16 for cell in filter(None, cells)):
+        return ["max_papers"] * any(map(str.isdecimal, cells))
+    is_name = [1 < len(_phrase(cell)) <= 5 and not re.search(r"[\d@;!?]", cell) for cell in cells]
+    return ["name"] * all(is_name)
+
+
+_MEANINGS = {
+    "conflicts": "it holds conflicts",
+    "authors": "it says who wrote what",
+    "name": "it holds each reviewer's own name",
+    "max_papers": "it holds the most papers that each takes",
+}
 _QUOTED = 120  # characters of a cell
 _OTHER_ROLES = {
     PAPER: "title, abstract, topics, demand and attribute",
@@ -304,10 +339,22 @@ _OTHER_ROLES = {
 
 
 def with_unread(
-    venue: Venue, tables: Sequence[Table], parts: Iterable[Part], context: Context
+    build: Callable[[], Venue], tables: Sequence[Table], parts: Sequence[Part], context: Context
 ) -> Venue:
-    """The venue with its entries. One that its folder has stored goes once its flag is given."""
-    entries = unread_entries(parts, Mentions(_spellings(venue, tables)), _open_pairs(venue))
+    """The venue that is built, with its entries. An error gets them too, as one may be its cause.
+
+    An entry that the folder has stored goes once its flag is given.
+    """
+    # Until a column of names has its role, nothing else shows that a text names a reviewer.
+    names = (cell for part in parts if "name" in _likely_roles(part) for cell in part.left)
+    mentions = Mentions(chain(_spellings(tables), ((REVIEWER, name, name) for name in names)))
+    try:
+        venue = build()
+    except InputError as error:
+        found = (entry for table in tables for entry in table.to_check)
+        error.to_check = (*unread_entries(parts, mentions), *found)
+        raise
+    entries = unread_entries(parts, mentions, _open_pairs(venue))
     ignored = [name for name, role in context.columns.items() if role == "ignore"]
     flags = [f"{columns_flag((name, 'ignore'))} ".casefold() for name in ignored]
     entries += [e for e in venue.to_check if not any(flag in e.casefold() for flag in flags)]

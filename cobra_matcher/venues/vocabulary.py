@@ -173,7 +173,9 @@ _DETAIL = re.compile(
 _DECLARES_NONE = re.compile(
     r"(i have )?(none|no|nope|nil|nothing)( known)?( conflicts?( of interests?)?)?"
     r"( that| as far as)?"
-    r"( i know( of)?| (i am|im) aware( of)?| known| to (declare|report|my knowledge)| so far)?"
+    r"( i know( of)?| (i am|im) aware( of)?| known| to (declare|report|my knowledge)| so far"
+    r"| of (the above|these|them))?"
+    r"|keine?|aucune?|ningun[oa]|nessun[oa]|nenhuma?|geen|нет|なし|无"
 )
 _SAYS_CONFLICT = re.compile(
     r"(has |is |hard |i have a )?(conflict(ed|s)?( of interests?)?|coi|blocked|excluded?"
@@ -251,7 +253,7 @@ def says_no(cell: str) -> bool:
 
 def declares_none(cell: str) -> bool:
     """Whether an answer such as "None that I know of" lists nothing."""
-    return cell[:2].lower() in ("no", "ni", "i ") and bool(_DECLARES_NONE.fullmatch(spaced(cell)))
+    return cell[:1].isalpha() and "@" not in cell and bool(_DECLARES_NONE.fullmatch(spaced(cell)))
 
 
 def says_yes(cell: str) -> bool:
@@ -369,6 +371,9 @@ _BRACKETED = r"(?![^(<]*[)>])"  # an affiliation in brackets may hold any separa
 _STRONG = re.compile(rf"[;|\uff1b]{_BRACKETED}")
 _WEAK = re.compile(rf"(?:[,/\uff0c\u3001]\s*|\s(?:and|&|\+)\s){_BRACKETED}")
 _LAST_FIRST = re.compile(r"[^\W\d_][^\d,@\s]+, [^\W\d_](?:[^\d,@\s]+(?: \w\.?)?|\.)")
+_CONJOINED = re.compile(
+    r"([^\s\d]+(?: [^\s\d]+)+?) ([a-z\u0430-\u044f]{1,3}) ([^\s\d]+(?: [^\s\d]+)+)"
+)
 _WRAPPING = " \t[]{}'\"*†‡"
 
 
@@ -384,11 +389,36 @@ def split_list(cell: str, is_id: Callable[[str], object]) -> list[str]:
         parts = _WEAK.split(cell)
         if _LAST_FIRST.fullmatch(cell) and not any(is_id(part) for part in parts):
             return [cell]
+        if len(parts) > 2 and "@" not in cell:
+            parts = _rejoined(parts, is_id)
+    if len(parts) == 1:
+        parts = _around_conjunction(cell, is_id)
     if len(parts) == 1:
         parts = [word for word in re.split(r"[\s+:&]+", cell) if word]
         if len(parts) <= 1 or not _are_ids(parts, is_id):
             return [cell.removeprefix("and ")]
     return [name for part in parts for name in split_list(part.strip(), is_id)]
+
+
+def _rejoined(parts: list[str], is_id: Callable[[str], object]) -> list[str]:
+    """The parts, with those together again that make one title, such as "Sorting, Revisited"."""
+    joined, start = [], 0
+    while start < len(parts):
+        runs = (parts[start : start + size] for size in (1, 2, 3))
+        texts = ((sign.join(run), len(run)) for run in runs for sign in (", ", " and ")[: len(run)])
+        text, size = next((pair for pair in texts if is_id(pair[0].strip())), (parts[start], 1))
+        joined.append(text)
+        start += size
+    return joined
+
+
+def _around_conjunction(cell: str, is_id: Callable[[str], object]) -> list[str]:
+    """The two full names in "Ana Boj y Beto Cid", in whichever language they are joined."""
+    found = _CONJOINED.fullmatch(cell)
+    is_list = found and (
+        found[2] in ("und", "et", "och", "og") or is_id(found[1]) or is_id(found[3])
+    )
+    return [found[1], found[3]] if found and is_list else [cell]
 
 
 def _are_ids(words: list[str], is_id: Callable[[str], object]) -> bool:

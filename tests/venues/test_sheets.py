@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from cobra_matcher import make_venue, match, read_venue
+from cobra_matcher import InputError, make_venue, match, read_venue
 from tests.refusals import run_main
 from tests.venues.helpers import book_of, plain, refusal, save
-from tests.venues.test_never_lost import ANN, BOB, CY, barred, read
+from tests.venues.test_never_lost import ANN, BOB, CY, PEOPLE, barred, read
 
 FORMS = Path(__file__).parents[2] / "fixtures" / "forms"
 SHEETS = {"papers": "submissions", "reviewers": "sign-up", "scores": "bids"}
@@ -131,3 +131,36 @@ def test_rows_in_python_are_read_as_a_sheet():
     assert [entry.fields["cell"] for entry in make_venue({}, **options).to_check] == ["C"]
     venue = make_venue({}, columns={"Mentor": "conflicts"}, **options)
     assert barred(venue) == {("Sorting", name) for name in "ABC"}
+
+
+@pytest.mark.parametrize(
+    ("papers", "reviewers", "columns"),
+    [
+        ("Título,Código,Autores / Mar,11,Dee Fox y Ann Lee", PEOPLE, {"Título": "title"}),
+        ("paper,Autoren / 11,Ann Lee und Dee Fox", PEOPLE, {}),
+        (
+            "paper,Porteur / 11,Ann Lee",
+            f"Nom,Prénom,Courriel / Lee,Ann,{ANN} / Ray,Ann,{BOB} / Lee,Cy,{CY}",
+            {"Nom": "name", "Prénom": "name", "Porteur": "authors"},
+        ),
+    ],
+)
+def test_authors_in_other_languages(tmp_path, papers, reviewers, columns):
+    venue = read(tmp_path, {"papers.csv": papers, "reviewers.csv": reviewers}, columns=columns)
+    assert (plain(venue)["authored"], venue.to_check) == ([("11", ANN)], ())
+
+
+def test_tick_boxes_name_papers_by_number_and_title(tmp_path):
+    files = {
+        "papers.csv": 'paper,title / 11,"Sorting, Revisited" / 12,Trees',
+        "reviewers.csv": f'email,conflicts / {ANN},"11. Sorting, Revisited, 12. Trees" / {CY},nil',
+    }
+    venue = read(tmp_path, files)
+    assert (barred(venue), venue.to_check) == ({("11", ANN), ("12", ANN)}, ())
+
+
+def test_an_error_brings_the_unread_columns_that_may_be_its_cause(tmp_path):
+    save(tmp_path, {"scores.csv": f"P1,{ANN},1", "reviewers.csv": f"email,Anzahl / {ANN},2"})
+    with pytest.raises(InputError) as raised:
+        read_venue(tmp_path)
+    assert "--columns Anzahl=max_papers " in raised.value.to_check[0]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Column, shown
+from cobra_matcher.venues.columns import columns_flag
 from cobra_matcher.venues.identity import folded
 from cobra_matcher.venues.joining.keys import respelt
 from cobra_matcher.venues.parsing.table import Table
@@ -38,12 +39,16 @@ def with_ids(tables: Sequence[Table], drop: Collection[str]) -> list[Table]:
         and unscored
         and any(t.kind in BARRING and t.source.startswith(sources) for t in tables)
     ):
+        remedy = "Add a column headed paper with the scores' ids"
+        for part in (part for table in lists for part in table.parts):
+            if not untitled.isdisjoint(map(str.strip, part.left)):
+                remedy = f"Give {columns_flag((part.names[0], 'paper'))} if that column has the ids"
         # If they are the same papers, their authors would be barred from the wrong ones.
         text = (
             f"{lists[0].source} has no ids, and no title there fits these papers of the scores: "
             f"{some(sorted(untitled))}. Its other titles are {some(sorted(map(shown, unscored)))}. "
-            "Add a column headed paper with the scores' ids, or write each title as the scores "
-            "do. Only if such a paper was withdrawn, name it with --drop."
+            f"{remedy}, or write each title as the scores do. Only if such a paper was withdrawn, "
+            "name it with --drop."
         )
         raise InputError(Message("untitled_papers", text, papers=sorted(untitled)))
     renamed = sorted((paper, title) for title, paper in ids.items() if paper != title)

@@ -34,7 +34,6 @@ from cobra_matcher.venues.vocabulary import (
     TITLES,
     Context,
     Kind,
-    declares_none,
     is_blank,
     is_mark,
     is_set,
@@ -165,18 +164,18 @@ def _beside_one(column: Further, side: int, context: Context) -> list[Table]:
         could_be_id = as_number(cell) is not None or context.knows(1 - side, cell)
         return is_mark(cell) and not could_be_id
 
-    answers = column.cells.where(is_answer) | column.cells.where(declares_none)
-    ticks = [cell for cell in column.cells.texts if is_answer(cell) and is_set(cell)]
-    # "Is the author a student?" asks nothing that a reviewer's own "Are you an author?" does.
-    if side == REVIEWER or column.role == "conflicts" or not answers.all():
-        column.missed = ticks
+    answers = column.cells.where(is_answer)
+    if side == PAPER and answers.all() and re.search("student|first time", column.name.lower()):
+        column.role = "ignore"  # a question about the authors, and no list of them
+        return []
+    column.missed = [cell for cell in column.cells.texts if is_answer(cell) and is_set(cell)]
     column.is_read = not (column.missed and answers.all())
     return column.listed(CONFLICTS if column.role == "conflicts" else AUTHORS, side, ~answers)
 
 
 def fact_tables(columns: list[Further], sides: list[int], context: Context) -> list[Table]:
     """What the columns say of a paper or a person alone, such as a title or a load."""
-    tables = []
+    tables = _split_names(columns) if sides == [REVIEWER] else []
     ruled = {name_key(name): name for name in context.ruled}
     for column in columns:
         is_about_one = len(sides) == 1 or column.own.kind is AUTHORS
@@ -189,9 +188,25 @@ def fact_tables(columns: list[Further], sides: list[int], context: Context) -> l
         if not column.is_read and (fitting := kinds.keys() & sides):
             column.is_read = True
             tables.append(_facts(column, kinds[max(fitting)], attribute or column.name))
-    if REVIEWER in sides and (names := _take_names(columns)):
-        tables.append(_facts(replace(columns[0], cells=names), NAMES, ""))
     return [table for table in tables if len(table)]
+
+
+def _split_names(columns: list[Further]) -> list[Table]:
+    """Names in two columns. Where both have the role `name`, either could be the first."""
+    pair = [column for column in columns if column.role == "name"]
+    words = [len(cell.split()) for column in pair for cell in column.cells]
+    if len(pair) == 2 and sum(words) < 1.5 * len(words):
+        orders = [_take(pair, "name"), pair[::-1]]
+    else:
+        halves = [
+            [c for c in columns if c.role == role][:1] for role in ("first name", "last name")
+        ]
+        orders = [_take(halves[0] + halves[1], "first name", "last name")] if all(halves) else []
+    return [_facts(replace(order[0], cells=_joined(order)), NAMES, "") for order in orders]
+
+
+def _joined(parts: list[Further]) -> Column:
+    return Column.of(map(" ".join, zip(*(part.cells for part in parts), strict=True)))
 
 
 def _ruled_name(heading: str, ruled: dict[str, str]) -> str | None:
@@ -310,6 +325,5 @@ def _take_names(columns: list[Further]) -> Column | None:
     for roles in (("name",), ("first name", "last name")):
         found = [next((c for c in columns if c.role == r and not c.is_read), None) for r in roles]
         if all(found):
-            parts = _take(list(filter(None, found)), *roles)
-            return Column.of(map(" ".join, zip(*(part.cells for part in parts), strict=True)))
+            return _joined(_take(list(filter(None, found)), *roles))
     return None

@@ -232,6 +232,9 @@ def find_form(sheet: Sheet, kind: Kind, context: Context) -> Grid | None:
     # Microsoft numbers each answer, before the times at which it was begun and sent.
     is_counted = stamps[:2] == [1, 2] and 0 not in columns.declared
     serial = {0: column_part(sheet, top[0], 0, "ignore", context)} if is_counted else {}
+    is_blank = is_counted and len(top) > 5 and not columns.filled(5) and not is_coded(top[5])
+    if is_blank and 5 not in {*asked, *columns.declared}:  # the time of an answer's last change
+        serial[5] = column_part(sheet, top[5], 5, "ignore", context)
     free = sorted({*range(len(top))} - {*asked, *stamps, *serial})
     down = _person_column(columns, free)
     if down is None or (len(asked) < 2 and _holds_pairs(columns, [*stamps, *free], down)):
