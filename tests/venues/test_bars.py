@@ -118,7 +118,7 @@ def test_a_name_and_an_email_that_stand_together_anywhere_are_one_author():
 
 
 def test_a_paper_may_name_reviewers_by_domain_or_with_a_title():
-    papers = "paper,conflicts / P1,@west.example / P2,Prof. Ann Lee / P3,Keine"
+    papers = "paper,conflicts / P1,@west.example / P2,Prof. Ann Lee / P3,Gerne"
     venue = read({"papers.csv": papers, "authors.csv": LISTED})
     assert (barred(venue), codes(venue)) == (["P1-C", "P2-A"], ["unread"])
 
@@ -126,7 +126,7 @@ def test_a_paper_may_name_reviewers_by_domain_or_with_a_title():
 @pytest.mark.parametrize(
     ("cell", "papers"),
     [
-        ("Keine", ""),
+        ("Gerne", ""),
         ("Zed Out", ""),
         ("zed@out.example", ""),
         ("not P1 please", "1"),

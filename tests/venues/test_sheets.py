@@ -97,9 +97,10 @@ def test_a_grant_panels_words(tmp_path, paper, author, load):
     assert (venue.maximums.tolist(), venue.warnings, venue.to_check) == ([1, 2, 3], (), ())
 
 
-def test_a_load_in_words_is_to_be_checked(tmp_path):
-    venue = read(tmp_path, {"reviewers.csv": f"email,max papers / {ANN},1 / {BOB},a few"})
-    assert [entry.fields["cell"] for entry in venue.to_check] == ["a few"]
+@pytest.mark.parametrize("cell", ["a few", "#DIV/0!", "none", "2.5", "-1"])
+def test_a_load_that_is_no_count_is_to_be_checked(tmp_path, cell):
+    venue = read(tmp_path, {"reviewers.csv": f"email,max papers / {ANN},1 / {BOB},{cell}"})
+    assert [entry.fields["cell"] for entry in venue.to_check] == [cell]
 
 
 def test_with_no_scores_papers_are_handed_out_evenly_if_zeros_are_allowed(tmp_path):

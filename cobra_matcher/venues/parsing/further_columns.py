@@ -11,7 +11,7 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Bools, ints
 from cobra_matcher.model.errors import count
-from cobra_matcher.tables import Column, as_number, clean_text, shown
+from cobra_matcher.tables import Column, as_number, clean_text, limits, shown
 from cobra_matcher.venues.columns import Part, Role, gist
 from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.parsing.table import Standing, Table
@@ -60,7 +60,9 @@ _FACTS: dict[Role, dict[int, Kind]] = {
 _ALIASES = (TITLES, NAMES, CONTACTS)
 # A wrong guess at one of these roles could hide a conflict.
 _PASSIVE = ("title", "abstract", "name", "topics", "attribute", "reason", "verdict", "ignore")
-_COUNT = re.compile(r"\D*?(\d{1,4})(?:\s*(?:[-–/]|[^\W\d]+)\s*(\d{1,4}))?\D*")  # as in "2 or 3"
+_COUNT = re.compile(
+    r"[^\d#/]*?(\d{1,4})(?:\s*(?:[-–/]|[^\W\d]+)\s*(\d{1,4}))?\D*"
+)  # as in "2 or 3"
 
 
 @dataclass(eq=False)
@@ -242,9 +244,9 @@ def _facts(column: Further, kind: Kind, attribute: str) -> Table:
 def _count_in(cell: str, kind: Kind) -> float | None:
     """The number in an answer such as 3, "3 papers" or "2 or 3"."""
     if (number := as_number(cell)) is not None:
-        return number
+        return number if number.is_integer() and 0 <= number <= limits.COUNT else None
     if not (found := _COUNT.fullmatch(cell)):
-        return 0 if says_no(cell) and kind is not DEMANDS else None
+        return None
     ends = [int(end) for end in found.groups() if end]
     return max(ends) if kind is MAX_PAPERS else min(ends)
 
