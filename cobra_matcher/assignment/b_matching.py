@@ -8,7 +8,7 @@ chain of nodes, its *tiers*: one for each slot, and a last for reviewers below t
 enters at the highest tier that her score reaches, and a slot may also take from a higher tier.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,11 +21,17 @@ NO_FLOOR = -(1 << 60)
 
 @dataclass(frozen=True)
 class Quotas:
-    """How many reviews each paper needs, and each reviewer must and may give."""
+    """How many reviews each paper needs, and each reviewer must and may give.
+
+    Each entry of `missing` lets that many papers go without one review, and each of `idle` lets
+    that many reviewers stay one below their minimums. Each is a node that stands in for them.
+    """
 
     demands: Ints
     minimums: Ints
     maximums: Ints
+    missing: Ints = field(default_factory=ints)
+    idle: Ints = field(default_factory=ints)
 
     @staticmethod
     def of(venue: Venue) -> "Quotas":
@@ -46,7 +52,7 @@ class WeightedBMatching:
     """A min-cost flow over sorted `pairs` that maximises their `gains`.
 
     `floors` has a row per paper: the least gain of each slot, falling, or NO_FLOOR.
-    The nodes are the reviewers, the sink, and then each paper's tiers.
+    The nodes are the reviewers, the sink, each paper's tiers, and then the quotas' stand-ins.
     """
 
     def __init__(
@@ -68,7 +74,12 @@ class WeightedBMatching:
         reviews = self._tier(papers, gains), reviewers, 1
         loads = np.arange(self._sink), self._sink, quotas.maximums - quotas.minimums
         upgrades = slot_tiers + 1, slot_tiers, quotas.demands.max()
-        self._network = FlowNetwork.of(supplies, reviews, loads, upgrades)
+        supplies[self._sink] += quotas.missing.sum() - quotas.idle.sum()
+        stand_ins = len(supplies) + np.arange(len(quotas.missing) + len(quotas.idle))
+        missing = [(bottom_tiers, node, 1) for node in stand_ins[: len(quotas.missing)]]
+        idle = [(node, where(quotas.minimums > 0), 1) for node in stand_ins[len(quotas.missing) :]]
+        supplies = np.concatenate([supplies, -quotas.missing, quotas.idle])
+        self._network = FlowNetwork.of(supplies, reviews, loads, upgrades, *missing, *idle)
         self._costs = np.pad(-gains, (0, len(self._network.tails) - len(gains)))
         self._flows = self._potentials = ints()
 

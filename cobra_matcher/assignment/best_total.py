@@ -26,6 +26,7 @@ from cobra_matcher.assignment.load_balancing import balance_loads
 from cobra_matcher.model.arrays import Bools, Ints, contains, ints, mask_of, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,14 @@ def best_flow(
     start: Ints | None = None,
     keep: Ints | None = None,
     floors: Ints | None = None,
+    clock: Clock | None = None,
 ) -> Flow:
     """The greatest total over the pairs that the rankings cover, with loads as even as it allows.
 
     Pairs to `keep` come before the total. `floors` bind, so `start` must list pairs that
     meet them; under floors the total is as good as the prices show, not proven greatest.
-    Raises NoSolutionError only on a proof, and GaveUpError if a search under rules just fails.
+    Raises NoSolutionError only on a proof, and GaveUpError if a search under rules just fails,
+    or finds nothing before the `clock` runs out.
     """
     venue = rankings.venue
     assert floors is None or (keep is None and not venue.rules), (
@@ -62,11 +65,11 @@ def best_flow(
     )
     check_totals(venue)
     start = ints() if start is None else start
-    kept = ints() if keep is None else _with_room(rankings, keep)
+    kept = ints() if keep is None else with_room(rankings, keep)
     plain = _keep_most(rankings, kept, start) if len(kept) else _best_total(rankings, start, floors)
     total = Objective().total(venue, plain.pairs)
     if venue.rules:
-        flow = _within_rules(rankings, plain, start, kept)
+        flow = _within_rules(rankings, plain, start, kept, clock)
         # The rankings leave out the pairs that are mutual with forced ones.
         unaffected = keep is None and not (venue.rules.no_mutual and len(venue.forced))
         flow = replace(flow, rule_free=total if unaffected else None)
@@ -107,17 +110,17 @@ def _keep_most(rankings: Rankings, kept: Ints, start: Ints) -> FlowOptimum:
     )
 
 
-def _within_rules(rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints) -> Flow:
+def _within_rules(rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None) -> Flow:
     """Search under the rules, from the flow that ignores them."""
     # HiGHS and CP-SAT are slow to import.
     from cobra_matcher.assignment.side_constraints.search import ConstrainedSearch
 
-    search = ConstrainedSearch(rankings, plain, start, kept)
+    search = ConstrainedSearch(rankings, plain, start, kept, clock)
     found, keeps_most = search.keeping() if len(kept) else (search.best_total(), True)
     return Flow(found.pairs, search.listed, search.prices, found.ceiling, keeps_most)
 
 
-def _with_room(rankings: Rankings, pairs: Ints) -> Ints:
+def with_room(rankings: Rankings, pairs: Ints) -> Ints:
     """Those of these pairs that could be assigned, each on its own."""
     papers, reviewers = rankings.venue.split(pairs)
     needed = rankings.venue.open_demands[papers] > 0

@@ -18,7 +18,7 @@ from cobra_matcher.model.arrays import Bools, Ints, contains, exact_sum, ints, u
 from cobra_matcher.model.rankings import NOBODY, Ranked, Rankings
 from cobra_matcher.model.scores import MAX_SCORE, SCALE
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.optim.flows import max_b_matching
+from cobra_matcher.optim.flows import COST_RANGE, MaxBMatching, max_b_matching
 
 _ABOVE_ALL_SCORES = 2 * MAX_SCORE * SCALE + 1
 
@@ -73,6 +73,13 @@ def columns_per_paper(venue: Venue) -> int:
     return min(int(venue.open_demands.max()), len(venue.reviewers)) + PARAMETERS.spare_columns
 
 
+def dominant_reward(venue: Venue, scores: Ints, nodes: int) -> int:
+    """More than any cycle of swaps can gain, as it passes each reviewer once, if that fits."""
+    spread = int(scores.max(initial=0)) - int(scores.min(initial=0)) or 1
+    most = max(COST_RANGE // nodes // spread, 1)
+    return spread * min(len(venue.reviewers) + 1, most)
+
+
 def initial_columns(rankings: Rankings, papers: Ints, among: Bools) -> Ints:
     """These papers' best pairs, and a few arbitrary ones."""
     best = rankings.best(papers, columns_per_paper(rankings.venue), among)
@@ -86,35 +93,49 @@ def make_feasible(rankings: Rankings, listed: Ints, width: int) -> Ints:
     Demands and minimums are met apart. If each can be met, both can be met at once (Mendelsohn
     and Dulmage).
     """
-    return _meet_minimums(rankings, _meet_demands(rankings, listed, width), width)
-
-
-def _meet_demands(rankings: Rankings, listed: Ints, width: int) -> Ints:
     venue = rankings.venue
+    listed, cut = meet_demands(rankings, venue.open_demands, listed, width)
+    if cut.short.any():
+        raise unmet_demands(venue, cut.short, cut.full, listed[cut.chosen])
+    if venue.open_minimums.any():
+        listed, cut = meet_minimums(rankings, venue.open_minimums, listed, width)
+        if cut.short.any():
+            raise unmet_minimums(venue, cut.short, cut.full, listed[cut.chosen])
+    return listed
+
+
+def meet_demands(
+    rankings: Rankings, demands: Ints, listed: Ints, width: int, among: Bools | None = None
+) -> tuple[Ints, MaxBMatching]:
+    """A longer list, and its matching that meets as many of these demands as any pairs can."""
+    venue = rankings.venue
+    offers = venue.open_maximums if among is None else venue.open_maximums * among
     while True:
-        cut = max_b_matching(venue.open_demands, venue.open_maximums, *venue.split(listed))
+        cut = max_b_matching(demands, offers, *venue.split(listed))
         if not cut.short.any():
-            return listed
-        beyond = ~cut.full & (venue.open_maximums > 0)
+            return listed, cut
+        beyond = ~cut.full & (offers > 0)
         longer = _with_crossing_pairs(rankings, listed, where(cut.short), beyond, width)
         if longer is None:
-            raise unmet_demands(venue, cut.short, cut.full, listed[cut.chosen])
+            return listed, cut
         listed, width = longer, width + width // 2
 
 
-def _meet_minimums(rankings: Rankings, listed: Ints, width: int) -> Ints:
+def meet_minimums(
+    rankings: Rankings, minimums: Ints, listed: Ints, width: int
+) -> tuple[Ints, MaxBMatching]:
+    """A longer list, and its matching that meets as many of these minimums as any pairs can."""
     venue = rankings.venue
-    while venue.open_minimums.any():
+    while True:
         papers, reviewers = venue.split(listed)
-        cut = max_b_matching(venue.open_minimums, venue.open_demands, reviewers, papers)
+        cut = max_b_matching(minimums, venue.open_demands, reviewers, papers)
         if not cut.short.any():
-            break
+            return listed, cut
         beyond = where(~cut.full & (venue.open_demands > 0))
         longer = _with_crossing_pairs(rankings, listed, beyond, cut.short, width)
         if longer is None:
-            raise unmet_minimums(venue, cut.short, cut.full, listed[cut.chosen])
+            return listed, cut
         listed, width = longer, width + width // 2
-    return listed
 
 
 def _with_crossing_pairs(

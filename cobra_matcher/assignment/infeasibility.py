@@ -19,8 +19,8 @@ ZEROS = Setting("allow_zero_score_assignments")
 _RELAX_NO_MUTUAL = f"relax the rule “{NO_MUTUAL}”, which bars the return of a forced review"
 
 
-def check_totals(venue: Venue) -> None:
-    """Refuse the venues that plain counting rules out."""
+def check_forced(venue: Venue) -> None:
+    """Refuse forced pairs for which there is no room."""
     papers = where(venue.panel_sizes(venue.forced) > venue.demands)
     if len(papers):
         cause = f"{these_papers(venue, papers)} would get more forced reviewers than the demand. "
@@ -32,6 +32,11 @@ def check_totals(venue: Venue) -> None:
         cause = f"{who} would get more forced papers than the maximum load. "
         remedy = "Force fewer pairs, or raise the maximum (", MAXIMUM, ")."
         raise no_solution("forced_above_maximum", cause, *remedy, reviewers=ids)
+
+
+def check_totals(venue: Venue) -> None:
+    """Refuse the venues that plain counting rules out."""
+    check_forced(venue)
     needed, offered = sum(venue.demands.tolist()), sum(venue.maximums.tolist())
     if needed > offered:
         enough = -(-needed // len(venue.reviewers))

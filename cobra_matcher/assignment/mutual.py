@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, ints, spans, union, where
+from cobra_matcher.model.arrays import Ints, ints, mask_of, spans, union, where
 from cobra_matcher.model.venue import Venue
 
 
@@ -22,13 +22,14 @@ def mutual_pairs(venue: Venue, pairs: Ints) -> tuple[Ints, Ints]:
 
 
 def homes(venue: Venue) -> Ints:
-    """Each reviewer's *home*: a group of hers of which a panel has one at most.
+    """Each reviewer's *home*: a group of hers of which every panel has one at most.
 
     Without such a group, she has a number of her own, beyond those of the groups.
     """
     bounds, reviewers = venue.panel_bounds, ints(np.arange(len(venue.reviewers)))
     members, groups = bounds.groups_of.of(reviewers)
-    single = bounds.most[groups] == 1
+    roomier = bounds.excepted[bounds.open_most(bounds.excepted) > 1] % max(bounds.size, 1)
+    single = (bounds.most[groups] == 1) & ~mask_of(roomier, bounds.size)[groups]
     found = bounds.size + reviewers
     np.minimum.at(found, members[single], groups[single])
     return found

@@ -63,7 +63,8 @@ def _match(args: argparse.Namespace) -> None:
     """Assign reviewers to papers, and audit the result.
 
     Writes assignments.csv, assignments.json, alternates.json, summary.json, after.json and
-    report.html; with --keep or --after also changes.csv, and for an imported venue the file to
+    report.html; with --keep or --after also changes.csv, where something gave way shortfall.csv,
+    and for an imported venue the file to
     upload. Ctrl-C in the stability search writes the best assignment so far.
     """
     from cobra_matcher.cli import summaries
@@ -78,7 +79,7 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.solvers.table import check_solver
     from cobra_matcher.tasks.match import match
     from cobra_matcher.tasks.proof import proof_of
-    from cobra_matcher.venues.results import CHANGES, HISTORY, MATCH_FILES
+    from cobra_matcher.venues.results import CHANGES, HISTORY, MATCH_FILES, SHORTFALL
 
     if args.max_changes and not (args.keep or args.after):
         raise InputError("--max_changes counts changes to an assignment. Name it with --keep FILE.")
@@ -110,6 +111,7 @@ def _match(args: argparse.Namespace) -> None:
             max_loss=args.max_loss,
             progress=progress,
         )
+        results.check([], only_over_ours=[SHORTFALL] * bool(matching.audit.relaxed))
         progress("Writing")
         entries += returned(history, venue, matching, *kept)
         audit = replace(matching.audit, to_check=(*matching.audit.to_check, *entries))

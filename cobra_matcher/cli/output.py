@@ -22,6 +22,8 @@ from cobra_matcher.venues.results import (
     HISTORY,
     PROOF,
     PROOF_FILES,
+    SHORTFALL,
+    SHORTFALL_COLUMNS,
 )
 
 if TYPE_CHECKING:
@@ -29,10 +31,11 @@ if TYPE_CHECKING:
 
 REPORT, SPARE_REPORT = "report.html", "cobra-report.html"
 # Beside a new assignment, these would be taken to be about it.
-ABOUT_AN_ASSIGNMENT = ("audit.json", "compare.json", CHANGES, *UPLOAD_FILES)
+ABOUT_AN_ASSIGNMENT = ("audit.json", "compare.json", CHANGES, SHORTFALL, *UPLOAD_FILES)
 
 _RECORD = ".written.json"  # in the folder of a proof: the digests of its files
 _COMPARED = "assignments-compared-"
+_HEADERS = {CHANGES: CHANGE_COLUMNS, SHORTFALL: SHORTFALL_COLUMNS}
 _KEYS = {
     "audit.json": {"format", "verdict"},
     "compare.json": {"format", "entries"},
@@ -158,4 +161,4 @@ def _bears_mark(path: Path) -> bool:
         return b"<p>Made by cobra-matcher" in content
     if path.name in _KEYS:
         return _KEYS[path.name] <= stored_object(path).keys()
-    return path.name == CHANGES and content.splitlines()[0] == ",".join(CHANGE_COLUMNS).encode()
+    return path.name in _HEADERS and content.splitlines()[0] == ",".join(_HEADERS[path.name]).encode()

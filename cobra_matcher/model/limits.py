@@ -9,7 +9,7 @@ from cobra_matcher.model.arrays import Floats, Ints, ints, lookup
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message, Setting
 
-LIMITS = Setting("probability_limits", dashes=False)
+LIMITS = Setting("probability_limits")
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Any
 class Setting:
     """A setting that a message names, or several of which any one would do."""
 
-    def __init__(self, *names: str, dashes: bool = True) -> None:
-        self.names, self.dashes = names, dashes
+    def __init__(self, *names: str) -> None:
+        self.names = names
 
 
 Naming = Callable[[Setting], str | None]
@@ -16,7 +16,7 @@ Naming = Callable[[Setting], str | None]
 
 def as_flags(setting: Setting) -> str:
     """The setting as the command line spells it."""
-    return " or ".join(f"--{name}" if setting.dashes else name for name in setting.names)
+    return " or ".join(f"--{name}" for name in setting.names)
 
 
 class Message(str):

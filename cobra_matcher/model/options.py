@@ -215,6 +215,12 @@ class Options:
         file="table",
         merge="replaces and warns",
     )
+    relax: tuple[str, ...] = _list(
+        "text",
+        "what may give way, as little as it can, if no valid assignment exists",
+        choices=("demands", "rules"),
+        merge="adds",
+    )
     encoding: str | None = _one(
         "encoding", "of the text files, such as cp1250 (default: detected)", ways=_WITH_FILES
     )

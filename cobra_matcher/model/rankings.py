@@ -6,6 +6,7 @@ Tables here have a row for each paper, and `fit` marks the cells of a table that
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -89,6 +90,15 @@ class Rankings:
         self._turn = random.integers(1 << 30, size=papers)  # where a paper enters a list of ties
         self._closed = venue.by_paper(venue.closed)
         self.head = self._from_scores(self.papers, min(_HEAD, reviewers), None, None)
+
+    def of(self, venue: Venue) -> "Rankings":
+        """The rankings of a venue that differs from this one in its terms, not in its scores."""
+        if not np.array_equal(venue.closed, self.venue.closed):
+            return Rankings(venue, self.seed, self._is_open)
+        same = copy(self)
+        same.venue = venue
+        vars(same).pop("ceilings", None)
+        return same
 
     def best(
         self, papers: Ints, count: int, among: Bools | None = None, prices: Ints | None = None

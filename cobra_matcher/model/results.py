@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from cobra_matcher.model.limits import Lots
 from cobra_matcher.model.messages import Message, as_entries
-from cobra_matcher.model.venue import Authorship
+from cobra_matcher.model.venue import Authorship, Venue
 
 FORMAT = 1
 
@@ -59,6 +59,51 @@ class Coalition:
 
 
 @dataclass(frozen=True)
+class ShortPaper:
+    """A paper that lacks reviews or breaks a rule."""
+
+    paper: str
+    missing: int
+    why: str
+
+
+@dataclass(frozen=True)
+class Recruit:
+    """One more review that a paper needs, from someone who has all the values in `kind`."""
+
+    paper: str
+    kind: tuple[str, ...]
+    reviewer: str | None  # who could give it beyond her maximum load; None if it takes a newcomer
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """What gave way, and what would close the gap: the `recruits` and the `minimums_to_lower`."""
+
+    missing_reviews: int
+    papers_breaking_rules: int
+    fewest_missing_proven: bool
+    fewest_breaking_proven: bool
+    papers: tuple[ShortPaper, ...] = field(repr=False)
+    below_minimum: tuple[str, ...] = field(repr=False)
+    recruits: tuple[Recruit, ...] = field(repr=False)
+    minimums_to_lower: tuple[str, ...] = field(repr=False)
+    venue: Venue = field(repr=False, compare=False)  # the relaxed one, which the verdict is about
+
+    def to_dict(self) -> dict[str, Any]:
+        """Its keys in `summary.json` and `audit.json`."""
+        counts = "missing_reviews", "papers_breaking_rules"
+        proven = self.fewest_missing_proven, self.fewest_breaking_proven
+        return {
+            "relaxed": {name: getattr(self, name) for name in counts},
+            "fewest_proven": dict(zip(counts, proven, strict=True)),
+            "below_minimum": self.below_minimum,
+            "recruits": [asdict(recruit) for recruit in self.recruits],
+            "minimums_to_lower": self.minimums_to_lower,
+        }
+
+
+@dataclass(frozen=True)
 class Audit:
     """What was proven about an assignment, and how well it serves the venue."""
 
@@ -93,6 +138,7 @@ class Audit:
     rule_free_total_score: float | None = field(default=None, repr=False)  # None without rules
     share_of_rule_free: float | None = field(default=None, repr=False)
     to_check: tuple[Message, ...] = field(default=(), repr=False)  # may name ids and files
+    relaxed: Relaxed | None = field(default=None, repr=False)  # None unless something gave way
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `audit.json`."""
@@ -101,6 +147,8 @@ class Audit:
             data[name] = data[name] and asdict(data[name])
         data["breaches"] = [asdict(breach) for breach in self.breaches]
         data["to_check"] = as_entries(self.to_check)
+        if relaxed := data.pop("relaxed"):
+            data |= relaxed.to_dict()
         data["inside_paper_model"] = not self.failed_assumptions
         data["mutual_pair_count"] = len(self.mutual_pairs)
         spread = sorted(Counter(self.loads.values()).items())

@@ -6,12 +6,13 @@ each group a panel has. "Distinct institutions" has a group for each institution
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Bools, Groups, Ints, ints, union
+from cobra_matcher.model.arrays import Bools, Groups, Ints, ints, lookup, union
+from cobra_matcher.model.errors import count
 
 UNLIMITED = 1 << 40
 NO_GROUP = -1
@@ -28,6 +29,8 @@ class PanelRule:
     groups: Mapping[str, Sequence[int]]  # a value → the positions of the reviewers who have it
     least: int = 0
     most: int = UNLIMITED
+    # (a paper's position, a value) → a number of members to which the bounds bend for that paper
+    exceptions: Mapping[tuple[int, str], int] = field(default_factory=dict)
 
     @staticmethod
     def distinct(attribute: str, holders: Mapping[str, Sequence[int]]) -> "PanelRule":
@@ -64,8 +67,8 @@ class PanelBounds:
     """The groups of all panel rules, numbered, and what each asks of each paper.
 
     Forced reviewers count toward a bound. Where they or a small demand leave a paper no way to
-    keep it, the bound *bends* for that paper as little as it must. A *cell* is one paper and one
-    group, with the key `paper * size + group`.
+    keep it, the bound *bends* for that paper as little as it must. It also bends to a rule's
+    exceptions. A *cell* is one paper and one group, with the key `paper * size + group`.
     """
 
     def __init__(self, rules: Rules, reviewers: int, forced: Ints, open_demands: Ints) -> None:
@@ -81,6 +84,23 @@ class PanelBounds:
         self.groups_of = Groups(members, their_groups, reviewers)
         self._reviewers, self._open_demands = reviewers, open_demands
         self._forced_cells = np.sort(self.cells(forced)[1])
+        self._rules = rules
+        group_at = {(rule, label): group for group, (rule, label, _) in enumerate(groups)}
+        excepted = sorted(
+            (paper * self.size + group_at[i, label], members)
+            for i, rule in enumerate(rules.panel)
+            for (paper, label), members in rule.exceptions.items()
+        )
+        self.excepted, self._excepted_members = ints(excepted).reshape(-1, 2).T
+
+    def excepting(self, cells: Ints, members: Ints) -> Rules:
+        """The rules, with the exceptions that let these cells have these numbers of members."""
+        exceptions = [dict(rule.exceptions) for rule in self._rules.panel]
+        for cell, number in zip(cells.tolist(), members.tolist(), strict=True):
+            paper, group = divmod(cell, self.size)
+            exceptions[self.rule_of[group]][paper, self.labels[group]] = number
+        panel = zip(self._rules.panel, exceptions, strict=True)
+        return replace(self._rules, panel=tuple(replace(r, exceptions=own) for r, own in panel))
 
     @cached_property
     def table(self) -> Ints:
@@ -93,6 +113,11 @@ class PanelBounds:
     def members(self, group: int) -> Bools:
         """Which reviewers are in this group."""
         return np.asarray((self.table[:-1] == group).any(axis=1))
+
+    def describe(self, group: int, members: int) -> str:
+        """A panel's breach, given how many members of the group it has."""
+        has, rule = count(members, "reviewer"), self._rules.panel[self.rule_of[group]].name
+        return f"The panel has {has} of {self.labels[group]}, against the rule “{rule}”."
 
     def cells(self, pairs: Ints) -> tuple[Ints, Ints]:
         """Every cell that these pairs count toward, as (position in `pairs`, cell)."""
@@ -117,12 +142,18 @@ class PanelBounds:
     def open_least(self, cells: Ints) -> Ints:
         """How many members each cell needs beside its forced ones."""
         papers, groups = np.divmod(cells, max(self.size, 1))
-        missing = self.least[groups] - self.forced_in(cells)
-        return ints(np.clip(missing, 0, self._open_demands[papers]))
+        least = np.minimum(self.least[groups], self._exception(cells, UNLIMITED))
+        return ints(np.clip(least - self.forced_in(cells), 0, self._open_demands[papers]))
 
     def open_most(self, cells: Ints) -> Ints:
         """How many members each cell may have beside its forced ones."""
-        return ints(np.maximum(self.most[cells % max(self.size, 1)] - self.forced_in(cells), 0))
+        most = np.maximum(self.most[cells % max(self.size, 1)], self._exception(cells, 0))
+        return ints(np.maximum(most - self.forced_in(cells), 0))
+
+    def _exception(self, cells: Ints, default: int) -> Ints | int:
+        if not len(self.excepted):
+            return default
+        return lookup(self.excepted, self._excepted_members, cells, default)
 
     def broken(self, pairs: Ints, papers: Ints) -> tuple[Ints, Ints]:
         """The cells of `papers` that their `pairs`, forced included, break; and their members."""

@@ -14,6 +14,7 @@ from collections import Counter
 import numpy as np
 
 from cobra_matcher.model.arrays import Bools, Ints, contains, ints, mask_of
+from cobra_matcher.model.rankings import NOBODY
 from cobra_matcher.model.rules import occurrences
 from cobra_matcher.model.venue import Venue
 
@@ -73,14 +74,15 @@ class RuleCounts:
         return sorted(self._authors[paper].intersection(self._reviewed_by[joining]))
 
     def swap(self, paper: int, leaving: int, joining: int) -> None:
-        """Follow a swap."""
+        """Follow a swap. NOBODY may be `leaving`."""
         first_cell = paper * self._size
         for group in self._groups[leaving]:
             self._members[first_cell + group] -= 1
         for group in self._groups[joining]:
             self._members[first_cell + group] += 1
         for author in self._authors[paper]:
-            self._reviewed_by[author].remove(leaving)
+            if leaving != NOBODY:
+                self._reviewed_by[author].remove(leaving)
             self._reviewed_by[author].append(joining)
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union, where
-from cobra_matcher.model.errors import count
 from cobra_matcher.model.results import Breach, BreachKind
 from cobra_matcher.model.venue import Venue
 
@@ -51,9 +50,7 @@ def rule_breaches(venue: Venue, pairs: Ints, papers: Ints) -> list[Breach]:
         bounds = venue.panel_bounds
         for cell, members in zip(*bounds.broken(pairs, papers), strict=True):
             paper, group = divmod(int(cell), bounds.size)
-            rule, label = venue.rules.panel[bounds.rule_of[group]], bounds.labels[group]
-            has = f"{count(int(members), 'reviewer')} of {label}"
-            detail = f"The panel has {has}, against the rule “{rule.name}”."
+            detail = bounds.describe(group, int(members))
             found.append(Breach("panel_rule", venue.papers[paper], None, detail))
     if venue.rules.no_mutual:
         positions, reviewers, authors = venue.mutual_links(pairs)

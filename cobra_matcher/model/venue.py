@@ -68,6 +68,7 @@ class Venue:
     rules: Rules = field(default_factory=Rules)
     limits: Limits = field(default_factory=Limits)
     bars: tuple[Bar, ...] = ()  # the causes of some of the conflicts
+    relax: frozenset[str] = frozenset()  # what may give way: "demands", "rules", or both
     attributes: Attributes = field(default_factory=dict)
     titles: Mapping[str, str] = field(default_factory=dict)  # by id, where they are known
     names: Mapping[str, str] = field(default_factory=dict)

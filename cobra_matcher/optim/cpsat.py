@@ -31,6 +31,10 @@ class CpResult:
         """These Booleans in the solution."""
         return np.array([self._solver.boolean_value(one) for one in variables], dtype=bool)
 
+    def value(self, expression: LinearExpr) -> int:
+        """This sum in the solution."""
+        return self._solver.value(expression)
+
 
 def solve(
     model: CpModel,

@@ -4,7 +4,7 @@ It minimises, in floating point, so nothing that it returns is a proof until it 
 integers. HiGHS is slow to load: import this module only once it is needed.
 """
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
@@ -31,11 +31,11 @@ class Entries(NamedTuple):
 
     rows: Ints
     columns: Ints
-    values: Ints
+    values: NDArray[Any]
 
     @staticmethod
-    def of(rows: Ints, columns: Ints, value: int = 1) -> "Entries":
-        """Entries that share one value."""
+    def of(rows: Ints, columns: Ints, value: float | NDArray[Any] = 1) -> "Entries":
+        """Entries with these values, or that share one."""
         return Entries(rows, columns, np.full(len(rows), value))
 
     def moved(self, rows: int = 0, columns: int = 0) -> "Entries":
@@ -74,11 +74,13 @@ class Simplex:
         if count := len(lower):
             self._highs.addRows(count, lower, upper, *_compressed(entries, count))
 
-    def add_columns(self, costs: Floats, upper: float, entries: Entries) -> None:
-        """Add variables from 0 to `upper`, which `entries` numbers from 0."""
+    def add_columns(self, costs: Floats, upper: float, entries: Entries) -> Ints:
+        """Add variables from 0 to `upper`, which `entries` numbers from 0. Returns their places."""
+        first = self._highs.getNumCol()
         if count := len(costs):
             bounds = np.zeros(count), np.full(count, float(upper))
             self._highs.addCols(count, costs, *bounds, *_compressed(entries.transposed(), count))
+        return ints(np.arange(first, first + count))
 
     def set_costs(self, costs: Floats) -> None:
         """Replace the cost of every column."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from cobra_matcher.model.messages import Message
-from cobra_matcher.model.results import Audit, Breach, Coalition, Matching
+from cobra_matcher.model.results import Audit, Breach, Coalition, Matching, Recruit, Relaxed, ShortPaper
 from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.excerpts import Subject
@@ -101,11 +101,27 @@ class _Aliases:
             breaches=tuple(sorted(breaches, key=lambda b: (b.paper or "", b.reviewer or ""))),
             warnings=(WITHHELD,) if {*audit.warnings} - {*audit.to_check} else (),
             to_check=tuple(map(self._thing_to_check, audit.to_check)),
+            relaxed=audit.relaxed and self._relaxed(audit.relaxed),
             caveats=self._without_rule_names(audit.caveats),
             rules=tuple(
                 name if name == NO_MUTUAL else self._rules.get(name, "a rule on panels")
                 for name in audit.rules
             ),
+        )
+
+    def _relaxed(self, relaxed: Relaxed) -> Relaxed:
+        papers = (ShortPaper(self._papers[row.paper], row.missing, "") for row in relaxed.papers)
+        recruits = (
+            Recruit(self._papers[one.paper], (), one.reviewer and self._people[one.reviewer])
+            for one in relaxed.recruits
+        )
+        return replace(
+            relaxed,
+            papers=tuple(sorted(papers, key=lambda row: row.paper)),
+            below_minimum=self._group(relaxed.below_minimum),
+            recruits=tuple(sorted(recruits, key=lambda one: (one.paper, one.reviewer or ""))),
+            minimums_to_lower=self._group(relaxed.minimums_to_lower),
+            venue=self._venue,
         )
 
     def _thing_to_check(self, entry: Message) -> Message:

@@ -84,6 +84,8 @@ def _usable(audit: Audit) -> tuple[str, str]:
         return "Not as it is.", "It is not a valid assignment for this venue."
     kept = "conflict, load limit and rule" if audit.rules else "conflict and load limit"
     valid = f"It keeps every known {kept}, and each paper has its reviewers."
+    if audit.relaxed:
+        valid = "It keeps every known conflict and maximum load, but not all that the venue asks."
     if audit.authorship == "none":
         return "It is valid, but no authors are known.", (
             f"{valid} Only a conflict keeps a reviewer from her own paper."

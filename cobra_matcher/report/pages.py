@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cobra_matcher.model.errors import count
 from cobra_matcher.model.results import Claim, Entry
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.report import excerpts, figures, wording
+from cobra_matcher.report import excerpts, figures, relaxing, wording
 from cobra_matcher.report.anonymity import WITHHELD, anonymized
 from cobra_matcher.report.answers import QUESTIONS, after_comparison, answers, tone
 from cobra_matcher.report.charts import load_histograms, score_histograms, tradeoff
@@ -139,6 +139,7 @@ def _environment() -> "Environment":
     )
     environment.globals.update(
         excerpts=excerpts,
+        relaxing=relaxing,
         wording=wording,
         count=count,
         tone=tone,

@@ -14,6 +14,8 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bisection import Bounds
 
+_LEAST_PATIENCE = 3.0  # seconds
+
 
 class Job:
     """One venue, seed and clock, with the work that a solver and its audit share."""
@@ -27,18 +29,21 @@ class Job:
         kept: Ints | None = None,
         max_changes: int = 0,
         max_loss: float | None = None,
+        start: Ints | None = None,
+        rankings: Rankings | None = None,
     ) -> None:
         self.venue, self.clock = venue, clock
         self.kept = kept  # the earlier pairs that the venue still allows, without forced ones
         self.max_changes, self.max_loss = max_changes, max_loss  # the loss is in percent
+        self.start = start  # a valid assignment, where one is known and may be hard to find
         clock.say("Ranking the reviewers")
-        self.rankings = Rankings(venue, seed)
+        self.rankings = Rankings(venue, seed) if rankings is None else rankings.of(venue)
 
     @cached_property
     def best(self) -> Flow:
         """The assignment with the best total."""
         self.clock.say("Finding the best total")
-        return best_flow(self.rankings)
+        return best_flow(self.rankings, self.start)
 
     @cached_property
     def best_total(self) -> int:
@@ -53,8 +58,18 @@ class Job:
         prices = self.best.prices  # this fails first if the venue is impossible, limits or none
         self.clock.say("Finding the lottery's probabilities, and drawing")
         lots = self.venue.limits.lots
-        again = lots and draw_as_before(self.rankings, self.kept, lots)
+        again = lots and draw_as_before(self.rankings, self.kept, lots, self.patience)
         return again or draw(self.rankings, self.kept, prices)
+
+    @cached_property
+    def patience(self) -> Clock:
+        """The time that is left to find any assignment among a lottery's open pairs."""
+        return Clock(max(self.clock.left(), _LEAST_PATIENCE))
+
+    @property
+    def drawn(self) -> Draw | None:
+        """The draw, if it has been made."""
+        return vars(self).get("draw")
 
     @cached_property
     def choices(self) -> Rankings:
@@ -70,11 +85,11 @@ class Job:
             return self.best
         self.clock.say("Finding the first assignment")
         if self.draw is None:
-            return best_flow(self.rankings, keep=self.kept)
+            return best_flow(self.rankings, self.start, self.kept)
         try:
-            return best_flow(self.choices, start=self.draw.pairs, keep=self.kept)
+            return best_flow(self.choices, self.draw.pairs, self.kept, clock=self.patience)
         except (NoSolutionError, GaveUpError) as error:
-            raise failed_draw(self.rankings, self.kept) from error
+            raise failed_draw(self.rankings, self.kept, self.patience) from error
 
     @cached_property
     def failed_assumptions(self) -> dict[str, int]:

@@ -101,7 +101,7 @@ def _traded(job: Job) -> Ints | None:
     job.clock.say("Trading")
     papers = len(job.venue.papers)
     if job.failed_assumptions:
-        pairs = best_flow(job.rankings, keep=pra_ttc(job.rankings, None).pairs(papers)).pairs
+        pairs = best_flow(job.rankings, job.start, pra_ttc(job.rankings, None).pairs(papers)).pairs
     else:
         pairs = algorithm.cobra(job.rankings).pairs(papers)
     return pairs if _affordable(job, pairs) else None

@@ -40,9 +40,10 @@ class _Swaps:
     def possible(self, keys: Ints) -> Bools:
         """Which of these pairs could replace some pair of their paper."""
         free = ~contains(self._pairs, keys)
+        free &= self._venue.demands[self._venue.split(keys)[0]] > 0
         if not self._venue.rules:
             return free
-        if not self._venue.rules.panel:  # then even a paper with no panel has alternates
+        if not self._venue.rules.panel:
             return free & ~self._rules.makes_mutual(keys)
         rows, leaving = self._members.of(self._venue.split(keys)[0])
         return free & mask_of(rows[self._rules.allows(keys[rows], leaving)], len(keys))

@@ -26,6 +26,7 @@ from cobra_matcher.stability.certificate import Deviation, factor
 from cobra_matcher.stability.decision import FIRST_EFFORT
 from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
 from cobra_matcher.tasks.given import given_assignment
+from cobra_matcher.tasks.relax import relaxed_for_audit, with_shortfall
 
 _FOR_SHRINKING = 0.05  # of the time limit
 _BEFORE_THE_LARGEST = 8 * FIRST_EFFORT
@@ -63,8 +64,13 @@ def audit(
     given = given_assignment(venue, assignment)
     venue = venue.given(union(given.pairs))
     job = Job(venue, whole_number("seed", seed, 0), clock)
-    faults = [*given.unknown, *breaches(venue, given.pairs)]
-    return assess(job, union(given.pairs), started, faults=faults, alpha=alpha)
+    pairs, least = union(given.pairs), None
+    if venue.relax:
+        job, least = relaxed_for_audit(job, pairs)
+        clock.restart()
+    faults = [*given.unknown, *breaches(job.venue, given.pairs)]
+    found = assess(job, pairs, started, faults=faults, alpha=alpha)
+    return with_shortfall(found, job, least, pairs) if least else found
 
 
 def assess(

@@ -9,6 +9,7 @@ from numbers import Real
 
 import numpy as np
 
+from cobra_matcher.assignment.relaxation.search import Least
 from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.errors import InputError, NoSolutionError, count, whole_number
 from cobra_matcher.model.messages import Message
@@ -19,11 +20,12 @@ from cobra_matcher.model.validity import breaches
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
 from cobra_matcher.report import notes
-from cobra_matcher.solvers.job import Job
+from cobra_matcher.solvers.job import Job, Solution
 from cobra_matcher.solvers.table import BUILT_IN, OURS, SOLVERS, STOCK, check_solver
 from cobra_matcher.tasks.alternates import alternates
 from cobra_matcher.tasks.audit import assess, share
 from cobra_matcher.tasks.changes import EarlierAssignment
+from cobra_matcher.tasks.relax import FAILURES, relaxed_for_match, with_remedy, with_shortfall
 
 _SEED_BITS = 53  # the most that every reader of JSON keeps exactly
 _HIGH_PRICE = 2  # percent of the best total
@@ -42,6 +44,8 @@ def match(
     progress: Callable[[str], None] | None = None,
 ) -> Matching:
     """A valid assignment with its audit. Raises NoSolutionError when there is none.
+
+    If there is none and the venue lets something `relax`, `audit.relaxed` says what gave way.
 
     The search for stability ends after `time_limit` seconds or at Ctrl-C, with the best result
     that it has proven. A limit of 0 leaves only peeling. It gives up at most `max_loss` percent
@@ -89,14 +93,16 @@ def match_with_reserves(
         max_changes=budget,
         max_loss=loss,
     )
-    solution = SOLVERS[name].solve(job)
-    pairs = np.sort(np.concatenate([solution.pairs, venue.forced]))
-    _check_result(name, job, pairs)
+    job, solution, pairs, least = _solve_or_relax(name, job)
+    if least and keep is not None:
+        earlier = EarlierAssignment(job.venue, keep)
     reserves = partial(alternates, job.choices, pairs)
     panels = _named(venue, pairs), _named(venue, reserves(spares))
     if name not in OURS:
         job.clock.restart()  # a baseline's own time is no part of the search
     audit = assess(job, pairs, started, known=solution.bounds)
+    if least:
+        audit = with_shortfall(audit, job, least, pairs)
     if name in OURS:
         audit = replace(audit, warnings=(*audit.warnings, *_price_warnings(job, pairs)))
     # A solver's word on stability is about the venue with every pin fixed.
@@ -108,6 +114,38 @@ def match_with_reserves(
     if lots and venue.limits.lots:
         audit = replace(audit, caveats=(*audit.caveats, notes.DRAWN_AGAIN))
     return Matching(name, *panels, audit, noted, audit.seconds, changes, lottery, lots), reserves
+
+
+def _solve_or_relax(name: str, job: Job) -> tuple[Job, Solution, Ints, Least | None]:
+    """Solve the job, or else a relaxed one. Last comes what had to give way for that."""
+    try:
+        return job, *_solve(name, job), None
+    except FAILURES as error:
+        if name in STOCK and _has_assignment(job):
+            raise
+        if not job.venue.relax:
+            raise with_remedy(error, job) from error
+    try:
+        relaxed, least = relaxed_for_match(job)
+    except NoSolutionError as error:
+        raise with_remedy(error, job) from error
+    return relaxed, *_solve(name, relaxed), least
+
+
+def _solve(name: str, job: Job) -> tuple[Solution, Ints]:
+    """A checked solution, and its pairs with the forced ones."""
+    solution = SOLVERS[name].solve(job)
+    pairs = np.sort(np.concatenate([solution.pairs, job.venue.forced]))
+    _check_result(name, job, pairs)
+    return solution, pairs
+
+
+def _has_assignment(job: Job) -> bool:
+    """A stock solver can fail where there is one."""
+    try:
+        return job.first is not None
+    except FAILURES:
+        return False
 
 
 def choose_seed(venue: Venue, seed: int | None) -> int:

@@ -85,6 +85,7 @@ def read_venue(
     at_most: Sequence[tuple[int, str]] | None = None,
     attribute_constraints: Files | None = None,
     no_mutual: bool | None = None,
+    relax: Sequence[str] | None = None,
     probability_limits: float | Files | None = None,
     caveats: Sequence[str] | None = None,
     encoding: str | None = None,

@@ -63,6 +63,7 @@ def make_venue(
     attribute_constraints: Mapping[str, Mapping[str, Any]] | None = None,
     no_mutual: bool = False,
     probability_limits: float | PairValues | None = None,
+    relax: Sequence[str] | None = None,
     titles: Mapping[str, str] | None = None,
     names: Mapping[str, str] | None = None,
     caveats: Sequence[str] | None = None,

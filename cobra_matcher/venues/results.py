@@ -16,6 +16,7 @@ PROOF_FILES = CHECKER, ORDER, COALITION, README = (
     "coalition.csv",
     "README.txt",
 )
+SHORTFALL, SHORTFALL_COLUMNS = "shortfall.csv", ("paper", "missing", "why")
 
 
 def matching_files(matching: Matching) -> dict[str, str]:
@@ -31,6 +32,9 @@ def matching_files(matching: Matching) -> dict[str, str]:
     if matching.changes is not None:
         changes = ((c.paper, c.reviewer, c.change, c.reason) for c in matching.changes)
         files[CHANGES] = to_csv([CHANGE_COLUMNS, *changes])
+    if relaxed := matching.audit.relaxed:
+        short = ((row.paper, row.missing, row.why) for row in relaxed.papers)
+        files[SHORTFALL] = to_csv([SHORTFALL_COLUMNS, *short])
     return files
 
 

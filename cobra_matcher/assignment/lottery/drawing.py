@@ -20,14 +20,18 @@ from cobra_matcher.assignment.lottery.fractional import (
     Caps,
     LaminarGroups,
     best_fractional,
+    fullest_fractional,
+    units,
 )
 from cobra_matcher.assignment.lottery.rounding import round_flow
-from cobra_matcher.model.arrays import Bools, Floats, Ints, contains, ints, union, where
+from cobra_matcher.model.arrays import Bools, Floats, Ints, contains, ints, tally, union, where
 from cobra_matcher.model.errors import CobraError, GaveUpError, NoSolutionError
 from cobra_matcher.model.limits import LIMITS, Limits, Lots
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.model.rules import Rules
+from cobra_matcher.optim.clock import Clock
 
 _ROUNDING, _LOTS = 1, 2
 
@@ -86,6 +90,28 @@ def draw(rankings: Rankings, kept: Ints | None = None, prices: Ints | None = Non
     return result if laminar.holds_all_rules else replace(result, expected_total=None)
 
 
+def draw_short(rankings: Rankings, kept: Ints | None = None) -> Draw:
+    """Draw once where the limits cannot carry the demands. Rules and minimum loads are left out.
+
+    The drawn pairs lack no more reviews than any lottery must on average, rounded up.
+    """
+    venue = rankings.venue
+    caps = Caps(venue.limits, ints() if kept is None else kept)
+    rankings = rankings.of(replace(venue, rules=Rules(), minimums=0 * venue.minimums))
+    fractional, _ = fullest_fractional(rankings, caps)
+    network, shares = fractional.network, fractional.shares
+    # Arcs from a source to the papers, and from the sink back to it, make every balance whole.
+    graph, sent = network.graph, tally(venue.split(network.pairs)[0], len(venue.papers), shares)
+    source = len(graph.supplies)
+    tails = np.concatenate([graph.tails, np.full_like(sent, source), [network.sink]])
+    heads = np.concatenate([graph.heads, network.sink + 1 + rankings.papers, [source]])
+    flows = np.concatenate([fractional.flows, sent, [sent.sum()]])
+    whole = round_flow(tails, heads, flows, CERTAIN, _stream(rankings.seed, _ROUNDING))
+    drawn, used = network.pairs[whole[: len(shares)] > 0], shares > 0
+    result = open_around(rankings, caps, drawn, network.pairs[used], shares[used])
+    return replace(result, expected_total=None)
+
+
 def open_around(rankings: Rankings, caps: Caps, drawn: Ints, pairs: Ints, shares: Ints) -> Draw:
     """Open further pairs around an assignment `drawn` from `pairs` with these probabilities."""
     venue = rankings.venue
@@ -96,10 +122,11 @@ def open_around(rankings: Rankings, caps: Caps, drawn: Ints, pairs: Ints, shares
     return Draw(drawn, is_open, float((venue.scores.of(pairs) * (shares / CERTAIN)).sum()))
 
 
-def draw_as_before(rankings: Rankings, kept: Ints | None, lots: Lots) -> Draw | None:
+def draw_as_before(rankings: Rankings, kept: Ints | None, lots: Lots, clock: Clock) -> Draw | None:
     """The earlier draw, unless no valid assignment is found among its open pairs and the `kept`.
 
-    A pair that is new, or whose limit has changed, is open by its own lot.
+    A pair that is new, or whose limit has changed, is open by its own lot. Where the venue lets
+    enough give way, the earlier draw always stands, and then it may have no `pairs`.
     """
     venue = rankings.venue
     papers, reviewers = (
@@ -125,11 +152,11 @@ def draw_as_before(rankings: Rankings, kept: Ints | None, lots: Lots) -> Draw | 
     opened, shut = union(still(lots.opened), ints() if kept is None else kept), still(lots.shut)
     is_open = OpenPairs(venue.limits, lots.salt, opened, shut[~contains(opened, shut)], as_drawn)
     try:
-        return Draw(
-            best_flow(Rankings(venue, rankings.seed, is_open), keep=kept).pairs, is_open, None
-        )
-    except (NoSolutionError, GaveUpError):
-        return None
+        pairs = best_flow(Rankings(venue, rankings.seed, is_open), keep=kept, clock=clock).pairs
+    except (NoSolutionError, GaveUpError) as error:
+        stands = "demands" in venue.relax or ("rules" in venue.relax and "rules" in error.fields)
+        return Draw(ints(), is_open, None) if stands else None
+    return Draw(pairs, is_open, None)
 
 
 def _places(ids: Sequence[str], among: Sequence[str]) -> Ints:
@@ -146,12 +173,13 @@ def _as_drawn(ids: Sequence[str], drawn: Sequence[str]) -> Ints:
     return places
 
 
-def failed_draw(rankings: Rankings, kept: Ints | None) -> CobraError:
+def failed_draw(rankings: Rankings, kept: Ints | None, clock: Clock) -> CobraError:
     """The error for open pairs in which no assignment was found that keeps all the rules."""
     venue = rankings.venue
     caps = Caps(venue.limits, ints() if kept is None else kept)
     try:
-        best_flow(Rankings(venue, rankings.seed, lambda keys: caps.of(keys) > 0))
+        if not units(np.append(venue.limits.values, venue.limits.default)).all():
+            best_flow(Rankings(venue, rankings.seed, lambda keys: caps.of(keys) > 0), clock=clock)
     except NoSolutionError as error:
         left_out = " Pairs with a limit of 0 were left out, so raising that ("
         remedy = left_out, LIMITS, ") would mend it too."

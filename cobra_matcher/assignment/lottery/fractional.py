@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cobra_matcher.assignment.column_generation import dominant_reward
 from cobra_matcher.assignment.infeasibility import (
     paper_ids,
     reviewer_ids,
@@ -36,7 +37,7 @@ from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rankings import NOBODY, Deepening, Rankings, growing
 from cobra_matcher.model.rules import NO_GROUP
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.optim.flows import COST_RANGE, FlowNetwork, MaxFlow
+from cobra_matcher.optim.flows import FlowNetwork, MaxFlow
 
 # Probability 1. Six decimals are exact on this scale, and so are thirds, sevenths and the like.
 CERTAIN = math.lcm(1_000_000, *range(1, 17))
@@ -205,17 +206,26 @@ def best_fractional(
     while True:
         network = restricted.network
         scores = rankings.venue.scores.of(network.pairs)
-        gains = scores + contains(caps.kept, network.pairs) * _reward(network, scores)
+        reward = dominant_reward(rankings.venue, scores, len(network.graph.supplies))
+        gains = scores + contains(caps.kept, network.pairs) * reward
         flows, potentials = network.maximise(gains)
         if not restricted.add_improving(potentials):
             return Fractional(network, flows)
 
 
-def _reward(network: CappedNetwork, scores: Ints) -> int:
-    """More than any cycle of swaps can gain, as it passes each reviewer once, if that fits."""
-    spread = int(scores.max(initial=0)) - int(scores.min(initial=0)) or 1
-    most = max(COST_RANGE // len(network.graph.supplies) // spread, 1)
-    return spread * min(network.sink + 1, most)
+def fullest_fractional(rankings: Rankings, caps: Caps) -> tuple[Fractional, int]:
+    """Probabilities that meet as much of the demands as any can, and how much is left, in units.
+
+    The flows meet the minimum loads and the rules only if nothing is left.
+    """
+    restricted = _RestrictedFlow(rankings, LaminarGroups(rankings.venue), caps)
+    restricted.make_feasible()
+    network = restricted.network
+    graph, flows = network.graph, network.graph.max_flow().flows
+    sent = tally(graph.tails, len(graph.supplies), flows) - tally(
+        graph.heads, len(graph.supplies), flows
+    )
+    return Fractional(network, flows), int((graph.supplies - sent)[graph.supplies > 0].sum())
 
 
 class _TooManyPairsError(InputError):

@@ -46,7 +46,10 @@ class Dive:
         program, fractional = self._program, self._program.fractional
         broken = program.add_broken_rows()
         if len(fractional):
-            program.fix(self._compatible(self._batch(fractional)))
+            queue = self._batch(fractional)
+            batch = self._compatible(queue)
+            # If no row is broken, then a pair clashes only with a bound that may give way.
+            program.fix(batch if broken or len(batch) else queue[:1])
         return bool(broken or len(fractional))
 
     def _batch(self, fractional: Ints) -> Ints:

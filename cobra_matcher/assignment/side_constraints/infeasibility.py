@@ -29,6 +29,7 @@ from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.rules import NO_MUTUAL, Rules
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
 
 _CELLS_AT_ONCE = 600_000  # of the rankings, to bound the memory
 
@@ -85,31 +86,41 @@ def farkas_error(rows: Rows, duals: Duals) -> NoSolutionError:
     return _error(venue, names, papers, full, idle)
 
 
-def find_any(rankings: Rankings, listed: Ints, blamed_papers: Ints) -> Ints:
-    """A valid assignment, after a dive has failed on the `blamed_papers`, or why not."""
+def find_any(rankings: Rankings, listed: Ints, blamed_papers: Ints, clock: Clock | None) -> Ints:
+    """A valid assignment, after a dive has failed on the `blamed_papers`, or why not.
+
+    With a `clock`, the search ends in time, and a proof is not narrowed down to its cause.
+    """
     venue = rankings.venue
-    if len(blamed_papers) and (theirs := _every_pair(rankings, blamed_papers)) is not None:
-        result = AssignmentModel(venue, theirs, papers=blamed_papers).solve(CP_SAT.proving_effort)
+
+    def error(pairs: Ints, papers: Ints) -> NoSolutionError:
+        if clock is None:
+            return _filtered_error(venue, pairs, papers)
+        return _error(venue, venue.rules.names, papers, ints(), ints())
+
+    if len(blamed_papers) and (theirs := every_pair(rankings, blamed_papers)) is not None:
+        model = AssignmentModel(venue, theirs, papers=blamed_papers)
+        result = model.solve(CP_SAT.proving_effort, clock)
         if result.pairs is None and result.proven:
-            raise _filtered_error(venue, theirs, blamed_papers)
+            raise error(theirs, blamed_papers)
     papers = where(venue.open_demands > 0)
-    every = _every_pair(rankings, papers)
+    every = every_pair(rankings, papers)
     pairs = listed if every is None else every
     if len(pairs) <= CP_SAT.finding_pairs:
-        result = AssignmentModel(venue, pairs).solve(CP_SAT.finding_effort)
+        result = AssignmentModel(venue, pairs).solve(CP_SAT.finding_effort, clock)
         if result.pairs is not None:
             return result.pairs
         if result.proven and every is not None:
-            raise _filtered_error(venue, every, papers)
+            raise error(every, papers)
     raise _gave_up(venue, blamed_papers)
 
 
-def _every_pair(rankings: Rankings, papers: Ints) -> Ints | None:
+def every_pair(rankings: Rankings, papers: Ints, most: int = CP_SAT.finding_pairs) -> Ints | None:
     """All the pairs of these papers, unless they are too many for CP-SAT."""
     able, pairs = rankings.venue.open_maximums > 0, ints()
     for some in np.array_split(papers, 1 + len(papers) * len(able) // _CELLS_AT_ONCE):
         pairs = union(pairs, rankings.keys(some, rankings.best(some, len(able), able).reviewers))
-        if len(pairs) > CP_SAT.finding_pairs:
+        if len(pairs) > most:
             return None
     return pairs
 

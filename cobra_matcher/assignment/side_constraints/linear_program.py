@@ -43,7 +43,7 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.highs import NO_ENTRIES, Entries, Simplex
 
 NO_CELL = -1
-_TOLERANCE = 1e-6  # a share this close to a whole number is whole
+TOLERANCE = 1e-6  # a share this close to a whole number is whole
 _FINEST = 20  # bits of a dual below one unit of score
 _DUAL_BITS = 52
 _NO_CUTOFF = 1 << 61  # of a paper that can take no other pair
@@ -84,7 +84,7 @@ class Rows:
 
     def add_broken(self, shares: Floats) -> Entries:
         """Add the rows that these shares of the listed pairs break, and return their entries."""
-        used = where(shares > _TOLERANCE)
+        used = where(shares > TOLERANCE)
         entries = self._add_cells(self._overfull(self.pairs[used], shares[used]))
         if self.venue.rules.no_mutual:
             entries = entries.plus(self._add_cliques(self.pairs[used], shares))
@@ -94,7 +94,7 @@ class Rows:
         positions, cells = self.bounds.cells(pairs)
         filled, which = np.unique(cells, return_inverse=True)
         members = np.bincount(which, shares[positions], len(filled))
-        overfull = filled[members > self.bounds.open_most(filled) + _TOLERANCE]
+        overfull = filled[members > self.bounds.open_most(filled) + TOLERANCE]
         return ints(overfull[~contains(np.sort(self.cells), overfull)])
 
     def _add_cells(self, cells: Ints) -> Entries:
@@ -113,7 +113,7 @@ class Rows:
         )
         known = contains(self.listed, pairs)
         numbers, columns = numbers[known], self._order[np.searchsorted(self.listed, pairs[known])]
-        overfull = np.bincount(numbers, shares[columns]) > 1 + _TOLERANCE
+        overfull = np.bincount(numbers, shares[columns]) > 1 + TOLERANCE
         ones = np.ones(overfull.sum(), dtype=np.int64)
         rows, counted = self._append(0 * ones, ones, NO_CELL * ones), overfull[numbers]
         entries = Entries.of(rows[(np.cumsum(overfull) - 1)[numbers[counted]]], columns[counted])
@@ -143,8 +143,9 @@ class LinearProgram:
     def __init__(self, venue: Venue, pairs: Ints) -> None:
         self.venue, self.rows, self.objective = venue, Rows(venue), Objective()
         self.unit = 1  # the simplex method sees gains and the penalty in this unit
-        # The first columns are the shortfalls of the elastic rows, and the rest the pairs.
+        # The first columns are the shortfalls of the elastic rows.
         self._simplex, self._elastic = Simplex(), where(self.rows.least > 0)
+        self._columns = ints()  # each pair's
         self._add_rows(0, NO_ENTRIES)
         shortfalls = Entries.of(self._elastic, ints(np.arange(len(self._elastic))))
         self._simplex.add_columns(np.zeros(len(self._elastic)), np.inf, shortfalls)
@@ -180,7 +181,8 @@ class LinearProgram:
         pairs, first = union(pairs[~contains(self.rows.listed, pairs)]), len(self.rows.pairs)
         entries = self.rows.add_pairs(pairs)
         costs = -self.objective.gains(self.venue, pairs) / self.unit
-        self._simplex.add_columns(costs, 1, entries.moved(columns=-first))
+        added = self._simplex.add_columns(costs, 1, entries.moved(columns=-first))
+        self._columns = np.concatenate([self._columns, added])
         self.fixed = np.concatenate([self.fixed, np.zeros(len(pairs), dtype=bool)])
         self.shares = np.concatenate([self.shares, np.zeros(len(pairs))])
         return len(pairs)
@@ -195,7 +197,7 @@ class LinearProgram:
     def fix(self, columns: Ints, fixed: bool = True) -> None:
         """Hold the pairs at these positions at a share of 1, or let them go."""
         self.fixed[columns] = fixed
-        self._simplex.bound_columns(len(self._elastic) + columns, int(fixed), 1)
+        self._simplex.bound_columns(self._columns[columns], int(fixed), 1)
 
     def solve(self) -> bool:
         """Solve with the known rows and pairs. False when fixed shares contradict the rows."""
@@ -212,15 +214,26 @@ class LinearProgram:
                         "together.",
                     )
                 )
-        shortfalls, self.shares = np.split(self._simplex.values(), [len(self._elastic)])
+        values = self._simplex.values()
+        shortfalls, self.shares = values[: len(self._elastic)], values[self._columns]
         self.duals = self._simplex.duals() * self.unit
-        self.short = self._elastic[shortfalls > _TOLERANCE]
+        self.short = self._elastic[shortfalls > TOLERANCE]
         return True
+
+    @property
+    def unfilled(self) -> Ints:
+        """The papers whose shares add up to less than their demand."""
+        return self.short[self.short < len(self.venue.papers)]
+
+    @property
+    def paid_for_slack(self) -> float:
+        """What the duals make of any bounds that give way, which no ceiling allows for."""
+        return 0.0
 
     @property
     def fractional(self) -> Ints:
         """The positions of the pairs whose share is not whole."""
-        return where((self.shares > _TOLERANCE) & (self.shares < 1 - _TOLERANCE))
+        return where((self.shares > TOLERANCE) & (self.shares < 1 - TOLERANCE))
 
     @property
     def expensive(self) -> bool:
@@ -228,10 +241,12 @@ class LinearProgram:
         usual = max(RELAXATION.cheap_pivots, RELAXATION.cheap_pivots_per_row * len(self.rows))
         return self._simplex.pivots > usual and len(self.fractional) >= RELAXATION.many_fractional
 
-    def _add_rows(self, first: int, entries: Entries) -> None:
+    def _add_rows(self, first: int, entries: Entries, others: Entries = NO_ENTRIES) -> None:
+        """Add the rows from `first` on, with the entries of pairs and of `others` by column."""
         least, most = self.rows.least[first:], self.rows.most[first:]
         lower, upper = np.where(least > 0, least, -np.inf), np.where(most < UNLIMITED, most, np.inf)
-        self._simplex.add_rows(lower, upper, entries.moved(-first, len(self._elastic)))
+        entries = entries._replace(columns=self._columns[entries.columns]).plus(others)
+        self._simplex.add_rows(lower, upper, entries.moved(rows=-first))
 
 
 @dataclass(frozen=True)
@@ -272,9 +287,9 @@ class Duals:
     def _cutoffs(self, program: LinearProgram) -> Ints:
         """The reduced gain to beat: that of the worst pair that each paper may give up."""
         cutoffs = np.full(len(self.of_papers), _NO_CUTOFF)
-        free = where((program.shares > _TOLERANCE) & ~program.fixed)
+        free = where((program.shares > TOLERANCE) & ~program.fixed)
         np.minimum.at(cutoffs, self.papers[free], self.reduced_gains[free])
-        short = program.short[program.short < len(cutoffs)]
+        short = program.unfilled
         cutoffs[short] = np.minimum(cutoffs[short], self.of_papers[short])
         return cutoffs
 
@@ -409,7 +424,7 @@ def _near_enough(program: LinearProgram, duals: Duals, broken: int) -> bool:
         return False
     gains = program.objective.gains(program.venue, program.rows.pairs)
     scores = program.venue.scores.of(program.rows.pairs) * program.objective.scored
-    gap = duals.ceiling / duals.scale - float(program.shares @ gains)
+    gap = duals.ceiling / duals.scale - program.paid_for_slack - float(program.shares @ gains)
     allowed = RELAXATION.expensive_gap if program.expensive else RELAXATION.gap
     return gap <= allowed * abs(float(program.shares @ scores))
 

@@ -56,6 +56,18 @@ class CpSatParameters:
     most_deletions: int = 40
 
 
+@dataclass(frozen=True)
+class GivingWayParameters:
+    """The search for the least that must give way."""
+
+    step: int = 16  # the factor between the penalties of one aim and the next
+    levels: int = 8  # of missing reviews, whose costs rise
+    always_exact_pairs: int = 400  # up to this size, CP-SAT also settles kept pairs and the total
+    exact_pairs: int = 4000  # the most that CP-SAT takes on
+    effort: float = 0.5  # for each aim
+
+
 RELAXATION = RelaxationParameters()
 DIVE = DiveParameters()
 CP_SAT = CpSatParameters()
+GIVING_WAY = GivingWayParameters()

@@ -15,6 +15,7 @@ from cobra_matcher.assignment.side_constraints.linear_program import Duals
 from cobra_matcher.assignment.side_constraints.parameters import CP_SAT
 from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, mask_of, union, where
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
 from cobra_matcher.optim.cpsat import LARGEST_SUM, CpModel, LinearExpr, one_way_arcs, solve
 
 _WIDEST_GAP = 1 << 61  # beyond any difference of two reduced gains
@@ -62,11 +63,11 @@ class AssignmentModel:
         self._model.add(total > (above - sum(gains[~self._free].tolist())) // step)
         self._model.maximize(total)
 
-    def solve(self, effort: float) -> ModelResult:
+    def solve(self, effort: float, clock: Clock | None = None) -> ModelResult:
         """Search with this much of CP-SAT's deterministic time, unless the total is too large."""
         if self._overflows:
             return ModelResult(None, False)
-        result = solve(self._model, effort)
+        result = solve(self._model, effort, clock=clock)
         if not result.found:
             return ModelResult(None, result.proven)
         chosen = ~self._free

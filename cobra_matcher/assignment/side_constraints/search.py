@@ -26,6 +26,7 @@ from cobra_matcher.model.arrays import Ints, contains, ints, union, where
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.validity import breaches
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
 
 _MOST_REWARD = 1 << 50
 
@@ -33,14 +34,16 @@ _MOST_REWARD = 1 << 50
 class ConstrainedSearch:
     """One venue's search, from the `plain` flow that ignores the rules.
 
-    If `start` is a valid assignment, the result is no worse.
+    If `start` is a valid assignment, the result is no worse. A `clock` ends a search that has
+    found none.
     """
 
-    def __init__(self, rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints) -> None:
+    def __init__(self, rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None) -> None:
         check_groups(rankings.venue)
+        self._clock = clock
         self._rankings, self._venue, self._kept = rankings, rankings.venue, kept
         self._start = union(start) if _is_valid(self._venue, start) else None
-        listed = union(plain.pairs, start, kept, _initial_columns(rankings, plain.prices, kept))
+        listed = union(plain.pairs, start, kept, rule_columns(rankings, plain.prices, kept))
         self._program = LinearProgram(self._venue, listed)
         if not len(kept):
             self._program.start_at(plain)
@@ -85,7 +88,8 @@ class ConstrainedSearch:
             return BoundedAssignment(known, total(known))
         dive = Dive(self._rankings, self._program)
         valid = [pairs for pairs in (dive.run(), known) if pairs is not None]
-        pairs = max(valid or [find_any(self._rankings, self.listed, dive.blamed_papers)], key=total)
+        valid = valid or [find_any(self._rankings, self.listed, dive.blamed_papers, self._clock)]
+        pairs = max(valid, key=total)
         if self._is_best(objective, pairs, ceiling):
             return BoundedAssignment(pairs, total(pairs))
         found = improve(self._venue, objective, pairs, duals)
@@ -144,7 +148,7 @@ def _is_valid(venue: Venue, pairs: Ints) -> bool:
     return bool(whole) and not breaches(venue, union(pairs, venue.forced))
 
 
-def _initial_columns(rankings: Rankings, prices: Ints, kept: Ints) -> Ints:
+def rule_columns(rankings: Rankings, prices: Ints, kept: Ints) -> Ints:
     """The papers' best reviewers at these prices, and their best of each group that they need."""
     venue, bounds = rankings.venue, rankings.venue.panel_bounds
     papers, able = where(venue.open_demands > venue.panel_sizes(kept)), venue.open_maximums > 0

@@ -107,6 +107,7 @@ def build_venue(
         rules=replace(rules, panel=(*rules.panel, *listed)),
         limits=_limits(roster, options, warnings),
         bars=tuple(bars.found),
+        relax=frozenset(options.relax),
         attributes=attributes,
         titles=_labels(roster, TITLES, PAPER),
         names=_labels(roster, NAMES, REVIEWER),

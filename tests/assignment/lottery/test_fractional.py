@@ -105,8 +105,8 @@ def test_a_refusal_names_only_the_papers_that_fall_short():
     assert error.fields == {"papers": ["P1"], "limit": 0.3334, "is_least": True}
     assert str(error) == (
         "No valid assignment can be drawn within the probability limits: 1 paper (P1) would have "
-        "too few reviewers to draw from. Raise the limit (probability_limits) to 0.3334, the least "
-        "limit that would do."
+        "too few reviewers to draw from. Raise the limit (--probability_limits) to 0.3334, the "
+        "least limit that would do."
     )
 
 

@@ -1,0 +1,210 @@
+"""The search for the least that must give way, and the lower bounds that prove it the least.
+
+Three bounds are tried: the flow without rules, a flow for each group of reviewers that panels need,
+and the exact model of the papers that have few usable reviewers.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cobra_matcher.assignment.best_total import with_room
+from cobra_matcher.assignment.column_generation import columns_per_paper, meet_demands
+from cobra_matcher.assignment.mutual import mutual_pairs
+from cobra_matcher.assignment.relaxation.short_flow import ShortFlow, short_flow
+from cobra_matcher.assignment.side_constraints.parameters import GIVING_WAY
+from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, tally, union, where
+from cobra_matcher.model.rankings import NOBODY, Rankings
+from cobra_matcher.model.rules import Rules
+from cobra_matcher.model.shortfall import Cost, Shortfall, broken_rules
+from cobra_matcher.model.venue import Venue
+
+_BREAKING = Cost._fields.index("breaking")
+
+
+@dataclass(frozen=True)
+class Least:
+    """The best that was found, and what is proven of any assignment.
+
+    None has fewer than `missing` reviews missing. None that is otherwise as good has fewer than
+    `breaking` papers that break a rule.
+    """
+
+    found: Shortfall
+    missing: int
+    breaking: int
+    is_exact: bool = False  # no assignment costs less in any field
+    listed: Ints | None = None  # without rules, the pairs that it was chosen from
+
+
+def least_shortfall(rankings: Rankings, kept: Ints | None = None) -> Least:
+    """The least cost, then the most `kept` pairs, then the best total, among the rankings' pairs.
+
+    Raises NoSolutionError if what the venue lets give way is not enough.
+    """
+    venue = rankings.venue
+    plain = rankings.of(replace(venue, rules=Rules())) if "rules" in venue.relax else rankings
+    kept = ints() if kept is None else with_room(plain, kept)
+    flow = short_flow(plain, kept)
+    rule_free = Shortfall(venue, flow.pairs)
+    if not any(map(len, broken_rules(rule_free.relaxed_demands, flow.pairs))):
+        return Least(rule_free, rule_free.cost.missing, 0, True, flow.listed)
+    return _UnderRules(rankings, plain, flow, kept).run()
+
+
+class _UnderRules:
+    """The search from a `flow` that breaks a rule. The `plain` rankings cover every usable pair."""
+
+    def __init__(self, rankings: Rankings, plain: Rankings, flow: ShortFlow, kept: Ints) -> None:
+        self._rankings, self._plain, self._flow, self._kept = rankings, plain, flow, kept
+        self._venue = venue = rankings.venue
+        self._bends = "rules" in venue.relax
+        self._rule_free = Shortfall(venue, flow.pairs)
+        # The fewest reviews that each paper has in a best assignment.
+        self._sizes = (venue.open_demands - flow.most_missing) * self._bends
+
+    def run(self) -> Least:
+        """Round the linear program, and call on CP-SAT for what is then not proven."""
+        papers = where(self._venue.open_demands > 0)
+        found = self._rounded()
+        missing, breaking = self._rule_free.cost.missing, self._group_bound(ints())
+        ideal = Cost(*self._rule_free.cost[:_BREAKING], breaking, breaking)
+        most = GIVING_WAY.always_exact_pairs if found.cost == ideal else GIVING_WAY.exact_pairs
+        if (every := self._every_pair(papers, most)) is not None:
+            found, proven = self._improved(found, papers, every)
+            if len(proven) > _BREAKING:
+                is_exact = len(proven) >= len(ideal)
+                return Least(found, proven[0], proven[_BREAKING], is_exact)
+            missing = max([missing, *proven[:1]])
+        elif found.cost != ideal and (near := self._neighbourhood(found)):
+            found = self._improved(found, *near)[0]
+        if self._bends and found.cost.breaking > breaking:
+            breaking = max(breaking, self._thin_bound(found, "breaking"))
+        elif found.cost.missing > missing:
+            missing = max(missing, self._thin_bound(found, "missing"))
+        return Least(found, missing, breaking, found.cost == ideal)
+
+    def _rounded(self) -> Shortfall:
+        """The best of the linear program's pairs and the flow's."""
+        from cobra_matcher.assignment.relaxation.elastic import elastic_pairs  # HiGHS loads slowly
+
+        venue, flow, rule_free = self._venue, self._flow, self._rule_free
+        pairs = elastic_pairs(self._rankings, flow, self._kept)
+        if not self._bends:
+            return self._best([_within_rules(venue, found) for found in (pairs, flow.pairs)])
+        demanding = replace(venue, relax=frozenset({"demands"}))
+
+        def is_full(found: Ints) -> bool:
+            return Shortfall(demanding, found).cost[:_BREAKING] == rule_free.cost[:_BREAKING]
+
+        if not is_full(pairs) and "demands" in venue.relax:  # so the flow says who goes short
+            lowered = replace(rule_free.relaxed_demands, relax=frozenset({"rules"}))
+            pairs = elastic_pairs(self._rankings.of(lowered), flow, self._kept)
+        return self._best([pairs, flow.pairs] if is_full(pairs) else [flow.pairs])
+
+    def _best(self, candidates: list[Ints]) -> Shortfall:
+        def rank(found: Shortfall) -> tuple[Cost, int, int]:
+            kept, scores = contains(self._kept, found.pairs), self._venue.scores.of(found.pairs)
+            return found.cost, -int(kept.sum()), -int(scores.sum())
+
+        return min((Shortfall(self._venue, pairs) for pairs in candidates), key=rank)
+
+    def _improved(self, found: Shortfall, papers: Ints, pairs: Ints) -> tuple[Shortfall, list[int]]:
+        """The best new panels for these papers among their `pairs`, and the aims that are proven."""
+        from cobra_matcher.assignment.relaxation.exact import ShortfallModel  # and so does CP-SAT
+
+        venue = self._venue
+        others = found.pairs[~contains(papers, venue.split(found.pairs)[0])]
+        if venue.rules.no_mutual:
+            pairs = pairs[~contains(venue.returning(others), pairs)]
+        busy = venue.loads(others)
+        loads = venue.open_minimums - busy, venue.open_maximums - busy
+        model = ShortfallModel(venue, papers, pairs, loads, self._sizes)
+        gains = [contains(self._kept, pairs).astype(np.int64), venue.scores.of(pairs)]
+        aims = [*model.aims.values(), *(model.loss(own) for own in gains if own.any())]
+        panels, proven = model.minimise(aims, found.pairs)
+        candidates = [found.pairs, union(others, panels[contains(papers, venue.split(panels)[0])])]
+        return self._best(candidates), proven
+
+    def _neighbourhood(self, found: Shortfall) -> tuple[Ints, Ints] | None:
+        """The papers that fall short, and some that hold their favourites, with a few pairs each."""
+        venue, width = self._venue, columns_per_paper(self._venue)
+        room = GIVING_WAY.exact_pairs // (2 * width) - len(found.papers)
+        if room < 0:
+            return None
+        owners, holders = venue.split(found.pairs)
+
+        def offers(papers: Ints) -> Ints:
+            spare = venue.loads(found.pairs) < venue.open_maximums
+            pools = venue.open_maximums > 0, spare
+            best = (self._plain.best(papers, width, pool).reviewers for pool in pools)
+            held = found.pairs[contains(papers, owners)]
+            return union(held, *(self._plain.keys(papers, reviewers) for reviewers in best))
+
+        wanted = tally(venue.split(offers(found.papers))[1], len(venue.reviewers))
+        rivalry = tally(owners, len(venue.papers), wanted[holders])
+        rivalry[found.papers] = 0
+        rivals = np.argsort(-rivalry, kind="stable")[: min(room, np.count_nonzero(rivalry))]
+        papers = union(found.papers, rivals)
+        return papers, offers(papers)
+
+    def _group_bound(self, without: Ints) -> int:
+        """How many papers but these must break a rule, as one group or all others are too few."""
+        venue, bounds, least = self._venue, self._venue.panel_bounds, 0
+        if not self._bends:
+            return 0
+        sizes = self._sizes * ~mask_of(without, len(venue.papers))
+        members, groups = bounds.groups_of.of(ints(np.arange(len(venue.reviewers))))
+        outside = venue.open_maximums.sum() - tally(groups, bounds.size, venue.open_maximums[members])
+        for group in where((bounds.least > 0) | (outside < sizes.sum())):
+            cells, inside = self._plain.papers * bounds.size + group, bounds.members(group)
+            for needs, among in (
+                (np.minimum(bounds.open_least(cells), sizes), inside),
+                (np.maximum(sizes - bounds.open_most(cells), 0), ~inside),
+            ):
+                if needs.any():
+                    width = columns_per_paper(venue)
+                    cut = meet_demands(self._plain, needs, self._flow.listed, width, among)[1]
+                    deficit = int(needs.sum() - cut.chosen.sum())
+                    least = max(least, -(-deficit // int(needs.max())))
+        return least
+
+    def _thin_bound(self, found: Shortfall, aim: str) -> int:
+        """The least of an aim, from the papers that fall short and have few usable reviewers."""
+        from cobra_matcher.assignment.relaxation.exact import ShortfallModel
+
+        venue = self._venue
+        thin = found.papers[self._plain.head.reviewers[found.papers, -1] == NOBODY]
+        pairs = self._every_pair(thin, GIVING_WAY.exact_pairs)
+        if pairs is None or not len(thin):
+            return 0
+        loads = np.zeros_like(venue.open_maximums), venue.open_maximums
+        model = ShortfallModel(venue, thin, pairs, loads, self._sizes)
+        return sum(model.minimise([model.aims[aim]], found.pairs)[1]) + self._group_bound(thin)
+
+    def _every_pair(self, papers: Ints, most: int) -> Ints | None:
+        from cobra_matcher.assignment.side_constraints.infeasibility import every_pair
+
+        return every_pair(self._plain, papers, most)
+
+
+def _within_rules(venue: Venue, pairs: Ints) -> Ints:
+    """These pairs, less one on each paper that breaks a rule, until none does."""
+    bounds = venue.panel_bounds
+    while True:
+        lowered = Shortfall(venue, pairs).relaxed_demands
+        cells, members, mutual = broken_rules(lowered, pairs)
+        if not len(cells) and not len(mutual):
+            return pairs
+        blamed = [mutual[:1]]
+        overfull = members - bounds.forced_in(cells) > bounds.open_most(cells)
+        papers, first = np.unique(cells // max(bounds.size, 1), return_index=True)
+        panels = venue.by_paper(pairs)
+        for paper, at in zip(papers.tolist(), first.tolist(), strict=True):
+            panel = panels[paper]
+            inside = (bounds.table[panel] == cells[at] % bounds.size).any(axis=1)
+            suspects = venue.keys(ints(paper), panel[inside == overfull[at]])
+            blamed.append(suspects[[venue.scores.of(suspects).argmin()]])
+        if len(mutual):
+            blamed.append(mutual[mutual_pairs(venue, mutual)[0]])
+        pairs = pairs[~contains(union(*blamed), pairs)]
