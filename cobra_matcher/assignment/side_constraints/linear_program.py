@@ -61,6 +61,7 @@ class Rows:
         self.most = np.concatenate([venue.open_demands, venue.open_maximums])
         self.cells = np.full_like(self.least, NO_CELL)
         self.entries = NO_ENTRIES
+        self._cliques: set[frozenset[int]] = set()
         self.loads = slice(len(venue.papers), sum(venue.shape))
         self._add_cells(self.bounds.required_cells(where(venue.open_demands > 0)))
 
@@ -114,6 +115,11 @@ class Rows:
         known = contains(self.listed, pairs)
         numbers, columns = numbers[known], self._order[np.searchsorted(self.listed, pairs[known])]
         overfull = np.bincount(numbers, shares[columns]) > 1 + TOLERANCE
+        members = Groups(numbers, columns, len(overfull))
+        for number in where(overfull).tolist():  # a row that gives way stays overfull
+            clique = frozenset(members[number].tolist())
+            overfull[number] = clique not in self._cliques
+            self._cliques.add(clique)
         ones = np.ones(overfull.sum(), dtype=np.int64)
         rows, counted = self._append(0 * ones, ones, NO_CELL * ones), overfull[numbers]
         entries = Entries.of(rows[(np.cumsum(overfull) - 1)[numbers[counted]]], columns[counted])
