@@ -3,7 +3,17 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import changes, expertise, lottery, quality, rules, scale, solver_class, tight
+from benchmarks import (
+    changes,
+    expertise,
+    lottery,
+    quality,
+    relax,
+    rules,
+    scale,
+    solver_class,
+    tight,
+)
 
 _PARTS = {
     "quality": quality.whole_venues,
@@ -12,6 +22,7 @@ _PARTS = {
     "dense": solver_class.dense,
     "tight": tight.tight,
     "rules": rules.rules,
+    "relax": relax.relax,
     "changes": changes.changes,
     "lottery": lottery.lottery,
     "scale": scale.file_to_file,

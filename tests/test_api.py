@@ -12,7 +12,7 @@ SOLVER = (
 )
 TERMS = (
     "conflicts drop min_papers attributes distinct at_least at_most attribute_constraints "
-    "no_mutual probability_limits caveats"
+    "no_mutual probability_limits relax caveats"
 )
 ARGUMENTS = {
     "match": "venue solver * seed time_limit num_alternates keep max_changes max_loss progress",

@@ -110,7 +110,9 @@ def _keep_most(rankings: Rankings, kept: Ints, start: Ints) -> FlowOptimum:
     )
 
 
-def _within_rules(rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None) -> Flow:
+def _within_rules(
+    rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None
+) -> Flow:
     """Search under the rules, from the flow that ignores them."""
     # HiGHS and CP-SAT are slow to import.
     from cobra_matcher.assignment.side_constraints.search import ConstrainedSearch

@@ -161,4 +161,6 @@ def _bears_mark(path: Path) -> bool:
         return b"<p>Made by cobra-matcher" in content
     if path.name in _KEYS:
         return _KEYS[path.name] <= stored_object(path).keys()
-    return path.name in _HEADERS and content.splitlines()[0] == ",".join(_HEADERS[path.name]).encode()
+    return (
+        path.name in _HEADERS and content.splitlines()[0] == ",".join(_HEADERS[path.name]).encode()
+    )

@@ -33,7 +33,9 @@ class Shortfall:
         self.missing = np.maximum(venue.open_demands - venue.panel_sizes(pairs), 0) * relaxed
         self.idle = np.maximum(venue.open_minimums - venue.loads(pairs), 0) * relaxed
         minimums = np.where(self.idle, venue.binding_minimums - self.idle, venue.minimums)
-        self.relaxed_demands = replace(venue, demands=venue.demands - self.missing, minimums=minimums)
+        self.relaxed_demands = replace(
+            venue, demands=venue.demands - self.missing, minimums=minimums
+        )
         self.cells = self.members = self.mutual = ints()  # the broken cells, and their members
         if "rules" in venue.relax:
             self.cells, self.members, self.mutual = broken_rules(self.relaxed_demands, pairs)
@@ -54,7 +56,10 @@ class Shortfall:
         """How much gives way."""
         bounds = self.relaxed_demands.panel_bounds
         chosen = self.members - bounds.forced_in(self.cells)
-        too_few, too_many = bounds.open_least(self.cells) - chosen, chosen - bounds.open_most(self.cells)
+        too_few, too_many = (
+            bounds.open_least(self.cells) - chosen,
+            chosen - bounds.open_most(self.cells),
+        )
         sums = (exact_sum(part**power) for part in (self.missing, self.idle) for power in (1, 2))
         excess = int(np.maximum(too_few, too_many).sum()) + len(self.mutual)
         return Cost._make([*sums, len(self.breaking), excess])
@@ -67,7 +72,7 @@ class Shortfall:
 
 
 def broken_rules(venue: Venue, pairs: Ints) -> tuple[Ints, Ints, Ints]:
-    """The cells that these chosen pairs break, the members of each, and the pairs that are mutual."""
+    """The cells that these chosen pairs break, the members of each, and the mutual pairs."""
     whole = union(pairs, venue.forced)
     cells, members = venue.panel_bounds.broken(whole, where(venue.demands > 0))
     mutual = union(whole[venue.mutual_links(whole)[0]]) if venue.rules.no_mutual else ints()

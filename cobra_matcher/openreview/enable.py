@@ -20,6 +20,8 @@ from cobra_matcher.openreview.records.rules import (
     DISTINCT,
     INSTITUTION,
     NO_MUTUAL,
+    RELAX,
+    RELAX_CHOICES,
 )
 from cobra_matcher.solvers.table import OURS
 
@@ -39,6 +41,11 @@ _RULE_FIELDS: dict[str, tuple[str, dict[str, Any]]] = {
         f"What no two reviewers of a paper may share, separated by commas: {INSTITUTION}, which "
         f"is read from their profiles, or an invitation of labelled edges. {_ONLY_OURS}",
         {"type": "string", "regex": ".*"},
+    ),
+    RELAX: (
+        "What may give way, as little as it can, if no valid assignment exists: the demands and "
+        f"minimum loads, the rules, or both. Only {' and '.join(OURS)} read this.",
+        {"type": "string", "enum": list(RELAX_CHOICES), "input": "radio"},
     ),
 }
 

@@ -18,6 +18,7 @@ _FIELDS = {
     "probability_limits": "randomized_probability_limits",
     "no_mutual": "cobra_no_mutual",
     "distinct": "cobra_distinct",
+    "relax": "cobra_relax",
     "at_least": "constraints_specification",
     "at_most": "constraints_specification",
     "attribute_constraints": "constraints_specification",

@@ -156,4 +156,5 @@ class _BeyondTheEncoder:
         warnings = [*venue.warnings, *self._warnings]
         own = make_rules(options, form.distinct, venue.reviewers, warnings)
         rules = replace(own, panel=(*own.panel, *venue.rules.panel))
+        venue = replace(venue, relax=frozenset(form.relax))
         return replace(venue, rules=rules, attributes=form.distinct, warnings=tuple(warnings))

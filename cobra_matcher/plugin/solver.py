@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.plugin.encoding import AuthorsByPaper, encoded_venue
 from cobra_matcher.plugin.form import errors_for_the_form, for_the_form, to_check_text
 from cobra_matcher.plugin.second_matching import Task
+from cobra_matcher.report.notes import fixed_caveat
+from cobra_matcher.report.relaxing import RELAX
 from cobra_matcher.report.wording import one_line
 from cobra_matcher.tasks.match import match, match_with_reserves
 from cobra_matcher.venues import bent_rule_warnings
@@ -93,22 +96,29 @@ class CoBRASolver:
 
     def _match(self) -> tuple[Matching, Callable[[int], Ints]]:
         venue = self.task.venue
-        matching, reserves = match_with_reserves(
-            replace(venue, warnings=(*venue.warnings, *bent_rule_warnings(venue))),
-            self.name,
+        venue = replace(venue, warnings=(*venue.warnings, *bent_rule_warnings(venue)))
+        run = partial(
+            match_with_reserves,
+            solver=self.name,
             seed=self._seed,
             time_limit=self._time_limit,
-            keep=self.task.keep,
             progress=self._logger.debug,
         )
-        if any(change.change == "removed" for change in matching.changes or ()):
-            match(self.task.fixed, "TPMS", time_limit=0)  # raises, naming the bottleneck
-            text = (
-                "No assignment was found that keeps every deployed pair. Raise the loads that are "
-                "left, add reviewers, or relax a rule or the probability limit."
+        matching, reserves = run(venue, keep=self.task.keep)
+        if not any(change.change == "removed" for change in matching.changes or ()):
+            return matching, reserves
+        if venue.relax:  # deployed pairs never give way, and a lottery keeps its draw
+            limits = replace(venue.limits, lots=matching.lots)
+            caveats = (fixed_caveat(["relaxed"]),)
+            return run(
+                replace(venue, forced=self.task.fixed.forced, limits=limits, caveats=caveats)
             )
-            raise NoSolutionError(Message("deployed_pairs_cannot_stay", text))
-        return matching, reserves
+        match(self.task.fixed, "TPMS", time_limit=0)  # raises, naming the bottleneck
+        text = (
+            "No assignment was found that keeps every deployed pair. Raise the loads that are "
+            "left or the probability limit, add reviewers, or give "
+        )
+        raise NoSolutionError(Message("deployed_pairs_cannot_stay", text, RELAX, " demands."))
 
     def _solved(self, lack: str) -> Matching:
         if self.matching is None:

@@ -5,7 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from cobra_matcher.model.messages import Message
-from cobra_matcher.model.results import Audit, Breach, Coalition, Matching, Recruit, Relaxed, ShortPaper
+from cobra_matcher.model.results import (
+    Audit,
+    Breach,
+    Coalition,
+    Matching,
+    Recruit,
+    Relaxed,
+    ShortPaper,
+)
 from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.excerpts import Subject

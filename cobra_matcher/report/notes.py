@@ -74,6 +74,7 @@ _WHY_FIXED = {
     "conflict": "some have a conflict",
     "zero_score": "some have a score of 0",
     "rule": "some break a rule",
+    "relaxed": "demands or rules had to give way around them",
 }
 _WHY_UNJUDGED = {
     "deployed": "These papers already have deployed pairs.",

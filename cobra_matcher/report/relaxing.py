@@ -43,7 +43,9 @@ def what_gave_way(relaxed: Relaxed) -> str:
     if relaxed.missing_reviews:
         short = sum(paper.missing > 0 for paper in relaxed.papers)
         lack = f"{count(short, 'paper')} lack{'s' * (short == 1)}"
-        sentences += [f"{lack} {count(relaxed.missing_reviews, 'review')}{' in all' * (short > 1)}."]
+        sentences += [
+            f"{lack} {count(relaxed.missing_reviews, 'review')}{' in all' * (short > 1)}."
+        ]
         sentences += [fewest(relaxed.fewest_missing_proven)]
     if breaking := relaxed.papers_breaking_rules:
         sentences += [f"{count(breaking, 'paper')} break{'s' * (breaking == 1)} a rule."]
@@ -68,8 +70,8 @@ def needless_caveat(least: Cost) -> Message:
     """That an audited assignment gives way more than a match would."""
     return Message(
         "gives_way_needlessly",
-        "The assignment gives way more than it must. It is judged by the nearest one that does not, "
-        f"which has {count(least.missing, 'missing review')}, spread as evenly as they can be, and "
+        "The assignment gives way more than it must. It is judged by the nearest one that does "
+        f"not, which has {count(least.missing, 'missing review')}, spread evenly, and "
         f"{count(least.breaking, 'paper')} against a rule.",
     )
 

@@ -43,10 +43,14 @@ def closing_the_gap(
     for seat, papers in sorted(wanting.items(), key=lambda item: -len(item[0])):
         among = np.logical_and.reduce([willing, *map(bounds.members, seat)])
         kind = tuple(bounds.labels[group] for group in seat)
-        for paper, people, scores in zip(papers, *rankings.best(ints(papers), _CANDIDATES, among), strict=True):
+        for paper, people, scores in zip(
+            papers, *rankings.best(ints(papers), _CANDIDATES, among), strict=True
+        ):
             fitting = (
                 person
-                for person in people[(scores > 0) & (loads[people] <= venue.maximums[people])].tolist()
+                for person in people[
+                    (scores > 0) & (loads[people] <= venue.maximums[people])
+                ].tolist()
                 if paper * len(loads) + person not in held and counts.allows(paper, NOBODY, person)
             )
             if (person := next(fitting, None)) is None:

@@ -79,7 +79,7 @@ def relaxed_for_audit(job: Job, pairs: Ints) -> tuple[Job, Least | None]:
 
 
 def with_shortfall(audit: Audit, job: Job, least: Least, pairs: Ints) -> Audit:
-    """The audit of these pairs in a relaxed job, with what gave way and what would close the gap."""
+    """The audit of these pairs in a relaxed job, with what gave way and how to close the gap."""
     venue = least.found.venue
     short = Shortfall(venue, _chosen(venue, pairs))
     if short.cost > least.found.cost:
@@ -148,7 +148,7 @@ def _least(job: Job, kept: Ints | None, reference: Least | None = None) -> Least
 
 
 def _draw(job: Job, short: Shortfall) -> Draw:
-    """The one draw, for the most demanding venue that has a lottery. No try before it uses chance."""
+    """The one draw, for the most demanding venue that has a lottery. A failed try uses no chance."""
     venue = job.venue
     lots = venue.limits.lots
     if lots and (again := draw_as_before(job.rankings, job.kept, lots, job.patience)):
@@ -183,7 +183,9 @@ def _undrawable(rankings: Rankings) -> int:
     return fullest_fractional(rankings, Caps(rankings.venue.limits, ints()))[1]
 
 
-def _job_for(job: Job, short: Shortfall, listed: Ints | None = None, *, is_valid: bool = True) -> Job:
+def _job_for(
+    job: Job, short: Shortfall, listed: Ints | None = None, *, is_valid: bool = True
+) -> Job:
     """The job of the relaxed venue. Without rules, the `listed` pairs save it time."""
     venue = short.relaxed_venue()
     job.clock.restart()  # the limit is for the search for stability

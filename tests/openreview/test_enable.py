@@ -24,7 +24,12 @@ def test_adds_our_names_and_keeps_the_rest(server, online):
     assert result.status == 0
     added = {name: field for name, field in fields(server).items() if name not in expected}
     assert fields(server) == expected | added
-    assert list(added) == ["constraints_specification", "cobra_no_mutual", "cobra_distinct"]
+    assert list(added) == [
+        "constraints_specification",
+        "cobra_no_mutual",
+        "cobra_distinct",
+        "cobra_relax",
+    ]
     assert all(field["value"]["param"]["optional"] for field in added.values())
     assert "resets this list" in result.out
     assert "must have the cobra-matcher plugin" in result.out
@@ -59,7 +64,7 @@ def test_a_field_that_the_form_has_is_left_alone(server, online):
     fill(server)
     fields(server)["solver"]["value"]["param"]["enum"] = WITH_OURS
     fields(server)["constraints_specification"] = {"order": 8}
-    assert "cobra_no_mutual, cobra_distinct." in online("enable").out
+    assert "cobra_no_mutual, cobra_distinct, cobra_relax." in online("enable").out
     assert fields(server)["constraints_specification"] == {"order": 8}
     assert fields(server)["solver"]["value"]["param"]["enum"] == WITH_OURS
 

@@ -217,6 +217,18 @@ def test_no_mutual_pairs(stack, server):
     assert "no mutual pairs" in message
 
 
+def test_demands_give_way_only_on_request(stack, server):
+    made.fill(server)
+    made.submit(server, "paperE", ["~Author_X1"])
+    status, message, _ = run(stack, server, "CoBRAPlus")
+    assert status == "No Solution"
+    assert "cobra_relax demands" in message
+    status, message, assignment = run(stack, server, "CoBRAPlus", cobra_relax="demands")
+    assert status == "Complete", message
+    assert sorted(assignment.values()) == made.REVIEWERS
+    assert "1 paper lacks 1 review" in message
+
+
 def test_a_worker_with_no_seed_draws_anew_and_tells_only_its_log(tmp_path):
     stack, server = Stack(tmp_path), FakeOpenReview()
     try:

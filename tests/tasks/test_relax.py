@@ -50,7 +50,9 @@ def excess(case, paper, panel):
         total += max(0, len(holders & panel) - max(number, len(holders & fixed)))
     for number, *group in case.at_least:
         holders = case.holders(*group)
-        total += max(0, min(number, len(holders & fixed) + len(panel - fixed)) - len(holders & panel))
+        total += max(
+            0, min(number, len(holders & fixed) + len(panel - fixed)) - len(holders & panel)
+        )
     return total
 
 
@@ -155,7 +157,7 @@ def test_the_least_gives_way_and_then_most_is_kept_and_then_the_total_is_best(se
         assert found is None
         return
     assert (found.missing_reviews, found.papers_breaking_rules) == (reached[0], reached[4])
-    assert found.fewest_missing_proven and found.fewest_breaking_proven
+    assert (found.fewest_missing_proven, found.fewest_breaking_proven) == (True, True)
     assert sum(row.missing for row in found.papers) == reached[0]
     if not contradicts_itself(case):
         check_advice(case, found)
@@ -184,7 +186,10 @@ def test_without_the_exact_model_fewest_is_said_only_where_it_is_true(seed, monk
 def test_an_audit_accepts_every_least_assignment_and_no_other(seed):
     case, relax = scarce_case(2000 + seed, rules=seed % 4 > 0), MODES[seed % 3]
     options = [option for option in allowed(case, relax) if pairs_of(option[1])]
-    least, chance = min((costs for costs, _ in allowed(case, relax)), default=None), random.Random(seed)
+    least, chance = (
+        min((costs for costs, _ in allowed(case, relax)), default=None),
+        random.Random(seed),
+    )
     for is_least in (True, False):
         some = [one for costs, one in options if (costs == least) == is_least]
         for one in chance.sample(some, min(len(some), 2)):
@@ -217,17 +222,19 @@ def test_a_refusal_names_what_would_help_with_or_without_a_lottery(seed):
     try:
         plain = match(venue, seed=seed, time_limit=0)
     except (NoSolutionError, GaveUpError) as error:
-        assert f"--relax {error.fields['relax'][0]} for" in str(error)
-        for relax in (error.fields["relax"], BOTH):
-            venue = replace(venue, relax=frozenset(relax))
-            found = match(venue, seed=seed, time_limit=0)
-            assert (cost(case, panels(found)), panels(found)) in allowed(case, relax)
-            if pairs_of(found.assignment):
-                assert not audit(venue, found.assignment, time_limit=0).breaches
+        refusal = error
     else:
         same = match(replace(venue, relax=frozenset(BOTH)), seed=seed, time_limit=0)
         assert same.to_dict() | {"seconds": 0} == plain.to_dict() | {"seconds": 0}
         assert (same.assignment, same.alternates) == (plain.assignment, plain.alternates)
+        return
+    assert f"--relax {refusal.fields['relax'][0]} for" in str(refusal)
+    for relax in (refusal.fields["relax"], BOTH):
+        venue = replace(venue, relax=frozenset(relax))
+        found = match(venue, seed=seed, time_limit=0)
+        assert (cost(case, panels(found)), panels(found)) in allowed(case, relax)
+        if pairs_of(found.assignment):
+            assert not audit(venue, found.assignment, time_limit=0).breaches
 
 
 def test_a_lottery_keeps_its_limits_whatever_gives_way():

@@ -29,8 +29,8 @@ from cobra_matcher.model.errors import CobraError, GaveUpError, NoSolutionError
 from cobra_matcher.model.limits import LIMITS, Limits, Lots
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rankings import Rankings
-from cobra_matcher.model.venue import Venue
 from cobra_matcher.model.rules import Rules
+from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
 
 _ROUNDING, _LOTS = 1, 2

@@ -20,7 +20,17 @@ from cobra_matcher.assignment.side_constraints.linear_program import (
 )
 from cobra_matcher.assignment.side_constraints.parameters import DIVE, GIVING_WAY
 from cobra_matcher.assignment.side_constraints.search import rule_columns
-from cobra_matcher.model.arrays import Bools, Floats, Ints, contains, ints, mask_of, spans, union, where
+from cobra_matcher.model.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    contains,
+    ints,
+    mask_of,
+    spans,
+    union,
+    where,
+)
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.highs import NO_ENTRIES, Entries
@@ -139,7 +149,9 @@ class _ElasticProgram(LinearProgram):
             return entries.plus(Entries(everyone, everyone, venue.open_demands[everyone]))
         # A cell with both bounds is waived from below only, as one column has one sign in a row.
         cells, papers = cells[~lower], papers[~lower]
-        entries = entries.plus(Entries(cells, papers, rows.most[cells] - venue.open_demands[papers]))
+        entries = entries.plus(
+            Entries(cells, papers, rows.most[cells] - venue.open_demands[papers])
+        )
         # Mutual pairs need the waivers of both their papers.
         inside = rows.entries.rows >= max(first, rows.loads.stop)
         inside[inside] = rows.cells[rows.entries.rows[inside]] == NO_CELL
@@ -175,4 +187,4 @@ class _ElasticProgram(LinearProgram):
 
 def _level_costs(levels: Ints, *, whole: bool = False) -> Floats:
     """The cost of lacking the review at each of these levels, or all the reviews up to it."""
-    return levels * (levels + 7) / 2 if whole else levels + 3.0
+    return np.asarray(levels * (levels + 7) / 2 if whole else levels + 3, dtype=float)

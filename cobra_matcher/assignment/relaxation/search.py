@@ -68,7 +68,7 @@ class _UnderRules:
         papers = where(self._venue.open_demands > 0)
         found = self._rounded()
         missing, breaking = self._rule_free.cost.missing, self._group_bound(ints())
-        ideal = Cost(*self._rule_free.cost[:_BREAKING], breaking, breaking)
+        ideal = self._rule_free.cost._replace(breaking=breaking, excess=breaking)
         most = GIVING_WAY.always_exact_pairs if found.cost == ideal else GIVING_WAY.exact_pairs
         if (every := self._every_pair(papers, most)) is not None:
             found, proven = self._improved(found, papers, every)
@@ -110,7 +110,7 @@ class _UnderRules:
         return min((Shortfall(self._venue, pairs) for pairs in candidates), key=rank)
 
     def _improved(self, found: Shortfall, papers: Ints, pairs: Ints) -> tuple[Shortfall, list[int]]:
-        """The best new panels for these papers among their `pairs`, and the aims that are proven."""
+        """The best panels for these papers among their `pairs`, and the aims that are proven."""
         from cobra_matcher.assignment.relaxation.exact import ShortfallModel  # and so does CP-SAT
 
         venue = self._venue
@@ -127,7 +127,7 @@ class _UnderRules:
         return self._best(candidates), proven
 
     def _neighbourhood(self, found: Shortfall) -> tuple[Ints, Ints] | None:
-        """The papers that fall short, and some that hold their favourites, with a few pairs each."""
+        """The papers that fall short and some that hold their favourites, with a few pairs."""
         venue, width = self._venue, columns_per_paper(self._venue)
         room = GIVING_WAY.exact_pairs // (2 * width) - len(found.papers)
         if room < 0:
@@ -155,7 +155,9 @@ class _UnderRules:
             return 0
         sizes = self._sizes * ~mask_of(without, len(venue.papers))
         members, groups = bounds.groups_of.of(ints(np.arange(len(venue.reviewers))))
-        outside = venue.open_maximums.sum() - tally(groups, bounds.size, venue.open_maximums[members])
+        outside = venue.open_maximums.sum() - tally(
+            groups, bounds.size, venue.open_maximums[members]
+        )
         for group in where((bounds.least > 0) | (outside < sizes.sum())):
             cells, inside = self._plain.papers * bounds.size + group, bounds.members(group)
             for needs, among in (

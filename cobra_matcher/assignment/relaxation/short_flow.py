@@ -49,7 +49,10 @@ def short_flow(rankings: Rankings, kept: Ints) -> ShortFlow:
         # Beyond this, a count only adds levels.
         demands = np.minimum(quotas.demands, 2 * len(venue.reviewers) + 1)
         minimums = np.minimum(quotas.minimums, 2 * len(venue.papers) + 1)
-        listed, width = union(initial_columns(rankings, papers, able), kept), columns_per_paper(venue)
+        listed, width = (
+            union(initial_columns(rankings, papers, able), kept),
+            columns_per_paper(venue),
+        )
         meet = partial(meet_demands, rankings, width=width)
         listed, missing, most_missing = _levels(meet, demands, listed)
         listed, idle, _ = _levels(partial(meet_minimums, rankings, width=width), minimums, listed)

@@ -38,7 +38,9 @@ class ConstrainedSearch:
     found none.
     """
 
-    def __init__(self, rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None) -> None:
+    def __init__(
+        self, rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None
+    ) -> None:
         check_groups(rankings.venue)
         self._clock = clock
         self._rankings, self._venue, self._kept = rankings, rankings.venue, kept

@@ -119,6 +119,8 @@ def _rule_settings(venue: DownloadedVenue, rules: FormRules) -> dict[str, Any]:
         settings["distinct"] = list(rules.distinct)
     if rules.no_mutual:
         settings["no_mutual"] = True
+    if rules.relax:
+        settings["relax"] = list(rules.relax)
     if (limit := venue.configuration.probability_limit()) < 1:
         if venue.configuration.heeds_limit:
             settings["probability_limits"] = limit

@@ -30,7 +30,7 @@ from cobra_matcher.openreview.records.configuration import (
     titled,
 )
 from cobra_matcher.openreview.records.edges import shown, sizes
-from cobra_matcher.openreview.records.rules import CONSTRAINTS, DISTINCT, NO_MUTUAL
+from cobra_matcher.openreview.records.rules import CONSTRAINTS, DISTINCT, NO_MUTUAL, RELAX
 from cobra_matcher.transport import awaited
 
 Outcome = Literal["posted", "dry run", "already there", "nothing to add"]
@@ -98,7 +98,7 @@ class ConfigurationNote:
     def content(self, settings: Configuration, counts: dict[str, int]) -> dict[str, Any]:
         """The fields of a new note: these settings, as far as the form takes them."""
         content = self._for_the_form({"min_papers": "0", **settings.content})
-        rules = (CONSTRAINTS, DISTINCT, NO_MUTUAL)
+        rules = (CONSTRAINTS, DISTINCT, NO_MUTUAL, RELAX)
         if lost := [name for name in rules if name in settings.content.keys() - content.keys()]:
             self.warnings.append(
                 f"The form no longer has {some(lost)}, so a pull of this configuration will lack "

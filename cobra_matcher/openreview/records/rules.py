@@ -13,6 +13,7 @@ from cobra_matcher.openreview.records.edges import Edges, number
 from cobra_matcher.openreview.records.people import GroupRoster
 
 CONSTRAINTS, NO_MUTUAL, DISTINCT = "constraints_specification", "cobra_no_mutual", "cobra_distinct"
+RELAX, RELAX_CHOICES = "cobra_relax", ("nothing", "demands", "rules", "demands rules")
 INSTITUTION = "institution"  # the one attribute that comes from profiles, and not from edges
 
 Values = dict[str, list[str]]  # of one attribute, by member; one who has none is left out
@@ -20,10 +21,11 @@ Values = dict[str, list[str]]  # of one attribute, by member; one who has none i
 
 @dataclass(frozen=True)
 class FormRules:
-    """What our own two fields of the form ask for."""
+    """What our own fields of the form ask for."""
 
     no_mutual: bool
     distinct: dict[str, Values]  # by attribute
+    relax: tuple[str, ...] = ()
 
 
 class RuleReader:
@@ -34,7 +36,7 @@ class RuleReader:
         self.warnings: list[str] = []
 
     def form_rules(self) -> FormRules:
-        """No mutual pairs, and the attributes that must be distinct."""
+        """No mutual pairs, the attributes that must be distinct, and what may give way."""
         distinct = {}
         for entry in _distinct_entries(self._configuration.content):
             from_profiles = entry.casefold() == INSTITUTION
@@ -51,7 +53,8 @@ class RuleReader:
                         attribute=entry,
                     )
                 )
-        return FormRules(_no_mutual(self._configuration.content), distinct)
+        content = self._configuration.content
+        return FormRules(_no_mutual(content), distinct, _relax(content))
 
     def institutions(self) -> Values:
         """Where the members work now, by their profiles."""
@@ -150,6 +153,14 @@ def _no_mutual(content: Mapping[str, Any]) -> bool:
             )
         )
     return answer.strip().casefold() == "yes"
+
+
+def _relax(content: Mapping[str, Any]) -> tuple[str, ...]:
+    answer = str(content.get(RELAX) or "nothing").strip().casefold()
+    if answer not in RELAX_CHOICES:
+        text = f"The configuration's {RELAX} is {answer!r}. Make it one of {some(RELAX_CHOICES)}."
+        raise InputError(Message("bad_relax", text))
+    return tuple(word for word in answer.split() if word != "nothing")
 
 
 def _distinct_entries(content: Mapping[str, Any]) -> list[str]:
