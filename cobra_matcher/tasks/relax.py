@@ -189,7 +189,9 @@ def _job_for(
     """The job of the relaxed venue. Without rules, the `listed` pairs save it time."""
     venue = short.relaxed_venue()
     job.clock.restart()  # the limit is for the search for stability
-    start = _chosen(venue, short.pairs) if listed is None or venue.rules else listed
+    start = _chosen(venue, short.pairs)
+    if listed is not None and not venue.rules:
+        start = listed[venue.open_demands[venue.split(listed)[0]] > 0]
     return Job(
         venue,
         job.rankings.seed,

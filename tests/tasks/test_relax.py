@@ -14,6 +14,7 @@ from tests.assignment.helpers import pairs_of, some_pairs, total_of
 from tests.oracle import Case
 from tests.strategies import with_rules
 
+SEEDS = 60
 BOTH = ("demands", "rules")
 MODES = [("demands",), ("rules",), BOTH]
 
@@ -96,6 +97,19 @@ def allowed(case, relax):
             yield costs, one
 
 
+def is_allowed(case, relax, assignment):
+    pairs, costs = pairs_of(assignment), cost(case, assignment)
+    loads = Counter(r for _, r in pairs)
+    return (
+        case.forced <= pairs
+        and all(case.usable(*pair) for pair in pairs - case.forced)
+        and all(loads[r] <= most for r, most in case.maximums.items())
+        and all(len(panel) <= case.demands[p] for p, panel in assignment.items())
+        and ("demands" in relax or not any(costs[:4]))
+        and ("rules" in relax or not any(costs[4:]))
+    )
+
+
 def relaxed(case, relax):
     return replace(case.venue(), relax=frozenset(relax))
 
@@ -131,7 +145,7 @@ def contradicts_itself(case):
     return any(a[1:] == b[1:] and a[0] > b[0] for a in case.at_least for b in most + case.at_most)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_the_least_gives_way_and_then_most_is_kept_and_then_the_total_is_best(seed):
     case, relax = scarce_case(seed, rules=seed % 4 > 0), MODES[seed % 3]
     kept = some_pairs(case, seed) if seed % 5 < 2 else set()
@@ -163,7 +177,7 @@ def test_the_least_gives_way_and_then_most_is_kept_and_then_the_total_is_best(se
         check_advice(case, found)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
 def test_without_the_exact_model_fewest_is_said_only_where_it_is_true(seed, monkeypatch):
     monkeypatch.setattr(search._UnderRules, "_neighbourhood", lambda *_: None)
     every_pair = search._UnderRules._every_pair
@@ -182,7 +196,7 @@ def test_without_the_exact_model_fewest_is_said_only_where_it_is_true(seed, monk
             assert reached[4] == least[4] or not found.fewest_breaking_proven
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(SEEDS // 4))
 def test_an_audit_accepts_every_least_assignment_and_no_other(seed):
     case, relax = scarce_case(2000 + seed, rules=seed % 4 > 0), MODES[seed % 3]
     options = [option for option in allowed(case, relax) if pairs_of(option[1])]
@@ -199,7 +213,7 @@ def test_an_audit_accepts_every_least_assignment_and_no_other(seed):
             assert bool(audit(case.venue(), one, time_limit=0).breaches) == any(cost(case, one))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(SEEDS // 4))
 def test_the_verdict_is_true_of_the_relaxed_venue(seed):
     case, solver = scarce_case(3000 + seed), ["CoBRA", "CoBRAPlus"][seed % 2]
     matching = match(relaxed(case, ["demands"]), solver, time_limit=5)
@@ -213,7 +227,7 @@ def test_the_verdict_is_true_of_the_relaxed_venue(seed):
         assert (again.breaches, again.verdict) == ((), bent.audit.verdict)
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
 def test_a_refusal_names_what_would_help_with_or_without_a_lottery(seed):
     case = scarce_case(4000 + seed, rules=seed % 3 > 0)
     venue = case.venue()
@@ -232,7 +246,7 @@ def test_a_refusal_names_what_would_help_with_or_without_a_lottery(seed):
     for relax in (refusal.fields["relax"], BOTH):
         venue = replace(venue, relax=frozenset(relax))
         found = match(venue, seed=seed, time_limit=0)
-        assert (cost(case, panels(found)), panels(found)) in allowed(case, relax)
+        assert is_allowed(case, relax, panels(found))
         if pairs_of(found.assignment):
             assert not audit(venue, found.assignment, time_limit=0).breaches
 

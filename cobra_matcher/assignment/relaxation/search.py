@@ -65,18 +65,24 @@ class _UnderRules:
 
     def run(self) -> Least:
         """Round the linear program, and call on CP-SAT for what is then not proven."""
-        papers = where(self._venue.open_demands > 0)
+        venue, flow = self._venue, self._flow
+        papers = where(venue.open_demands > 0)
+        if (every := self._every_pair(papers, GIVING_WAY.tiny_pairs)) is not None:
+            start = flow.pairs if self._bends else _within_rules(venue, flow.pairs)
+            found, proven = self._improved(Shortfall(venue, start), papers, every)
+            if len(proven) >= len(Cost._fields):
+                return Least(found, proven[0], proven[_BREAKING], is_exact=True)
         found = self._rounded()
         missing, breaking = self._rule_free.cost.missing, self._group_bound(ints())
         ideal = self._rule_free.cost._replace(breaking=breaking, excess=breaking)
-        most = GIVING_WAY.always_exact_pairs if found.cost == ideal else GIVING_WAY.exact_pairs
-        if (every := self._every_pair(papers, most)) is not None:
+        if found.cost == ideal:
+            return Least(found, missing, breaking, is_exact=True)
+        if (every := self._every_pair(papers, GIVING_WAY.exact_pairs)) is not None:
             found, proven = self._improved(found, papers, every)
             if len(proven) > _BREAKING:
-                is_exact = len(proven) >= len(ideal)
-                return Least(found, proven[0], proven[_BREAKING], is_exact)
+                return Least(found, proven[0], proven[_BREAKING], len(proven) >= len(ideal))
             missing = max([missing, *proven[:1]])
-        elif found.cost != ideal and (near := self._neighbourhood(found)):
+        elif near := self._neighbourhood(found):
             found = self._improved(found, *near)[0]
         if self._bends and found.cost.breaking > breaking:
             breaking = max(breaking, self._thin_bound(found, "breaking"))

@@ -62,7 +62,7 @@ class GivingWayParameters:
 
     step: int = 16  # the factor between the penalties of one aim and the next
     levels: int = 8  # of missing reviews, whose costs rise
-    always_exact_pairs: int = 400  # up to this size, CP-SAT also settles kept pairs and the total
+    tiny_pairs: int = 400  # up to this size, CP-SAT goes first
     exact_pairs: int = 4000  # the most that CP-SAT takes on
     effort: float = 0.5  # for each aim
 
