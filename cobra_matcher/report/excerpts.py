@@ -6,11 +6,11 @@ Only the rows that are shown are worked out, so a page stays small however large
 import heapq
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import zip_longest
-from typing import Any, TypeAlias
+from itertools import count
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from cobra_matcher.model.scores import SCALE, SparseScores
 from cobra_matcher.model.venue import Venue
 
 Assignment: TypeAlias = Mapping[str, Collection[str]]
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -171,11 +172,18 @@ def breach_counts(audit: Audit) -> list[tuple[str, int]]:
 
 
 def some_breaches(audit: Audit, most: int) -> list[Breach]:
-    """Breaches of each kind in turn, so that a common kind does not crowd out a rare one."""
-    kinds = list(BREACH_NAMES)
-    by_kind = ([b for b in audit.breaches if b.kind == kind][:most] for kind in kinds)
-    in_turn = [breach for turn in zip_longest(*by_kind) for breach in turn if breach]
-    return sorted(in_turn[:most], key=lambda breach: kinds.index(breach.kind))
+    """Some breaches of each kind, gravest first."""
+    gravity = {kind: at for at, kind in enumerate(BREACH_NAMES)}
+    breaches = sorted(audit.breaches, key=lambda breach: gravity[breach.kind])
+    return of_each_kind(breaches, lambda breach: breach.kind, most)
+
+
+def of_each_kind(items: Sequence[Item], kind: Callable[[Item], str], most: int) -> list[Item]:
+    """Some items, in their order. Kinds take turns, so that a common one crowds out no other."""
+    counters: defaultdict[str, Iterator[int]] = defaultdict(count)
+    turns = [next(counters[kind(item)]) for item in items]
+    chosen = heapq.nsmallest(most, range(len(items)), key=turns.__getitem__)
+    return [items[at] for at in sorted(chosen)]
 
 
 def settings(audit: Audit) -> list[tuple[str, str]]:

@@ -12,6 +12,7 @@ from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.results import Audit, Change, Claim, Entry, Lottery, Matching, Verdict
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.report.excerpts import of_each_kind
 from cobra_matcher.report.figures import (
     exact,
     least_gain,
@@ -178,18 +179,9 @@ def to_check_heading(entries: Sequence[str]) -> str:
 
 
 def to_check_lines(entries: Sequence[str], rest: str = "") -> list[str]:
-    """A short list, with one line for each entry. `rest` says where a longer one is whole.
-
-    The codes take turns, so that many entries of one code hide no other.
-    """
-    seen: Counter[str] = Counter()
-    turns = []
-    for entry in entries:
-        seen[_code(entry)] += 1
-        turns.append(seen[_code(entry)])
-    chosen = sorted(sorted(range(len(entries)), key=turns.__getitem__)[:_MOST_TO_CHECK])
-    lines = [_one_short_line(entries[at]) for at in chosen]
-    if hidden := len(entries) - len(chosen):
+    """A short list, with a line for each entry. `rest` says where a longer one is whole."""
+    lines = [_one_short_line(entry) for entry in of_each_kind(entries, _code, _MOST_TO_CHECK)]
+    if hidden := len(entries) - len(lines):
         lines.append(f"And {hidden:,} more{f': see to_check in {rest}' * bool(rest)}.")
     return lines
 

@@ -87,7 +87,7 @@ class ScoreCells:
     def _worded(self, values: Floats) -> Bools:
         if not self._words:
             return np.zeros(len(values), dtype=bool)
-        return np.isin(values, _WORD * np.arange(1, len(self._words) + 1))
+        return (values <= _WORD) & (values >= _WORD * len(self._words))
 
     def tables(self, table: Table, across: int | None = None) -> list[Table]:
         """The scores, and then the conflicts and authors that stood among them.

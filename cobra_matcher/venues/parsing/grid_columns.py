@@ -228,6 +228,8 @@ def find_form(sheet: Sheet, kind: Kind, context: Context) -> Grid | None:
     if is_data or not (stamps or any(h[-1:] == "]" for h in top)):
         return None
     questions = _questions(columns)
+    if questions and not columns.body:
+        raise sheet.error(sheet.top[row][0], "the form has no answers. Save it once it has some.")
     asked = {at for labels in questions.values() for at in labels}
     # Microsoft numbers each answer, before the times at which it was begun and sent.
     is_counted = stamps[:2] == [1, 2] and 0 not in columns.declared

@@ -6,7 +6,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -156,8 +156,11 @@ def _cells(sheet: Sheet, grid: Grid) -> Iterator[Block]:
     """The filled cells. Every id is among a block's texts, even one whose cells are all blank."""
     width, rows = len(sheet.top[grid.row][1]), islice(sheet.rows(), grid.row + 1, None)
     kept, across = list(grid.across), Column.of(grid.across.values())
-    while part := list(islice(rows, _ROWS_AT_ONCE)):
-        padded = [_padded(sheet, one, width) for one in part]
+    # A row with neither an id nor a cell of the grid may hold another column's total, or a fence.
+    whole = ((line, _padded(sheet, (line, cells), width)) for line, cells in rows)
+    real = (row for row in whole if any(row[1][at].strip() for at in chain([grid.down], kept)))
+    while part := list(islice(real, _ROWS_AT_ONCE)):
+        padded = [cells for _, cells in part]
         for row, at in ((row, at) for row in padded for at in grid.ticked):
             row[at] = "conflict" * is_set(row[at])
         cells = Column.of(cells[at] for cells in padded for at in kept)

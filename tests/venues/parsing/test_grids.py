@@ -101,6 +101,12 @@ def test_a_question_on_conflicts_may_list_the_grids_labels(tmp_path):
     assert plain(venue)["conflicts"] == [("1", ANN), ("2", ANN), ("3", BO)]
 
 
+def test_a_form_may_end_in_the_total_of_its_loads(tmp_path):
+    venue = read(tmp_path, google(NUMBERED, [",Max papers", ",1", ",2", ",3"]) + " / Total,,,,,6")
+    assert has_the_bids(venue, "123")
+    assert (venue.maximums.tolist(), venue.to_check) == ([1, 2, 3], ())
+
+
 def test_one_form_may_be_the_sign_up_sheet_too(tmp_path):
     text = google(NUMBERED, [",Max papers", ",1", ",2", ",3"]).replace("bids", "bids or conflicts")
     venue = read(tmp_path, text, reviewers=tmp_path / "s.csv")
