@@ -14,7 +14,7 @@ from cobra_matcher.model.errors import (
     CobraError,
     GaveUpError,
     NoSolutionError,
-    OpenReviewError,
+    PlatformError,
     is_interruption,
 )
 
@@ -46,7 +46,7 @@ def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, NoSolutionError):
         return 1, str(error)
     if isinstance(error, CobraError):
-        return 3 if isinstance(error, OpenReviewError) else 2, f"Error: {error}"
+        return 3 if isinstance(error, PlatformError) else 2, f"Error: {error}"
     if isinstance(error, OSError):
         return 2, f"Error: {error}. Check the path, its permissions and the free disk space."
     if isinstance(error, MemoryError):

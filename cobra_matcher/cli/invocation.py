@@ -19,6 +19,8 @@ _OF_A_MATCH = (
     "--time_limit",
     "--anonymize",
     "--proof",
+    "--review_type",
+    "--round",
 )
 _OF_ONE_RUN = ("--output", "--keep", "--max_changes")  # --after carries every other flag
 

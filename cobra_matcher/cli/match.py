@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from cobra_matcher.cli import flags
 from cobra_matcher.cli.console import say
+from cobra_matcher.cli.import_ import add_terms, given_terms
 from cobra_matcher.cli.venues import GivenVenue, add_venue_flags
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.options import DEFAULT_SOLVER
@@ -55,6 +56,7 @@ def add_parsers(commands: flags.Commands) -> None:
     flags.add_time_limit(parser, "the stability search")
     flags.add_proof(parser)
     flags.add_anonymize(parser)
+    add_terms(parser)
     add_venue_flags(parser)
     parser.set_defaults(parser=parser)
 
@@ -93,7 +95,7 @@ def _match(args: argparse.Namespace) -> None:
     results = ResultFolder(
         args.output, inputs if args.keep else given.files, into_another_folder(args)
     )
-    uploads = upload_names(args.venue)
+    uploads = upload_names(args.venue, terms := given_terms(args))
     results.check(MATCH_FILES, only_over_ours=[HISTORY, *uploads, *[CHANGES] * bool(kept)])
     proofs = ProofFolder(results, inputs, wanted=args.proof)
     with given.status() as progress:
@@ -116,7 +118,7 @@ def _match(args: argparse.Namespace) -> None:
         entries += returned(history, venue, matching, *kept)
         audit = replace(matching.audit, to_check=(*matching.audit.to_check, *entries))
         matching = replace(matching, audit=audit)
-        upload = upload_files(args.venue, matching)
+        upload = upload_files(args.venue, matching, terms)
         invocation = typed_invocation(args, args.output / "assignments.csv", inputs)
         invocation = replace(
             invocation, result=args.output, uploads=tuple(upload.files), upload_notes=upload.notes
@@ -151,5 +153,7 @@ def _files(matching: "Matching", upload: "Upload") -> dict[str, str]:
     files = {**matching_files(matching), **upload.files}
     if upload.files:
         summary = {**matching.to_dict(), "uploads": digests(upload.files)}
-        files["summary.json"] = to_json(summary)
+        files["summary.json"] = to_json(
+            summary | {"upload": upload.record} if upload.record else summary
+        )
     return files

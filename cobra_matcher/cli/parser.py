@@ -13,6 +13,7 @@ from cobra_matcher.cli import (
     experiment,
     explain,
     generate,
+    hotcrp,
     import_,
     match,
     openreview,
@@ -41,7 +42,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         "better on its own. To see it work, run: cobra-matcher demo --output cobra-demo",
         epilog="Each command has its own --help. Flags take _ or -. Exit status: 0 done, "
         "whatever the verdict; 1 no valid assignment exists; 2 bad input or usage; "
-        "3 OpenReview refused or could not be reached; 4 the search gave up.",
+        "3 the platform refused or could not be reached; 4 the search gave up.",
     )
     parser.add_argument(
         "--version",
@@ -53,6 +54,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     modules = import_, score, match, audit, compare, explain, experiment, demo, generate, openreview
     for module in modules:
         module.add_parsers(commands)
+    hotcrp.extend_parsers(commands.choices)
     flags_end = argv.index("--") if "--" in argv else len(argv)
     words = [*map(_underscored, argv[:flags_end]), *argv[flags_end:]]
     args, unknown = parser.parse_known_args(words)

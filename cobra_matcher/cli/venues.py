@@ -104,6 +104,7 @@ class GivenVenue:
         from cobra_matcher.venues import read_inputs
 
         reading = read_inputs(self.inputs, progress, besides=also)
+        reading = replace(reading, venue=self._holding(reading.venue, also))
         say(f"Read {_counted(reading.venue)}, from:")
         for source, roles in (*reading.roles.items(), *((path, [role]) for path in also)):
             say(f"  {source}: {', '.join(roles)}")
@@ -121,6 +122,19 @@ class GivenVenue:
                 warn(warning)
         say()
         return replace(reading.venue, to_check=tuple(self._to_check))
+
+    def _holding(self, venue: "Venue", assignments: Sequence[Path]) -> "Venue":
+        """Let even loads give way now, so that the terminal and the report show those that hold."""
+        from cobra_matcher.model.arrays import union
+        from cobra_matcher.model.validity import known_pairs
+        from cobra_matcher.platforms.uploads import read_given
+        from cobra_matcher.venues import resolve_assignment
+        from cobra_matcher.venues.even_loads import has_even_loads, holding
+
+        for path in assignments if has_even_loads(venue) else ():
+            panels = read_given(path, self._args.venue, self.options, [])
+            venue = holding(venue, union(known_pairs(venue, resolve_assignment(venue, panels))[0]))
+        return venue
 
     def folder_assignment(self) -> Path | None:
         """The assignment of the earlier result, or else the one that the venue folder holds."""

@@ -48,7 +48,13 @@ class GaveUpError(CobraError):
     _code = "gave_up"
 
 
-class OpenReviewError(CobraError):
+class PlatformError(CobraError):
+    """A conference's site refused a request or could not be reached."""
+
+    _code = "platform"
+
+
+class OpenReviewError(PlatformError):
     """OpenReview refused a request or could not be reached."""
 
     _code = "openreview"

@@ -47,6 +47,8 @@ ROLES = (
     *("conflicts", "min_papers", "max_papers", "demand", "attribute", "ignore"),
 )
 
+EVEN_LOADS = "even_loads"  # in `platform`: the default loads that an import chose, by name
+
 _WITH_FILES: tuple[Way, ...] = ("flag", "key", "read_venue")  # means nothing for data in Python
 
 

@@ -79,6 +79,9 @@ class Venue:
     to_check: tuple[Message, ...] = ()  # signs that the input may be misread, each with its remedy
     unwilling: Ints = field(default_factory=ints)  # pairs whose reviewer bid against the paper
     pinned: Ints = field(default_factory=ints)  # forced pairs that record a review; see `pinning`
+    # The reviewers whose limit an import chose, and which may give way; see `venues/even_loads`.
+    even_minimums: Ints = field(default_factory=ints)
+    even_maximums: Ints = field(default_factory=ints)
     decided: Ints = field(default_factory=ints)  # papers that get no new reviewer
     dropped: frozenset[str] = frozenset()  # reviewers who left. One who has pins is still listed.
     dropped_papers: frozenset[str] = frozenset()

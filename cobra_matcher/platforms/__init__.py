@@ -3,7 +3,7 @@
 `importer` turns downloads into a venue folder, and `uploads` turns a result into the file that
 goes back. `hotcrp`, `easychair` and `cmt` each know one platform's files. `downloads` finds and
 recognises those, `conference` joins their rows to the `papers` and the `committee`. `origin` is
-what the folder remembers of its platform.
+what the folder remembers of its platform. `hotcrp_site` pulls and pushes through HotCRP's API.
 """
 
 from cobra_matcher.platforms.cmt import CMT

@@ -67,7 +67,7 @@ class Additions:
             parts += self._read_table(sheet, kind)
         for download in downloads.found:
             parts += self._titles(download)
-            if download.headed:
+            if download.headed and download.kind not in self._platform.own_kinds:
                 parts += (self._column(download, at) for at in range(len(download.columns)))
         names = [
             *(part.names for part in parts),
@@ -125,7 +125,10 @@ class Additions:
         if role in ("attribute", "topics", "max_papers") and side == REVIEWER:
             left = [cell for _, own, cell in rows if not self._describe(own, heading, role, cell)]
             return replace(part, role=role, left=left)
-        is_free = re.fullmatch(platform.free_columns, name) and (
+        may_be_free = download.kind in platform.free_kinds or re.fullmatch(
+            platform.free_columns, name
+        )
+        is_free = may_be_free and (
             topic(heading) != "conflict"
             or all(is_mark(c) or as_number(c) is not None or is_consent(c) for c in cells.texts)
         )

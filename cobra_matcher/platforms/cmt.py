@@ -19,7 +19,7 @@ from cobra_matcher.platforms.downloads import (
     Remarks,
     marked_conflicts,
 )
-from cobra_matcher.platforms.papers import Papers
+from cobra_matcher.platforms.papers import Papers, topics_in
 from cobra_matcher.tables import limits, shown
 from cobra_matcher.venues import is_blank, says_conflict, says_no
 from cobra_matcher.venues.identity import caseless_key
@@ -128,12 +128,18 @@ def _quota(record: Record) -> int | None:
     return int(quota)
 
 
+def _subjects(record: Record) -> str:
+    columns = ("primarysubjectarea", "secondarysubjectareas", "subjectareas")
+    return ";".join(map(record.__getitem__, columns))
+
+
 def _papers(downloads: Downloads, choice: Choice) -> Papers:
     papers = Papers(choice.track)
     for download in downloads.of("papers"):
         for record in download:
             title, track = record.text("papertitle"), record.text("trackname")
-            papers.add(record, record["paperid"], title, record.text("status"), track)
+            paper = papers.add(record, record["paperid"], title, record.text("status"), track)
+            papers.describe(paper, record["abstract"], _subjects(record))
     if not downloads.of("papers"):
         for record in downloads.records(
             *_of_roles("scores"), *_of_roles("bids"), *_of_roles("conflicts")
@@ -153,6 +159,7 @@ def _members(downloads: Downloads) -> Iterator[Member]:
             yield Member(
                 person,
                 {role: []},
+                topics=topics_in(_subjects(record)),
                 country=country,
                 quota=_quota(record),
                 other_emails=other_emails[caseless_key(person.email)],

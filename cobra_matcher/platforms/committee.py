@@ -36,6 +36,8 @@ class Member:
     person: Person
     roles: dict[str, list[str]] = field(default_factory=dict)  # with her member numbers in each
     tags: tuple[str, ...] = ()
+    values: dict[str, str] = field(default_factory=dict)  # of those tags that have one
+    topics: list[str] = field(default_factory=list)
     country: str = ""
     other_emails: tuple[str, ...] = ()
     quota: int | None = None

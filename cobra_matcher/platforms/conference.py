@@ -6,10 +6,11 @@ Each `Platform` fills a `Conference`. Where a row may mean a member, she is barr
 import math
 import re
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,17 @@ _ROWS_AT_ONCE = 100_000
 Pair = tuple[str, str]  # the ids of a paper and a reviewer
 
 _NO_BID = ("", "notentered", "nobid", "none", "noconflict")
+
+
+class Terms(NamedTuple):
+    """The type and the round of a review on HotCRP. Blank leaves the choice open."""
+
+    review_type: str = ""
+    round: str = ""
+
+    def over(self, other: "Terms") -> "Terms":
+        """These terms, with the other's where these are blank."""
+        return Terms(self.review_type or other.review_type, self.round or other.round)
 
 
 class Affinity:
@@ -136,6 +148,11 @@ class Conference:
         self.preferences: dict[Pair, float] = {}  # on each reviewer's own scale
         self.affinity = Affinity()
         self.present: set[Pair] = set()  # the reviews that the platform has assigned
+        self.begun: set[Pair] = set()
+        self.outside: Counter[str] = Counter()  # each member's reviews that the venue lacks
+        self.reviews: dict[Pair, Terms] = {}  # all that HotCRP holds for these papers, of any role
+        self.grown: dict[str, list[str]] = {}  # the panels that stay larger than the others
+        self.declined: set[Pair] = set()
         self.member_numbers: dict[Pair, str] = {}  # under which she bid, or was assigned
         self.former: dict[str, Person] = {}  # by id: still assigned, but not on the committee
         self.knows: set[str] = set()  # what the downloads cover: "conflicts", "authors", ...
@@ -314,6 +331,11 @@ class Choice:
 
     roles: tuple[str, ...] = ()  # none means the ordinary reviewers
     track: str | None = None
+    demand: int = 0  # the reviews that a paper needs
+    review_type: str = "primary"  # HotCRP's. Blank: it is open which reviews are this role's.
+    load_tag: str | None = None
+    no_tracks: bool = False
+    declinable: frozenset[Pair] = frozenset()  # optional or declined at the earlier import
 
 
 @dataclass(frozen=True)
@@ -324,6 +346,7 @@ class Review:
     reviewer: str
     name: str
     number: str  # EasyChair's member number
+    terms: Terms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -336,4 +359,5 @@ class Platform(Recogniser):
     upload_page: str
     upload: Callable[[Sequence[Review], Sequence[Review]], str]  # what to add, and to remove
     upload_removes: bool = False
+    has_terms: bool = False  # then to assign a review again would change its type and round
     numbers_members: bool = False

@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import dropwhile, islice
@@ -102,6 +102,15 @@ class Download:
                 yield Record(self, line, cells)
 
 
+def listed(
+    kind: str, source: Path | str, columns: Sequence[str], rows: Iterable[Sequence[object]]
+) -> Download:
+    """A download with these rows, which came in another form than a table."""
+    sheet = ListedSheet(str(source), unit="entry")
+    sheet.top = [(number, list(map(str, row))) for number, row in enumerate(rows, 1)]
+    return Download(kind, Path(source), sheet, tuple(columns), 0, columns, headed=False)
+
+
 class Record:
     """One row of a download."""
 
@@ -173,7 +182,11 @@ class Recogniser:
     )
     own_columns: str = ""  # a pattern for the columns that the platform writes, read or not
     free_columns: str = ""  # and for those that it fills with whatever its forms ask
+    own_kinds: tuple[str, ...] = ()  # downloads of which every column is of the first sort
+    free_kinds: tuple[str, ...] = ()  # and of the second
     columns_by_role: Mapping[str, str] = field(default_factory=dict)  # for `--columns`
+    # What a file holds, if it is one of this platform's that are no table.
+    documents: Callable[[Path, str | None], list[Download]] = lambda path, encoding: []
 
 
 def sort_downloads(
@@ -191,6 +204,13 @@ def sort_downloads(
     unread, declared = [], []
     for path in files:
         is_ignored = context.role_of([path.name]) == "ignore"
+        held = {} if is_ignored else {p.name: p.documents(path, encoding) for p in platforms}
+        if name := next(filter(held.get, held), None):
+            if held[name][0].kind == UNUSED:
+                skipped.append(f"{path}: not needed for matching")
+            else:
+                found.setdefault(name, []).extend(held[name])
+            continue
         sheets = () if is_ignored else _sheets(path, files, encoding, skipped)
         if is_ignored or (not sheets and path.suffix.lower() != ".zip"):
             unread.append(file_part(path, encoding, context))
@@ -246,6 +266,11 @@ def recognised(path: Path, platform: Recogniser, encoding: str | None) -> list[D
         sheets = _read_sheets(path, encoding)
     except InputError:
         return []
+    return recognised_sheets(path, sheets, platform)
+
+
+def recognised_sheets(path: Path, sheets: Sequence[Sheet], platform: Recogniser) -> list[Download]:
+    """Those of a file's tables that are this platform's."""
     return list(
         filter(None, (_recognise(path, sheet, [platform], Context())[1] for sheet in sheets))
     )

@@ -19,7 +19,7 @@ from cobra_matcher.platforms.downloads import (
     Remarks,
     marked_conflicts,
 )
-from cobra_matcher.platforms.papers import Papers, plain_number
+from cobra_matcher.platforms.papers import Papers, plain_number, topics_in
 from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.venues import is_set, says_no
 from cobra_matcher.venues.vocabulary import CONFLICT_WORD, squeezed
@@ -181,7 +181,8 @@ def _papers(downloads: Downloads, choice: Choice) -> Papers:
     papers = Papers(choice.track)
     for record in downloads.records("papers"):
         status = "deleted" if is_set(record["deleted"]) else record.text("decision")
-        papers.add(record, record["#"], record.text("title"), status, _track(record))
+        paper = papers.add(record, record["#"], record.text("title"), status, _track(record))
+        papers.describe(paper, record["abstract"], f"{record['topics']};{record['keywords']}")
     if not downloads.of("papers"):
         for record in downloads.records("authors", "papers' topics", *_OF_PAIRS):
             papers.add(record, record["submission#"], "")
@@ -298,18 +299,22 @@ def _numbers(record: Record) -> tuple[str, str]:
 
 
 def _read_topics(downloads: Downloads, conference: Conference) -> None:
-    papers = (
+    papers = [
         (paper, record.text("topic"))
         for record in downloads.records("papers' topics")
         if (paper := conference.paper(record, record["submission#"]))
-    )
-    reviewers = (
+    ]
+    reviewers = [
         (member.id, record.text("topic"))
         for record in downloads.records("members' topics")
         if (member := conference.member(record, _named_member(record)))
         and member.id in conference.committee.pool
-    )
+    ]
     conference.affinity.add_topics(papers, reviewers)
+    for paper, topic in papers:
+        conference.papers.describe(paper, topics=topic)
+    for reviewer, topic in reviewers:
+        conference.committee.pool[reviewer].topics += topics_in(topic)
 
 
 def _upload_text(added: Sequence[Review], removed: Sequence[Review]) -> str:

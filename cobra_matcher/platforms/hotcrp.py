@@ -1,51 +1,79 @@
 """HotCRP: recognise its downloads, read them as a conference, and write its bulk assignment.
 
-People are known by email.
+People are known by email. `hotcrp_site` adds what only the API shows, as further downloads.
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
-from cobra_matcher.model.errors import count, some
-from cobra_matcher.model.messages import Message
+from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.platforms.committee import Committee, Member, Person, email_in
 from cobra_matcher.platforms.conference import (
     TOPIC_WEIGHT,
     Choice,
     Conference,
+    Pair,
     Platform,
     Review,
+    Terms,
     number_in,
 )
 from cobra_matcher.platforms.downloads import (
     UNUSED,
+    Download,
     Downloads,
     Record,
     Remarks,
+    listed,
     marked_conflicts,
 )
 from cobra_matcher.platforms.papers import Papers
-from cobra_matcher.tables import shown, to_csv
+from cobra_matcher.tables import as_number, open_file, shown, to_csv
 from cobra_matcher.venues import is_set, says_conflict, says_no
-from cobra_matcher.venues.hotcrp_actions import Action, action_of
-from cobra_matcher.venues.identity import folded
+from cobra_matcher.venues.hotcrp_actions import ASSIGNING, Action, action_of, review_type_of
+from cobra_matcher.venues.identity import caseless_key, folded
 from cobra_matcher.venues.vocabulary import squeezed
 
 _CONFLICTING_PREFERENCE = -100  # or less, by HotCRP's convention
+LOAD_TAG = "maxload"  # unless the chair names another
+_LOAD_CLASSES = ("heavy", "light")  # the tags that HotCRP's guide suggests for loads
+_COUNTING = ("primary", "secondary")  # the types that fill a paper's demand first
+_DECLINED = re.compile(r"Review \d+ declined|Declined review")
+_UNSUBMITTED = ("draft", "nosubmission")
 _WHERE = {
-    "committee": "pcinfo.csv, from the list of users",
-    "conflicts": "pcconflicts.csv, from the list of submissions",
-    "authors": "authors.csv, from the list of submissions",
-    "scores": "allprefs.csv, from the list of submissions",
-    "assignment": "pcassignments.csv, from the list of submissions",
+    "committee": "pcinfo.csv, which is PC info under Users, Download",
+    "conflicts": "pcconflicts.csv, which is PC conflicts under Search, Download",
+    "authors": "authors.csv, which is Authors under Search, Download",
+    "scores": "allprefs.csv, which is PC review preferences under Search, Download",
+    "assignment": "pcassignments.csv, which is PC assignments under Search, Download",
 }
+_JSON = "data.json, which is JSON under Search, Download"
+_REVIEWS = "reviews.txt, which is Reviews (text, include drafts) under Search, Download"
+_BY_PULL = "or run pull with the site's address"
+Rows = list[tuple[object, ...]]
+BEGUN_COLUMNS, PAIR_COLUMNS = ("paper", "email", "action"), ("paper", "email")
+
+
+def only_for_hotcrp(setting: str) -> InputError:
+    """The error of a flag that means nothing for any other venue."""
+    text = " is only for a venue that was imported or pulled from HotCRP. Leave it out."
+    return InputError(Message("only_for_hotcrp", Setting(setting), text, option=setting))
+
+
+def is_whole_committee(roles: Sequence[str]) -> bool:
+    """Whether these roles are the ordinary reviewers, and not just those with a tag."""
+    return not roles or "pc" in map(squeezed, roles)
 
 
 def _kind_of(columns: set[str], label: str) -> str | None:
     """The kind of a table with these columns, if it is one of this platform's."""
     if {"paper", "email"} <= columns:
         for column, kind in (
+            ("ipaddr", "log"),
             ("preference", "preferences"),
             ("conflicttype", "conflicts"),
             ("action", "assignment"),
@@ -58,27 +86,123 @@ def _kind_of(columns: set[str], label: str) -> str | None:
         return "committee"
     if {"id", "title", "status"} <= columns and not columns & {"#", "paperid"}:
         return "papers"
-    return UNUSED if columns == {"paper", "title", "topic"} else None
+    if not {"paper", "title"} <= columns:
+        return None
+    if "aureviews" in label or columns & {"leademail", "shepherdemail"} or "formatcheck" in label:
+        return UNUSED
+    # With no review submitted, that download has just these two columns.
+    if {"review", "reviewername", "email"} <= columns or (len(columns) == 2 and "review" in label):
+        return "begun reviews"
+    is_own = "preference" in columns and not columns & {"name", "last", "reviewer"}
+    return "subjects" if is_own or columns == {"paper", "title", "topic"} else None
+
+
+# The downloads that are no table
+
+_TEXT = re.compile(
+    r"==\+== .*Review Form|Submission #\d+:|#\d+ has no visible|.* Paper #\d+ Reviews and Comments"
+)
+_TEXT_PAPER = re.compile(r"^(?:Submission|\* Paper) #(\d+)\b", re.MULTILINE)
+_TEXT_ABSTRACT = re.compile(r"^Abstract\n-+\n(.*?)(?:\n\n[^\n]+\n-+\n|\Z)", re.M | re.S)
+# A review that nobody has begun has neither a number nor a date.
+_TEXT_REVIEW = re.compile(r"^[^#\n]*(#)?.*\n=+\n\* Reviewer: .*<(\S+)>\n(\* Updated)?", re.M)
+
+
+def _documents(path: Path, encoding: str | None) -> list[Download]:
+    """What a download in JSON or in plain text says. Any other file gives nothing."""
+    if path.suffix.lower() not in (".json", ".txt"):
+        return []
+    try:
+        content = open_file(path, encoding)
+        if content.form == "JSON":
+            held = content.json()
+            papers = held.get("papers", [held]) if isinstance(held, dict) else held
+            return papers_in_json(papers, path) if papers else []
+    except (InputError, LookupError, TypeError, AttributeError):
+        return []
+    if not _TEXT.match(content.data[:400].decode(errors="ignore").lstrip()):
+        return []
+    parts = _TEXT_PAPER.split(content.data.decode(errors="replace").replace("\r\n", "\n"))
+    papers = list(zip(parts[1::2], parts[2::2], strict=True))
+    abstracts = [(paper, text) for paper, own in papers for text in _TEXT_ABSTRACT.findall(own)[:1]]
+    reviews = [(paper, *found) for paper, own in papers for found in _TEXT_REVIEW.findall(own)]
+    begun = [(paper, email, "") for paper, number, email, date in reviews if number or date]
+    found = [listed("subjects", path, ("paper", "abstract"), abstracts)] if abstracts else []
+    found += [listed("begun reviews", path, BEGUN_COLUMNS, begun)] if reviews else []
+    return found or [listed(UNUSED, path, (), ())]
+
+
+def papers_in_json(papers: Sequence[Mapping[str, Any]], source: Path | str) -> list[Download]:
+    """HotCRP's paper objects as tables. Raises LookupError or TypeError at anything else."""
+    details: Rows = []
+    authors: Rows = []
+    conflicts: Rows = []
+    reviews: list[Mapping[str, Any]] = []
+    for paper in papers:
+        number = paper["pid"]
+        if "error" in paper:  # hidden from this chair
+            continue
+        subject = paper.get("abstract") or "", ";".join(paper.get("topics") or ())
+        tags = " ".join(paper.get("tags", ()))
+        details.append((number, paper.get("title", ""), paper["status"], *subject, tags))
+        wrote = {caseless_key(author.get("email", "")) for author in paper.get("authors", ())}
+        contacts = [c for c in paper.get("contacts", ()) if caseless_key(c["email"]) not in wrote]
+        for people, role in ((paper.get("authors", ()), ""), (contacts, "nonauthor")):
+            for who in people:
+                first = who.get("given_name", who.get("first", ""))
+                name = f"{first} {who.get('family_name', who.get('last', ''))}"
+                authors.append(
+                    (number, name, who.get("email", ""), who.get("affiliation", ""), role)
+                )
+        for email, kind in dict(paper.get("pc_conflicts") or {}).items():
+            conflicts.append((number, email, "" if kind is True else kind or "no"))
+        reviews += paper.get("reviews") or ()
+    tables = [
+        ("details", ("id", "title", "status", "abstract", "topics", "tags"), details),
+        ("authors", ("paper", "name", "email", "affiliation", "iscontact"), authors),
+        ("conflicts", ("paper", "email", "conflicttype"), conflicts),
+        ("begun reviews", BEGUN_COLUMNS, begun_in_json(reviews)),
+    ]
+    return [listed(kind, source, columns, rows) for kind, columns, rows in tables if rows]
+
+
+def begun_in_json(reviews: Iterable[Mapping[str, Any]]) -> Rows:
+    """The rows of those among HotCRP's review objects that have any text or score."""
+    return [
+        (review["pid"], review["reviewer_email"], "metareview" * (review.get("rtype") == 5))
+        for review in reviews
+        if "reviewer_email" in review and review.get("status") not in ("empty", "acknowledged")
+    ]
+
+
+# From downloads to a conference
 
 
 def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
     """All that the downloads say of the chosen role and track."""
     papers = _papers(downloads, choice, remarks)
-    committee = Committee(_members(downloads))
+    committee = Committee(_members(downloads, choice))
+    for record in downloads.records("begun reviews"):
+        member = committee.find(_person(record, needed=False))
+        if member and member.disabled:  # her review stays, so she must be in the venue
+            member.disabled, member.quota = False, 0
     committee.choose(choice.roles, ("pc",), remarks)
     conference = Conference(papers, committee, remarks)
     _read_authors(downloads, conference)
     _read_preferences(downloads, conference)
-    _read_assignment(downloads, conference)
     for covered, kinds in (
         ("committee", ["committee"]),
         ("conflicts", ["conflicts", "preferences"]),
         ("authors", ["conflicts", "authors"]),
         ("scores", ["preferences"]),
         ("assignment", ["assignment"]),
+        ("begun", ["begun reviews"]),
     ):
         if downloads.of(*kinds):
             conference.knows.add(covered)
+    _read_reviews(downloads, conference, choice)
+    _read_tracks(downloads, conference, choice)
+    _read_refusals(downloads, conference, choice)
     if downloads.of("conflicts"):  # it marks every author who is on the committee
         conference.with_authors.update(papers.titles)
         if not downloads.of("authors"):
@@ -103,13 +227,12 @@ def _person(record: Record, *, needed: bool = True) -> Person:
 def _papers(downloads: Downloads, choice: Choice, remarks: Remarks) -> Papers:
     """A download covers the papers that the chair had selected, so each adds its own."""
     papers = Papers(choice.track)
-    for record in downloads.records("papers"):
-        papers.add(record, record["id"], record.text("title"), record["status"])
-    with_conflicts = {
-        papers.add(record, record["paper"], record.text("title"))
-        for record in downloads.records("preferences", "conflicts")
-    }
-    for record in downloads.records("authors"):
+    statuses = {}
+    for record in downloads.records("papers", "details"):  # the JSON's word is the last
+        paper = papers.add(record, record["id"], record.text("title"), record["status"])
+        papers.describe(paper, record["abstract"], record["topics"])
+        statuses[paper] = record["status"], record.download.kind == "details"
+    for record in downloads.records("preferences", "conflicts", "authors"):
         papers.add(record, record["paper"], record.text("title"))
     hidden = []
     for record in downloads.records("assignment"):
@@ -117,37 +240,82 @@ def _papers(downloads: Downloads, choice: Choice, remarks: Remarks) -> Papers:
         paper = papers.add(record, record["paper"], "" if is_hidden else record.text("title"))
         if is_hidden:
             hidden.append(paper)
-            if paper not in with_conflicts:
-                papers.leave_out(paper, "hidden from you, with its conflicts")
+            papers.leave_out(paper, "hidden from you")
     if hidden:
         remarks.warnings.append(
-            f"HotCRP hid the present reviews of {count(len(hidden), 'paper')} with which you have "
-            f"a conflict: {some(hidden)}. Have a chair with no such conflict download the files, "
-            "or assign those reviews."
+            f"You have a conflict with {count(len(hidden), 'paper')} that someone else "
+            f"administers: {some(hidden)}. HotCRP would refuse an upload with those. Have their "
+            "administrator assign them, or a chair with no such conflict download the files."
         )
+    for record in downloads.records("subjects"):
+        topics = record["topics"] or record["topic"].replace("<none>", "")
+        papers.describe(papers.find(record, record["paper"]), record["abstract"], topics)
+    _apply_statuses(papers, statuses, remarks)
     return papers
 
 
-def _members(downloads: Downloads) -> Iterator[Member]:
+def _apply_statuses(
+    papers: Papers, statuses: Mapping[str, tuple[str, bool]], remarks: Remarks
+) -> None:
+    """The CSV gives a decision the chair's own name, and only the JSON is sure of its kind."""
+    unclear = set()
+    for paper, (status, is_sure) in statuses.items():
+        word = squeezed(status)
+        if word in _UNSUBMITTED:
+            papers.leave_out(paper, "not submitted")
+        elif "reject" in word:
+            papers.closed.add(paper)
+        elif paper in papers.titles and not (is_sure or word in ("", "submitted", "accepted")):
+            unclear.add(shown(status))
+    if unclear:
+        text = (
+            f"Papers with the decision {some(sorted(unclear))} get reviewers, though it may be a "
+            f"rejection. Import again with {_JSON}, {_BY_PULL}."
+        )
+        remarks.to_check.append(Message("platform", text))
+    elif not statuses:
+        remarks.notes.append(
+            f"Missing: {_JSON}. It has the abstracts, and shows drafts and rejected papers."
+        )
+
+
+def _members(downloads: Downloads, choice: Choice) -> Iterator[Member]:
     if not downloads.of("committee"):
         named = dict.fromkeys(
             _person(record)
             for record in downloads.records("preferences", "conflicts", "assignment")
-            if "@" in record["email"] and _action(record) == "review"
+            if "@" in record["email"] and _action(record) in ("review", "meta")
         )
         yield from (Member(person, {"pc": []}) for person in named)
+    load_tag, has_load_tag = (choice.load_tag or LOAD_TAG).lstrip("#").casefold(), False
     for record in downloads.records("committee"):
         roles = re.findall(r"\w+", record["roles"].lower()) or ["none"]
-        if "chair" in roles or "roles" not in record.download.columns:
+        if {"chair", "unlistedpc"} & {*roles} or "roles" not in record.download.columns:
             roles = ["pc", *(role for role in roles if role != "none")]
+        tags = dict(tag.lstrip("#").partition("#")[::2] for tag in record["tags"].split())
+        limit = next((value for tag, value in tags.items() if tag.casefold() == load_tag), None)
+        has_load_tag |= limit is not None
+        quota = round(number_in(record, limit, "maximum load")) if limit else -1
+        columns = zip(record.download.columns, record.download.headings, strict=True)
+        interests = zip(columns, record.cells, strict=False)
         yield Member(
             _person(record),
             {role: [] for role in roles},
-            tags=tuple(tag.lstrip("#").partition("#")[0] for tag in record["tags"].split()),
+            tags=tuple(tags),
+            values={tag: value for tag, value in tags.items() if value},
+            topics=[
+                heading.removeprefix("topic:").strip()
+                for (_, heading), interest in interests
+                if heading.startswith("topic:") and (as_number(interest.strip()) or 0) > 0
+            ],
             country=record.text("country"),
             other_emails=(email_in(record, record["preferredemail"], needed=False),),
+            quota=quota if quota >= 0 and choice.review_type != "meta" else None,
             disabled=is_set(record["disabled"]),
         )
+    if choice.load_tag and not has_load_tag:
+        text = f" names {shown(choice.load_tag)}, a tag that no member has. Check the spelling."
+        raise InputError(Message("unknown_load_tag", Setting("max_load_tag"), text))
 
 
 def _read_authors(downloads: Downloads, conference: Conference) -> None:
@@ -216,10 +384,12 @@ def _action(record: Record) -> Action | None:
     return action_of(record["action"] or "review")
 
 
-def _read_assignment(downloads: Downloads, conference: Conference) -> None:
-    for record in downloads.records("assignment"):
-        action, text = _action(record), record["paper"]
-        if action == "clear" and "@" in record["email"]:
+def _assigned(downloads: Downloads, conference: Conference) -> Iterator[tuple[Record, Terms]]:
+    """The rows of the present assignment that are reviews."""
+    cleared = {}
+    for record in reversed(list(downloads.records("assignment"))):
+        action, person = _action(record), caseless_key(record["email"])
+        if action == "clear" and "@" in person:
             if "title" not in record.download.columns:
                 raise record.error(
                     Message(
@@ -228,36 +398,151 @@ def _read_assignment(downloads: Downloads, conference: Conference) -> None:
                         "assignment. Move it away, and download the review assignments.",
                     )
                 )
-            conference.present -= {conference.pair(record, text, _person(record))}
+            cleared[record["paper"], person] = True
         # A review by token has an account named anonymous, and no member.
-        is_token = re.fullmatch(r"anonymous\d*", record["email"])
-        if action in ("clear", "hidden", "aside") or is_token:
+        if action in ("clear", "hidden", "aside") or re.fullmatch(r"anonymous\d*", person):
             continue
-        if action == "review":
-            conference.add_review(record, text, _person(record))
-        elif action in ("meta", "external"):
-            # Nobody has two reviews of a paper, so an upload would overwrite this one.
-            if pair := conference.pair(record, text, _person(record)):
-                conference.conflicts.setdefault(pair, f"has its {action}review")
-        elif action == "conflict":
-            conference.add_conflict(record, text, _person(record))
-        else:
+        if action == "conflict":
+            conference.add_conflict(record, record["paper"], _person(record))
+        elif action is None:
             raise record.error(
                 f"the action {shown(record['action'])} is not one that HotCRP's review "
                 "assignments have. Download them again."
             )
+        elif (record["paper"], person) not in cleared:
+            yield record, Terms(review_type_of(record["action"]), record["round"])
+
+
+def _read_reviews(downloads: Downloads, conference: Conference, choice: Choice) -> None:
+    """Sort the site's reviews into the venue's own, and those that no upload may touch."""
+    papers, committee = conference.papers, conference.committee
+    found: dict[Pair, tuple[Record, Terms]] = {}
+    for record, terms in _assigned(downloads, conference):
+        member = committee.find(_person(record))
+        paper = papers.find(record, record["paper"]) or record["paper"]
+        found.setdefault((paper, member.id if member else _person(record).email), (record, terms))
+    for record in downloads.records("begun reviews"):
+        if member := committee.find(_person(record, needed=False)):
+            pair = papers.find(record, record["paper"]) or record["paper"], member.id
+            conference.begun.add(pair)
+            found.setdefault(pair, (record, Terms(review_type_of(record["action"]))))
+    firm = Counter(
+        paper for (paper, _), (_, terms) in found.items() if terms.review_type in _COUNTING
+    )
+    unsorted = 0
+    for pair, (record, terms) in found.items():
+        paper, reviewer = pair
+        kind = terms.review_type
+        is_ours = bool(choice.review_type) and (kind == "meta") == (choice.review_type == "meta")
+        # Clearing a draft leaves it as an optional review, beside the one that replaced it.
+        is_extra = kind == "optional" != choice.review_type and firm[paper] >= choice.demand
+        if paper in papers.titles:
+            conference.reviews[pair] = terms
+        if is_ours and paper in papers.titles and not is_extra and _action(record) != "external":
+            conference.add_review(record, record["paper"], _person(record))
+        elif reviewer in committee.pool:
+            conference.outside[reviewer] += is_ours
+            unsorted += not choice.review_type and paper in papers.titles
+            if paper in papers.titles:  # nobody has two, so an upload would overwrite this one
+                which = "metareview" if kind == "meta" else f"{kind} review"
+                conference.conflicts.setdefault(pair, f"has its {which}")
+    if unsorted:
+        text = (
+            f"The members of {some(committee.roles)} have {count(unsorted, 'review')} already, "
+            "which the venue leaves as they are, and does not count. Say which reviews it is to "
+            "match: import again with --review_type meta, or --review_type primary."
+        )
+        conference.remarks.to_check.append(Message("platform", text))
+    if conference.present and "begun" not in conference.knows:
+        _report_unknown_progress(downloads, conference.remarks)
+
+
+def _report_unknown_progress(downloads: Downloads, remarks: Remarks) -> None:
+    # The list of papers counts the submitted reviews, as in 1 or 1/3.
+    if any(re.match("[1-9]", record["reviews"]) for record in downloads.records("papers")):
+        text = (
+            "Some reviews are submitted, and HotCRP refuses an upload that removes one. Import "
+            f"again with {_REVIEWS}, {_BY_PULL}."
+        )
+        remarks.to_check.append(Message("platform", text))
+    else:
+        remarks.notes.append(f"Missing: {_REVIEWS}. You need it once reviewers have begun.")
+
+
+def _read_tracks(downloads: Downloads, conference: Conference, choice: Choice) -> None:
+    """Only the API shows tracks. But a track goes by tags, of members and as a rule of papers."""
+    for record in downloads.records("tracks"):
+        conference.add_conflict(record, record["paper"], _person(record), "barred by its track")
+    has_tags = [bool(record["tags"]) for record in downloads.records("details")]
+    has_no_tag = has_tags and not any(has_tags)
+    if downloads.of("tracks") or choice.no_tracks or has_no_tag:
+        return
+    pool = conference.committee.pool.values()
+    tags = {
+        tag
+        for member in conference.committee.members
+        for tag in member.tags
+        if tag not in member.values and tag.casefold() not in _LOAD_CLASSES
+    }
+    if signs := sorted(tag for tag in tags if not all(tag in member.tags for member in pool)):
+        text = (
+            f"Members are tagged {some(signs)}, so the site may have tracks, which no download "
+            "shows. HotCRP refuses an upload that breaks one. Run pull with the site's address. "
+            "Or, if no track under Settings, Tags & tracks limits who can be assigned a review, "
+            "import again with --no_tracks."
+        )
+        conference.remarks.to_check.append(Message("platform", text))
+
+
+def _read_refusals(downloads: Downloads, conference: Conference, choice: Choice) -> None:
+    """Bar those who declined a review. HotCRP deletes it, so the assignment shows no trace."""
+    committee, declined = conference.committee, set()
+    for record in downloads.records("refusals", "log"):
+        if record.download.kind == "log" and not _DECLINED.match(record["action"]):
+            continue
+        member = committee.find(Person(record["affectedemail"] or record["email"]))
+        if member and (paper := conference.papers.find(record, record["paper"])):
+            declined.add((paper, member.id))
+    is_known, why = bool(downloads.of("refusals", "log")), "declined it"
+    if not is_known and "assignment" in conference.knows:
+        declined, why = (
+            set(choice.declinable),
+            "had it as an optional review, and may have declined",
+        )
+    for pair in declined - conference.reviews.keys() - conference.conflicts.keys():
+        if pair[0] in conference.papers.titles and pair[1] in committee.pool:
+            conference.conflicts[pair] = why
+            conference.declined.add(pair)
+    if conference.declined:
+        pairs = [f"{reviewer} on {paper}" for paper, reviewer in sorted(conference.declined)]
+        which = "declined review" if is_known else "optional review"
+        fate = "" if is_known else " that went, and may have been declined"
+        conference.remarks.notes.append(
+            f"Barred {count(len(pairs), which)}{fate}: {some(pairs, 5)}."
+        )
+    kinds = {conference.reviews[pair].review_type for pair in conference.present}
+    if not is_known and "optional" in kinds:
+        text = (
+            "The site has optional reviews, and someone who declined one may get it again. Import "
+            f"again with log.csv, which is Download under Action log, {_BY_PULL}."
+        )
+        conference.remarks.to_check.append(Message("platform", text))
 
 
 def _upload_text(added: Sequence[Review], removed: Sequence[Review]) -> str:
-    """A bulk assignment, with its removals first."""
-    rows = [(review.paper, "clearreview", review.reviewer) for review in removed]
-    rows += [(review.paper, "primaryreview", review.reviewer) for review in added]
-    return to_csv([("paper", "action", "email"), *rows])
+    """A bulk assignment, with its removals first. A blank round is the site's present one."""
+    rows = [(review.paper, "clearreview", review.reviewer, "") for review in removed]
+    for review in added:
+        action = ASSIGNING[review.terms.review_type or "primary"]
+        rows.append((review.paper, action, review.reviewer, review.terms.round))
+    width = 4 if any(row[3] for row in rows) else 3
+    return to_csv(row[:width] for row in [("paper", "action", "email", "round"), *rows])
 
 
 HOTCRP = Platform(
     name="HotCRP",
     kind_of=_kind_of,
+    documents=_documents,
     subjects={
         "papers": ["id"],
         "committee": ["email"],
@@ -271,6 +556,8 @@ HOTCRP = Platform(
         "|city|state|zip|theme"
     ),
     free_columns="notes|authors|decision|lead|shepherd",
+    own_kinds=("begun reviews", "log", "subjects"),
+    free_kinds=("papers",),  # it has the columns that the chair's list showed
     columns_by_role={
         **dict.fromkeys(("reviewer", "email"), "email"),
         **{role: role for role in ("paper", "title", "abstract", "name")},
@@ -282,4 +569,5 @@ HOTCRP = Platform(
     upload_page="Assignments, Bulk update",
     upload=_upload_text,
     upload_removes=True,
+    has_terms=True,
 )

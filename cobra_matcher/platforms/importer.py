@@ -4,27 +4,38 @@ It may run again into the same folder. It then replaces only its own, unedited t
 venue.json a flag wins over the earlier file, and that over the defaults.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from cobra_matcher.model.arrays import contains, ints, union
+from cobra_matcher.model.arrays import Ints, ints, union
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, as_entries
-from cobra_matcher.model.options import NEGATIVE, Options
+from cobra_matcher.model.options import EVEN_LOADS, NEGATIVE, Options
+from cobra_matcher.model.scores import SparseScores
+from cobra_matcher.model.venue import Venue
 from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.additions import Additions
 from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform
 from cobra_matcher.platforms.downloads import Downloads, Remarks, sort_downloads
-from cobra_matcher.platforms.origin import ORIGIN_FILE, Origin, origin_of, read_origin
+from cobra_matcher.platforms.hotcrp import is_whole_committee, only_for_hotcrp
+from cobra_matcher.platforms.origin import (
+    ORIGIN_FILE,
+    Origin,
+    is_same_venue,
+    origin_of,
+    pairs_of,
+    panels_of,
+    read_origin,
+)
 from cobra_matcher.tables import as_number, open_file, read_sheets, shown
 from cobra_matcher.tables.guard import Guard, digests
 from cobra_matcher.tables.output import in_order
 from cobra_matcher.venues import BID_SCORES, SETTINGS_FILE, venue_files
+from cobra_matcher.venues.even_loads import even_loads
 from cobra_matcher.venues.identity import value_key
 from cobra_matcher.venues.parsing.bids import bid_meanings, declaring_advice
 from cobra_matcher.venues.to_folder import COLUMNS, FolderWriter, table_file
@@ -34,9 +45,9 @@ BIDS, AFFINITY = table_file("bids"), table_file("affinity")
 
 _NO_AFFILIATION = ("", "none", "n/a", "-", "unaffiliated", "independent")
 
-# With no spare capacity, reviewers get papers that they did not want and groups gain by leaving.
+# A folder from before even loads keeps its rule: this many times the least load that fits.
 _SPARE = 1.25
-_PAIRS = 500_000  # how many pairs the search for the least load looks at, in a large venue
+_MINIMUM, _MAXIMUM = "min_papers_default", "max_papers_default"
 
 # What the lack of each download means. All but the last call for a warning.
 _WITHOUT = {
@@ -44,7 +55,8 @@ _WITHOUT = {
     "authors": "The authors are unknown, so only a conflict keeps one from her own paper",
     "papers": "Withdrawn papers cannot be told from the others, and a paper may be missing",
     "committee": "The reviewers are only those whom the other files name",
-    "scores": "There are no bids or scores, so every pair is as good as any other",
+    "scores": "There are no bids or scores, so every pair is as good as any other until you run "
+    "cobra-matcher score",
     "assignment": "The upload will assume that no review is assigned yet",
 }
 
@@ -63,6 +75,10 @@ class Wishes:
     min_papers_default: int | None = None
     max_papers_default: int | None = None
     encoding: str | None = None
+    review_type: str | None = None
+    round: str | None = None
+    max_load_tag: str | None = None
+    no_tracks: bool = False
 
 
 @dataclass(frozen=True)
@@ -95,27 +111,52 @@ def import_venue(
         paths, list(PLATFORMS.values()), folder, wishes.encoding, remarks, context
     )
     _check_apart([download.path.parent for download in downloads.found], folder)
+    return replace(write_import(downloads, earlier, wishes, remarks, progress), skipped=(*skipped,))
+
+
+def write_import(
+    downloads: Downloads,
+    earlier: "EarlierImport",
+    wishes: Wishes,
+    remarks: Remarks,
+    progress: Callable[[str], None],
+    address: str | None = None,
+) -> Imported:
+    """Write the venue of these downloads, which may have come from the site at `address`."""
     platform = PLATFORMS[downloads.platform]
+    if not platform.has_terms:
+        for name in ("review_type", "round", "max_load_tag", "no_tracks"):
+            if getattr(wishes, name):
+                raise only_for_hotcrp(name)
     was = earlier.origin if earlier.origin and earlier.origin.name == platform.name else Origin("")
-    choice = Choice(wishes.roles or tuple(was.roles), wishes.track or was.track)
+    choice = _choice(wishes, was, earlier)
     progress(f"Reading the downloads of {platform.name}")
     conference = platform.read(downloads, choice, remarks)
     conference.finish()
-    remarks.to_check += Additions(platform, conference, context).settle(downloads)
+    remarks.to_check += Additions(platform, conference, Context(columns=wishes.columns)).settle(
+        downloads
+    )
     _report_missing(platform, conference)
 
     progress("Writing the venue")
     origin = origin_of(platform, conference, choice)
+    origin.round, origin.address = wishes.round or was.round, address or was.address
     origin.raw_preferences = (
         wishes.preferences == "raw" if wishes.preferences else was.raw_preferences
     )
     declared = _declared_bids(conference, wishes, earlier, was)
     words = _apply_bids(conference, declared)
-    writer = _venue_tables(conference, words, raw_preferences=origin.raw_preferences)
+    if platform.has_terms and wishes.num_reviewers is None:
+        conference.grown = _grown(conference, choice.demand)
+    loads = _loads(conference, wishes, earlier, origin, choice.demand)
+    writer = _venue_tables(conference, words, loads, raw_preferences=origin.raw_preferences)
     earlier.check_same_venue(platform.name, conference)
     earlier.check_unedited(writer.files)
     origin.sha256 = digests(writer.files)
-    settings = _venue_settings(conference, wishes, earlier, origin, writer.files, declared)
+    counts = {"num_reviewers": choice.demand, _MINIMUM: loads.minimum, _MAXIMUM: loads.maximum}
+    settings = _venue_settings(conference, wishes, earlier, origin, writer.files, declared, counts)
+    if loads.even is not None:
+        settings["platform"][EVEN_LOADS] = {name: settings[name] for name in loads.even}
     writer.settings(settings)
     files = writer.files | {ORIGIN_FILE: origin.to_json()}
     earlier.guard.write(files, outdated=earlier.record, private=True)
@@ -123,12 +164,30 @@ def import_venue(
     return Imported(
         platform.name,
         _read(downloads),
-        tuple(skipped),
+        (),
         (*_summary(conference, origin, settings, words), *remarks.notes),
         tuple(remarks.warnings),
         tuple(files),
         bool(conference.present),
         tuple(remarks.to_check),
+    )
+
+
+def _choice(wishes: Wishes, was: Origin, earlier: "EarlierImport") -> Choice:
+    roles = wishes.roles or tuple(was.roles)
+    demand = earlier.settings.get("num_reviewers", Options.num_reviewers)
+    # Nothing shows whether the members of a tag are to write reviews or metareviews.
+    is_same_role = was.name and {*map(squeezed, roles)} == {*map(squeezed, was.roles)}
+    usual = was.review_type if is_same_role else "primary" if is_whole_committee(roles) else ""
+    optional = {pair for pair, terms in was.terms.items() if terms.review_type == "optional"}
+    return Choice(
+        roles,
+        wishes.track or was.track,
+        int(demand if wishes.num_reviewers is None else wishes.num_reviewers),
+        wishes.review_type or usual,
+        wishes.max_load_tag or was.load_tag,
+        wishes.no_tracks or was.no_tracks,
+        frozenset(optional | pairs_of(was.declined)),
     )
 
 
@@ -172,10 +231,8 @@ class EarlierImport:
         """Refuse downloads of another conference, or too few of this one's."""
         if self.origin is None:
             return
-        was, now = self.origin.titles, conference.papers.titles
-        both = [paper for paper in now if was.get(paper) and now[paper]]
-        retitled = sum(was[paper] != now[paper] for paper in both)
-        if platform != self.origin.name or 2 * retitled > len(both) or not was.keys() & now.keys():
+        now = conference.papers.titles
+        if platform != self.origin.name or not is_same_venue(self.origin.titles, now):
             raise InputError(
                 Message(
                     "another_venue",
@@ -231,7 +288,11 @@ class EarlierImport:
 
 
 def _venue_tables(
-    conference: Conference, bid_scores: Mapping[str, float], *, raw_preferences: bool
+    conference: Conference,
+    bid_scores: Mapping[str, float],
+    loads: "Loads",
+    *,
+    raw_preferences: bool,
 ) -> FolderWriter:
     """The conference as an ordinary venue's tables. There is always one of scores."""
     pool, barred = conference.committee.pool, conference.authors | conference.conflicts.keys()
@@ -245,22 +306,44 @@ def _venue_tables(
             bids[pair] = bid if as_number(bid) is None else bid_scores[bid]
     has_authors = "authors" in conference.knows
     tables: dict[str, Iterable[tuple[object, ...]]] = {
-        "papers": conference.papers.titles.items(),
-        "reviewers": ((i, member.person.name) for i, member in pool.items()),
         "authors": conference.authors | (conference.bylines if has_authors else set()),
         "conflicts": ((*pair, reason) for pair, reason in conference.conflicts.items()),
         "bids": ((*pair, bid) for pair, bid in bids.items()),
-        "max_papers": ((i, member.quota) for i, member in pool.items() if member.quota is not None),
+        "max_papers": _own_maximums(conference, loads.maximum).items(),
+        "pins": _pins(conference),
         "attributes": _attributes(conference),
         "assignment": conference.present,
     }
-    writer = FolderWriter(headed=COLUMNS)
+    writer, papers = FolderWriter(headed=COLUMNS), conference.papers
+    ids = sorted(papers.titles, key=in_order)
+    writer.listing("papers", ids, papers.titles, abstracts=papers.abstracts, topics=papers.topics)
+    names = {reviewer: member.person.name for reviewer, member in pool.items()}
+    topics = {reviewer: member.topics for reviewer, member in pool.items()}
+    writer.listing("reviewers", sorted(pool, key=in_order), names, topics=topics)
     for table, rows in tables.items():
         ordered = sorted(rows, key=lambda row: (in_order(str(row[0])), str(row[1:])))
         writer.table(table, ordered, always=table == "bids" and not len(conference.affinity))
     if len(conference.affinity):
         writer.scores("affinity", list(conference.affinity.to_csv()))
     return writer
+
+
+def _pins(conference: Conference) -> set[Pair]:
+    return {
+        (paper, reviewer)
+        for paper, reviewer in conference.present
+        if reviewer in conference.committee.pool
+        and ((paper, reviewer) in conference.begun or paper in conference.papers.closed)
+    }
+
+
+def _own_maximums(conference: Conference, usual: int) -> dict[str, int]:
+    """The maximum of each reviewer who has a quota, or reviews outside the venue."""
+    return {
+        reviewer: max(0, (usual if member.quota is None else member.quota) - outside)
+        for reviewer, member in conference.committee.pool.items()
+        if (outside := conference.outside[reviewer]) or member.quota is not None
+    }
 
 
 def _on_one_scale(preferences: Mapping[Pair, float]) -> dict[Pair, float]:
@@ -289,6 +372,7 @@ def _attributes(conference: Conference) -> Iterator[tuple[str, str, str]]:
         if len(committee.roles) > 1:
             yield from ((reviewer, "role", role) for role in member.roles)
         yield from ((reviewer, "tag", tag) for tag in dict.fromkeys(member.tags) if tag)
+        yield from ((reviewer, tag, value) for tag, value in member.values.items())
 
 
 def _declared_bids(
@@ -338,15 +422,11 @@ def _venue_settings(
     origin: Origin,
     tables: Collection[str],
     declared: Mapping[str, float | str],
+    counts: Mapping[str, int],
 ) -> dict[str, Any]:
-    """The content of venue.json. It notes in `origin` whether the load was derived."""
-    counts = ("num_reviewers", "min_papers_default")
-    settings = {name: getattr(Options, name) for name in counts} | earlier.settings
+    """The content of venue.json."""
+    settings = {**earlier.settings, **counts}
     settings.setdefault("allow_zero_score_assignments", True)
-    for name in counts:
-        if (value := getattr(wishes, name)) is not None:
-            settings[name] = value
-    settings["max_papers_default"] = _maximum_load(conference, wishes, earlier, origin, settings)
     weights = _weights(conference, wishes, earlier, tables)
     settings["scores"], settings["weights"] = list(weights), list(weights.values())
     # bids.csv has the numbered bids' scores, which reading must not take for codes again.
@@ -360,36 +440,102 @@ def _venue_settings(
     ours = earlier.origin.caveats if earlier.origin else []
     theirs = [caveat for caveat in _listed(settings.get("caveats")) if caveat not in ours]
     settings["caveats"] = origin.caveats + theirs
-    settings.pop("to_check", None)
-    if conference.remarks.to_check:
-        settings["to_check"] = as_entries(conference.remarks.to_check)
+    settings["to_check"] = as_entries(conference.remarks.to_check)
+    was_closed = earlier.origin.decided if earlier.origin else []
+    own = [str(paper) for paper in _listed(settings.get("decided")) if str(paper) not in was_closed]
+    settings["decided"] = list(dict.fromkeys(origin.decided + own))
+    if PLATFORMS[origin.name].has_terms:
+        settings["grown_panels"] = conference.grown
+    for key in ("to_check", "decided", "grown_panels"):
+        if not settings.get(key):
+            settings.pop(key, None)
     settings["platform"] = {"name": origin.name, "imported": True}
     return settings
+
+
+def _grown(conference: Conference, demand: int) -> dict[str, list[str]]:
+    """The panels that grew on the site, as in a second round."""
+    panels = panels_of(conference.present - conference.conflicts.keys() - conference.authors)
+    closed = conference.papers.closed
+    return {p: panel for p, panel in panels.items() if len(panel) > demand and p not in closed}
 
 
 def _listed(value: Any) -> list[Any]:
     return [] if value is None else value if isinstance(value, list) else [value]
 
 
-def _maximum_load(
-    conference: Conference,
-    wishes: Wishes,
-    earlier: EarlierImport,
-    origin: Origin,
-    settings: Mapping[str, Any],
-) -> int:
-    if wishes.max_papers_default is not None:
-        return wishes.max_papers_default
-    before, was = earlier.settings.get("max_papers_default"), earlier.origin
-    if was and before is not None and before != was.derived_load:
-        return int(before)
-    demand = int(settings["num_reviewers"])
-    load = max(default_load(conference, demand), int(settings["min_papers_default"]))
-    same_job = was and was.roles == origin.roles and earlier.settings.get("num_reviewers") == demand
-    if same_job and before is not None:
-        load = max(load, int(before))  # a lower one would take papers from people who were told
-    origin.derived_load = load
-    return load
+@dataclass(frozen=True)
+class Loads:
+    """The default loads. `even` names those that the import chose, in a folder of even loads."""
+
+    minimum: int
+    maximum: int
+    even: list[str] | None
+
+
+def _loads(
+    conference: Conference, wishes: Wishes, earlier: EarlierImport, origin: Origin, demand: int
+) -> Loads:
+    """The chair's own loads, or else even ones. It notes a derived maximum in `origin`."""
+    was, stored = earlier.origin, earlier.settings
+    chosen = stored["platform"].get(EVEN_LOADS) if was else {}
+    is_even = isinstance(chosen, dict)
+    if was and not is_even:
+        chosen = {_MAXIMUM: was.derived_load}
+        stored = {_MINIMUM: Options.min_papers_default} | stored
+    flags = {_MINIMUM: wishes.min_papers_default, _MAXIMUM: wishes.max_papers_default}
+    own = {name: stored[name] for name in flags if stored.get(name) not in (None, chosen.get(name))}
+    own |= {name: load for name, load in flags.items() if load is not None}
+    if len(own) == len(flags):
+        return Loads(int(own[_MINIMUM]), int(own[_MAXIMUM]), [] if is_even else None)
+    minimum, maximum = least_and_most(conference, demand, own.get(_MINIMUM), own.get(_MAXIMUM))
+    if is_even:
+        return Loads(minimum, maximum, [name for name in flags if name not in own])
+    held = Counter(reviewer for _, reviewer in conference.present)
+    free = [i for i, member in conference.committee.pool.items() if member.quota is None]
+    maximum = max(math.ceil(_SPARE * least_and_most(conference, demand, 0)[1]), minimum)
+    maximum = max([maximum, *(held[reviewer] + conference.outside[reviewer] for reviewer in free)])
+    if was and was.roles == origin.roles and stored.get("num_reviewers") == demand:
+        # A lower one would take papers from people who were told.
+        maximum = max(maximum, int(stored.get(_MAXIMUM) or 0))
+    origin.derived_load = maximum
+    return Loads(minimum, maximum, None)
+
+
+def least_and_most(
+    conference: Conference, demand: int, minimum: int | None = None, maximum: int | None = None
+) -> tuple[int, int]:
+    """The default minimum and maximum: as given, or else as even as the venue allows."""
+    papers = {paper: at for at, paper in enumerate(conference.papers.titles)}
+    pool = conference.committee.pool
+    reviewers = {reviewer: at for at, reviewer in enumerate(pool)}
+
+    def keys(pairs: Iterable[Pair]) -> Ints:
+        inside = (pair for pair in pairs if pair[0] in papers and pair[1] in reviewers)
+        return union(ints([papers[paper] * len(pool) + reviewers[who] for paper, who in inside]))
+
+    barred, start = conference.authors | conference.conflicts.keys(), maximum or minimum or 0
+    own, everyone = _own_maximums(conference, start), ints(range(len(pool)))
+    free = [at for at, member in enumerate(pool.values()) if member.quota is None]
+    venue = Venue(
+        papers=tuple(papers),
+        reviewers=tuple(pool),
+        scores=SparseScores(ints(), ints(), (len(papers), len(pool))),
+        demands=ints([max(demand, len(conference.grown.get(paper, ()))) for paper in papers]),
+        minimums=ints([minimum or 0] * len(pool)),
+        maximums=ints([own.get(reviewer, start) for reviewer in pool]),
+        conflicts=keys(barred),
+        forced=ints(),
+        authored=ints(),
+        allow_zeros=True,
+        authorship="none",
+        decided=union(ints([papers[paper] for paper in conference.papers.closed & papers.keys()])),
+        even_minimums=everyone if minimum is None else ints(),
+        even_maximums=ints(free) if maximum is None else ints(),
+    ).pinning(keys(_pins(conference) - barred))
+    outside = ints([conference.outside[reviewer] for reviewer in pool])
+    least, most = even_loads(venue, outside, max(1, start))
+    return least if minimum is None else minimum, most if maximum is None else maximum
 
 
 def _weights(
@@ -411,53 +557,6 @@ def _weights(
             )
         weights = dict(zip(weights, wishes.weights, strict=True))
     return weights | {name: before.get(name, 1.0) for name in names if name not in defaults}
-
-
-def default_load(conference: Conference, demand: int) -> int:
-    """A quarter more than the least load that fits, and no less than anyone has now."""
-    pool = conference.committee.pool
-    held = Counter(reviewer for _, reviewer in conference.present if reviewer in pool)
-    most_held = max((n for reviewer, n in held.items() if pool[reviewer].quota is None), default=0)
-    return max(int(np.ceil(_SPARE * least_load(conference, demand))), most_held)
-
-
-def least_load(conference: Conference, demand: int) -> int:
-    """The least load at which quotas and conflicts leave room, or else the even share."""
-    from cobra_matcher.optim.flows import max_b_matching  # OR-Tools is slow to import
-
-    papers = {paper: i for i, paper in enumerate(conference.papers.titles)}
-    members = [member for member in conference.committee.pool.values() if member.quota != 0]
-    reviewers = {member.id: i for i, member in enumerate(members)}
-    if not reviewers:
-        return 1
-    quotas = ints([-1 if member.quota is None else member.quota for member in members])
-    barred = [
-        papers[paper] * len(reviewers) + reviewers[reviewer]
-        for paper, reviewer in (*conference.authors, *conference.conflicts)
-        if reviewer in reviewers
-    ]
-    # Each paper looks at the next stretch of reviewers. What fits there fits the whole venue.
-    width = min(len(reviewers), max(_PAIRS // len(papers), 20 * demand))
-    positions = np.arange(len(papers) * width)
-    paper, reviewer = positions // width, positions % len(reviewers)
-    allowed = ~contains(union(ints(barred)), paper * len(reviewers) + reviewer)
-    demands = ints(np.full(len(papers), demand))
-
-    def fits(load: int) -> bool:
-        offers = np.where(quotas < 0, load, quotas)
-        if offers.sum() < demands.sum():
-            return False
-        return not max_b_matching(demands, offers, paper[allowed], reviewer[allowed]).short.any()
-
-    if not fits(len(papers)):
-        return max(1, min(len(papers), -(-len(papers) * demand // len(reviewers))))
-    too_few, enough = 0, 1
-    while not fits(enough):
-        too_few, enough = enough, 2 * enough
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if fits(middle) else (middle, enough)
-    return enough
 
 
 def _report_missing(platform: Platform, conference: Conference) -> None:
@@ -508,18 +607,32 @@ def _summary(
             else f"The scores are the {basis}."
         )
     quotas = sum(member.quota is not None for member in pool.values())
-    load = (
-        f"Each paper gets {count(int(settings['num_reviewers']), 'review')}, and each reviewer at "
-        f"most {count(settings['max_papers_default'], 'paper')}"
-        + (f", but for {count(quotas, 'quota')}." if quotas else ".")
-    )
-    if origin.derived_load is not None:
+    least, most = settings[_MINIMUM], count(settings[_MAXIMUM], "paper")
+    load = f"Each paper gets {count(int(settings['num_reviewers']), 'review')}, and each reviewer "
+    load += f"{least} to {most}" if least else f"at most {most}"
+    load += f", but for {count(quotas, 'quota')}." if quotas else "."
+    if settings["platform"].get(EVEN_LOADS):
         load += (
-            " That load was chosen to leave some room; set your own with --max_papers_default and "
-            "--num_reviewers."
+            " These loads are as even as they can be. For better scores, loosen them, as in "
+            f"--min_papers_default 0 --max_papers_default {math.ceil(_SPARE * settings[_MAXIMUM])}."
         )
+    elif origin.derived_load is not None:
+        load += " That load was chosen to leave some room; set your own with --max_papers_default."
     lines.append(load)
-    if full := [p for p, panel in origin.present.items() if len(panel) > settings["num_reviewers"]]:
+    if busy := [reviewer for reviewer in pool if conference.outside[reviewer]]:
+        lines.append(
+            f"Reviews outside the venue lower the maximum of {count(len(busy), 'reviewer')}, in "
+            f"max_papers.csv: {some(busy, 5)}."
+        )
+    if pins := _pins(conference):
+        lines.append(f"pins.csv has {count(len(pins), 'review')} that no match may move.")
+    if grown := list(settings.get("grown_panels", ())):
+        lines.append(
+            f"{count(len(grown), 'paper')} with more reviews will keep as many: {some(grown)}. "
+            "To end that, give the import --num_reviewers."
+        )
+    sizes = {p: len(panel) for p, panel in origin.present.items() if p not in origin.decided}
+    if not grown and (full := [p for p in sizes if sizes[p] > settings["num_reviewers"]]):
         lines.append(
             f"More reviews than that are assigned for {count(len(full), 'paper')}: {some(full)}. "
             "Even --keep removes the surplus, unless you raise --num_reviewers or give --demands."

@@ -21,12 +21,20 @@ def plain_number(text: str) -> str:
     return (found[1].lstrip("0") or "0") if found else text
 
 
+def topics_in(cell: str) -> list[str]:
+    """The topics of a cell that has one on each line, or semicolons between them."""
+    return [topic for part in re.split(r"[;\n]", cell) if (topic := part.strip(" *\r\t"))]
+
+
 class Papers:
     """Papers by id, with their titles."""
 
     def __init__(self, track: str | None = None) -> None:
         self.titles: dict[str, str] = {}  # of those that are to be reviewed
         self.left_out: dict[str, str] = {}  # with the reason
+        self.abstracts: dict[str, str] = {}
+        self.topics: dict[str, list[str]] = {}
+        self.closed: set[str] = set()  # rejected: they are audited, and get nobody new
         self._track = track
         self._ids: set[str] = set()
         self._aliases: dict[str, str] = {}  # ids by their plain numbers
@@ -81,6 +89,12 @@ class Papers:
         self.titles[paper] = title
         return paper
 
+    def describe(self, paper: str | None, abstract: str = "", topics: str = "") -> None:
+        """Keep what a download says of a paper's subject."""
+        if paper in self.titles:
+            self.abstracts[paper] = self.abstracts.get(paper) or abstract
+            self.topics[paper] = list(dict.fromkeys(self.topics.get(paper, []) + topics_in(topics)))
+
     def leave_out(self, paper: str, reason: str) -> None:
         """Take a listed paper out of the venue."""
         self.titles.pop(paper, None)
@@ -114,7 +128,13 @@ class Papers:
             remarks.notes.append(
                 f"Left out {count(len(papers), 'paper')} ({reason}): {some(papers)}."
             )
-        if decided := [paper for paper in self.titles if paper in self._decided]:
+        if closed := [paper for paper in self.titles if paper in self.closed]:
+            remarks.notes.append(
+                f"{count(len(closed), 'rejected paper')} will keep any reviews, and get no more: "
+                f"{some(closed)}."
+            )
+        undone = self._decided - self.closed
+        if decided := [paper for paper in self.titles if paper in undone]:
             remarks.notes.append(
                 f"Kept {count(len(decided), 'paper')} already accepted or rejected: "
                 f"{some(decided)}. To match without a paper, use --drop."

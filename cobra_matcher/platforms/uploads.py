@@ -6,19 +6,25 @@ the import, and `--keep` names what it should hold now. The notes always say whi
 """
 
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from cobra_matcher.model.errors import InputError, count, some
+from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import Options
 from cobra_matcher.model.results import Matching
 from cobra_matcher.platforms import PLATFORMS
-from cobra_matcher.platforms.conference import Pair, Platform, Review
+from cobra_matcher.platforms.conference import Pair, Platform, Review, Terms
 from cobra_matcher.platforms.downloads import Download, recognised
 from cobra_matcher.platforms.easychair import EASYCHAIR, UNNAMED
-from cobra_matcher.platforms.origin import ORIGIN_FILE, Origin, read_origin
+from cobra_matcher.platforms.hotcrp import only_for_hotcrp
+from cobra_matcher.platforms.origin import ORIGIN_FILE, Origin, pairs_of, panels_of, read_origin
 from cobra_matcher.platforms.papers import plain_number
 from cobra_matcher.tables import shown, to_csv
 from cobra_matcher.tables.output import in_order
@@ -31,6 +37,7 @@ from cobra_matcher.venues.assignments import (
 
 _ADDRESS = re.compile(r"[^\s@#*]+@[^\s@*]+")
 _FULL = "-full"  # marks the step from the import, where the step from `--keep` differs
+_TITLES_RECORDED = 9  # enough for push to tell another conference's site
 UPLOAD_FILES = tuple(
     f"{stem}{mark}{ending}"
     for stem, ending in (("upload", ".csv"), ("upload", ".xml"), ("removals", ".csv"))
@@ -44,33 +51,69 @@ class Upload:
 
     files: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    record: dict[str, Any] = field(default_factory=dict)  # for summary.json, where push reads it
 
 
-def upload_names(folder: str | PathLike[str] | None) -> tuple[str, ...]:
+def upload_names(folder: str | PathLike[str] | None, terms: Terms) -> tuple[str, ...]:
     """Every name that `upload_files` may use. Raises InputError if it could not work."""
-    return UPLOAD_FILES if _imported(folder) else ()
+    imported = _imported(folder)
+    if any(terms) and not (imported and imported[0].has_terms):
+        raise only_for_hotcrp("review_type" if terms.review_type else "round")
+    if imported is None:
+        return ()
+    origin = imported[1]
+    is_meta = {kind == "meta" for kind in (terms.review_type, origin.review_type) if kind}
+    if len(is_meta) > 1 and (origin.present or origin.reviews):
+        text = (
+            f"{folder} was imported for {origin.review_type} reviews, and an upload would replace "
+            f"those. Import into another folder, with --review_type {terms.review_type}."
+        )
+        raise InputError(Message("other_review_type", text))
+    return UPLOAD_FILES
 
 
-def upload_files(folder: str | PathLike[str] | None, matching: Matching) -> Upload:
+def upload_files(folder: str | PathLike[str] | None, matching: Matching, terms: Terms) -> Upload:
     """What goes back to the platform. It is empty for a venue that was not imported."""
     if (imported := _imported(folder)) is None:
         return Upload()
     platform, origin = imported
-    result, present = _pairs(matching.assignment), _pairs(origin.present)
-    site = platform.name
+    upload = _upload(platform, origin, Path(str(folder)), matching, terms)
+    if not platform.has_terms:
+        return upload
+    review_type = terms.review_type if origin.review_type else ""
+    optional = {pair for pair, own in origin.terms.items() if own.review_type == "optional"}
+    record = {
+        "roles": origin.roles,
+        "matched": review_type or origin.review_type,
+        **terms.over(_own_terms(origin))._asdict(),
+        "extra": panels_of(optional - pairs_of(origin.present)),
+        "titles": dict(islice(origin.titles.items(), _TITLES_RECORDED)),
+        "partial": bool(pairs_of(matching.assignment) & pairs_of(origin.present)),
+    }
+    notes = upload.notes
+    if origin.address:
+        notes += (f"Or push this result's assignments.csv to {origin.address}.",)
+    return Upload(upload.files, notes, record)
+
+
+def _upload(
+    platform: Platform, origin: Origin, folder: Path, matching: Matching, terms: Terms
+) -> Upload:
+    result, present = pairs_of(matching.assignment), pairs_of(origin.present)
+    site, step = platform.name, partial(_step, platform, origin, terms)
     at_import = (
         f"the {count(len(present), 'review')} that it had at the import"
         if present
         else "no review for this role"
     )
     if matching.changes is None:
-        files, notes = _step(platform, origin, result, present - result)
+        files, notes = step(result - present if platform.has_terms else result, present - result)
         notes.append(
             f"This assumes that {site} has {at_import}. If you have uploaded or assigned any "
             "since, those would stay: download and import again first."
         )
         if present:
-            imported_file = Path(str(folder), "assignment.csv")
+            imported_file = folder / "assignment.csv"
             notes.append(
                 f"This match started afresh, and keeps {len(present & result):,} of those reviews. "
                 f"To move as few as possible, match with --keep {imported_file}."
@@ -82,7 +125,7 @@ def upload_files(folder: str | PathLike[str] | None, matching: Matching) -> Uplo
         for kind in ("added", "removed")
     )
     removed, unheard_of = _on_the_platform(origin, removed)
-    files, notes = _step(platform, origin, added, removed)
+    files, notes = step(added, removed)
     if unheard_of:
         listed = some([f"{reviewer} on {paper}" for paper, reviewer in sorted(unheard_of)], 5)
         notes.append(
@@ -92,12 +135,12 @@ def upload_files(folder: str | PathLike[str] | None, matching: Matching) -> Uplo
     if (result - added) | removed == present:
         notes.append(
             f"This assumes that {site} has {at_import}. If you have uploaded a result since, its "
-            "reviews would stay: match with --keep on that result's assignments.csv instead."
+            "reviews would stay: match with --after that result instead."
         )
         return Upload(files, tuple(notes))
-    full, _ = _step(platform, origin, result - present, present - result, _FULL)
+    full, _ = step(result - present, present - result, _FULL)
     notes.append(
-        f"This assumes that {site} has exactly the assignment given as --keep, which is not the "
+        f"This assumes that {site} has exactly the kept assignment, which is not the "
         f"imported one. If it still has {at_import}, use {' and '.join(full)} instead. If you are "
         "not sure, download and import again, and keep the folder's assignment.csv."
     )
@@ -121,10 +164,6 @@ def _imported(folder: str | PathLike[str] | None) -> tuple[Platform, Origin] | N
     return PLATFORMS[origin.name], origin
 
 
-def _pairs(panels: Mapping[str, Collection[str]]) -> set[Pair]:
-    return {(paper, reviewer) for paper, panel in panels.items() for reviewer in panel}
-
-
 def _on_the_platform(origin: Origin, removed: set[Pair]) -> tuple[set[Pair], set[Pair]]:
     """These pairs as the platform spells them, and apart from them those that it cannot hold.
 
@@ -144,12 +183,42 @@ def _on_the_platform(origin: Origin, removed: set[Pair]) -> tuple[set[Pair], set
     return possible, impossible
 
 
+def _own_terms(origin: Origin) -> Terms:
+    """The terms that the chair gave the import. Primary is only the default, and gives way."""
+    return Terms("" if origin.review_type == "primary" else origin.review_type, origin.round)
+
+
 def _reviews(origin: Origin, pairs: Collection[Pair]) -> list[Review]:
-    reviews = []
-    for paper, reviewer in sorted(pairs, key=lambda pair: (in_order(pair[0]), pair[1])):
+    reviews, terms = [], origin.terms
+    for pair in sorted(pairs, key=lambda pair: (in_order(pair[0]), pair[1])):
+        paper, reviewer = pair
         number = origin.other_numbers.get(reviewer, {}).get(paper, origin.numbers.get(reviewer, ""))
-        reviews.append(Review(paper, reviewer, origin.names.get(reviewer, ""), number))
+        name = origin.names.get(reviewer, "")
+        reviews.append(Review(paper, reviewer, name, number, terms.get(pair, Terms())))
     return reviews
+
+
+def reviews_to_change(
+    origin: Origin, terms: Terms, to_add: Collection[Pair], to_remove: Collection[Pair]
+) -> tuple[list[Review], list[Review]]:
+    """The reviews to add and to remove. A new one has these terms, or those of one it replaces."""
+    removed, added = _reviews(origin, to_remove), []
+    replaced: defaultdict[str, list[Terms]] = defaultdict(list)
+    for review in reversed(removed):
+        replaced[review.paper].append(review.terms)
+    for review in _reviews(origin, to_add):
+        vacant = replaced[review.paper].pop() if replaced[review.paper] else Terms()
+        added.append(replace(review, terms=terms.over(vacant)))
+    return added, removed
+
+
+def described(added: Collection[Review]) -> str:
+    """How many of these reviews are of each type and round."""
+    kinds = Counter(review.terms.over(Terms("primary")) for review in added)
+    return ", ".join(
+        f"{number:,} {kind} in " + (f"round {name}" if name else "the site's present round")
+        for (kind, name), number in kinds.items()
+    )
 
 
 def _listed(reviews: list[Review]) -> str:
@@ -157,15 +226,25 @@ def _listed(reviews: list[Review]) -> str:
 
 
 def _step(
-    platform: Platform, origin: Origin, to_add: set[Pair], to_remove: set[Pair], mark: str = ""
+    platform: Platform,
+    origin: Origin,
+    terms: Terms,
+    to_add: set[Pair],
+    to_remove: set[Pair],
+    mark: str = "",
 ) -> tuple[dict[str, str], list[str]]:
     """The files and the instructions that add and remove these reviews."""
-    added, removed = _reviews(origin, to_add), _reviews(origin, to_remove)
+    others = origin.terms.keys() - pairs_of(origin.present)
+    begun = _reviews(origin, to_remove & pairs_of(origin.begun) - others)
+    to_remove = to_remove - pairs_of(origin.begun) - others
+    added, removed = reviews_to_change(origin, terms.over(_own_terms(origin)), to_add, to_remove)
     unnumbered = [review for review in added if platform.numbers_members and not review.number]
     added = [review for review in added if review.number or not platform.numbers_members]
     name = platform.upload_name.replace(".", f"{mark}.")
     files = {name: platform.upload(added, removed)}
     does = f"assigns {count(len(added), 'review')}"
+    if added and platform.has_terms:
+        does += f" ({described(added)})"
     if removed and platform.upload_removes:
         does += f" and removes {len(removed):,}"
     notes = [f"{name} {does}. Upload it to {platform.name} under {platform.upload_page}."]
@@ -179,6 +258,16 @@ def _step(
         notes.append(
             f"An upload to {platform.name} cannot remove a review. Remove the "
             f"{count(len(removed), 'review')} in removals{mark}.csv by hand: {_listed(removed)}."
+        )
+    if begun:
+        notes.append(
+            f"{name} leaves {count(len(begun), 'begun review')} that this result lacks, as no "
+            f"upload can remove one. Delete any that must go by hand: {_listed(begun)}."
+        )
+    elif removed and platform.has_terms and "begun" not in origin.knows:
+        notes.append(
+            f"{platform.name} refuses the whole upload if a review that it removes is submitted, "
+            "and keeps a draft as an optional review. The import did not show which have begun."
         )
     if unnumbered:
         listed = some([f"{review.reviewer} to {review.paper}" for review in unnumbered], 50)

@@ -62,7 +62,7 @@ def audit(
         text = f"The α to test is {alpha!r}. Give a finite number, 1 or more."
         raise InputError(Message("bad_alpha", text))
     given = given_assignment(venue, assignment)
-    venue = venue.given(union(given.pairs))
+    venue = given.venue
     job = Job(venue, whole_number("seed", seed, 0), clock)
     pairs, least = union(given.pairs), None
     if venue.relax:

@@ -25,7 +25,7 @@ class EarlierAssignment:
     def __init__(self, venue: Venue, assignment: Mapping[str, Iterable[str]]) -> None:
         given = given_assignment(venue, assignment, to_keep=True)
         self.pairs = union(given.pairs)
-        self.venue = venue = venue.given(self.pairs)
+        self.venue = venue = given.venue
         self.unknown = tuple(dict.fromkeys(given.unknown))
         self.repeats = len(given.pairs) - len(self.pairs)  # no change, as their pairs may stay
         allowed = venue.usable(self.pairs) & ~contains(venue.closed, self.pairs)

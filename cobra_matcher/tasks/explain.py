@@ -28,7 +28,7 @@ class Explainer:
     def __init__(self, venue: Venue, assignment: Mapping[str, Iterable[str]]) -> None:
         given = given_assignment(venue, assignment)
         self._pairs = union(given.pairs)
-        self.venue = venue.given(self._pairs)
+        self.venue = given.venue
         self._obstacles = _Obstacles(self.venue, self._pairs)
         self.warnings = [unknown_pairs_warning(given.unknown_names)] if given.unknown else []
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from cobra_matcher.model.arrays import Ints
+from cobra_matcher.model.arrays import Ints, union
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.results import Breach
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.venues import resolve_assignment
+from cobra_matcher.venues.even_loads import holding
 
 _SHAPE = "Give each paper a list of reviewers, as `read_assignment` does for a file."
 
@@ -18,6 +19,7 @@ _SHAPE = "Give each paper a list of reviewers, as `read_assignment` does for a f
 class GivenAssignment:
     """It may be partial, and may break any rule."""
 
+    venue: Venue  # in which decided papers keep these pairs, and even loads hold them
     pairs: Ints  # those whose ids the venue knows: sorted, with any repeats
     unknown: list[Breach]
 
@@ -31,7 +33,8 @@ def given_assignment(venue: Venue, assignment: object, *, to_keep: bool = False)
     """Read a mapping from papers to reviewers. Only one `to_keep` may be empty, or all dropped."""
     what = "assignment to keep" if to_keep else "assignment"
     panels = resolve_assignment(venue, _panels(assignment, what))
-    given = GivenAssignment(*known_pairs(venue, panels))
+    pairs, unknown = known_pairs(venue, panels)
+    given = GivenAssignment(holding(venue.given(union(pairs)), union(pairs)), pairs, unknown)
     gone = (b.paper in venue.dropped_papers or b.reviewer in venue.dropped for b in given.unknown)
     if not len(given.pairs) and not (to_keep and all(gone)):
         text = (

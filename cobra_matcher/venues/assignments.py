@@ -18,6 +18,7 @@ from cobra_matcher.tables import (
     open_file,
     shown,
 )
+from cobra_matcher.tables.guard import stored_object
 from cobra_matcher.tables.markup import read_xml
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.options import checked, real
@@ -76,8 +77,12 @@ def read_scored_assignment(
 
 
 def may_hold_only_changes(path: Path) -> bool:
-    """Whether this is the upload of a match that kept an earlier assignment."""
-    return path.stem.startswith("upload") and path.with_name("changes.csv").exists()
+    """Whether this is the upload of a match that left earlier reviews as they were."""
+    if not path.stem.startswith("upload"):
+        return False
+    step = stored_object(path.with_name("summary.json")).get("upload")
+    is_partial = isinstance(step, dict) and step.get("partial") is True
+    return is_partial or path.with_name("changes.csv").exists()
 
 
 def resolve_assignment(

@@ -9,7 +9,7 @@ from typing import Any
 
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, Setting
-from cobra_matcher.model.options import CONFLICT, SCHEMA, Bound, Options
+from cobra_matcher.model.options import CONFLICT, EVEN_LOADS, SCHEMA, Bound, Options
 from cobra_matcher.tables import as_number
 from cobra_matcher.venues.folder import Settings, entries, read_settings
 from cobra_matcher.venues.history import History
@@ -168,6 +168,9 @@ def _merged(
             entry = Message("set_aside", Setting(name), text, option=name)
             merged["to_check"] = (*merged.get("to_check", ()), entry)
         merged[name] = value
+    if isinstance(chosen := (merged.get("platform") or {}).get(EVEN_LOADS), dict):
+        still = {name: load for name, load in chosen.items() if name not in given}
+        merged["platform"] = {**merged["platform"], EVEN_LOADS: still}
     return Options(**merged)
 
 

@@ -43,10 +43,13 @@ class Desk:
         self._capture = capture
         self.out = self.err = ""
 
-    def run(self, line, status=0):
+    def status(self, line):
         ended, self.error = run_main(shlex.split(line))
         self.out, self.err = self._capture.readouterr()
-        assert ended == status, self.err
+        return ended
+
+    def run(self, line, status=0):
+        assert self.status(line) == status, self.err
 
     def imports(self, flags=""):
         self.run(f"import in --output venue {flags}")

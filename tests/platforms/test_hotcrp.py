@@ -81,7 +81,7 @@ def test_a_paper_hidden_from_the_chair_is_left_out_with_its_conflicts(hotcrp):
     hotcrp.append("pcassignments", "", "9,none,,,You cannot override your conflict")
     hotcrp.append("authors", "9,Hidden,Gil,Gum,,North University,")
     assert "9" not in hotcrp.imports().papers
-    assert "hid the present reviews of 1 paper" in hotcrp.err
+    assert "1 paper that someone else administers: 9" in hotcrp.err
 
 
 def test_a_tag_chooses_the_pool(hotcrp):

@@ -70,7 +70,7 @@ def test_a_missing_download_is_named(desk_of, platform, gone, message):
 
 
 def test_reviews_that_even_keep_would_remove_are_announced(hotcrp):
-    hotcrp.append("pcassignments", f"3,pcreview,{CY},R1")
+    hotcrp.append("pcassignments", f"3,secondaryreview,{CY},R1")
     hotcrp.imports("--num_reviewers 1")
     assert "are assigned for 1 paper: 3." in hotcrp.out
 

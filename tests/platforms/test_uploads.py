@@ -4,6 +4,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from cobra_matcher import match, read_venue
+from cobra_matcher.platforms.conference import Terms
 from cobra_matcher.platforms.uploads import UPLOAD_FILES, Upload, upload_files
 from tests.platforms.desk import ANN, BO, ED, FIXTURES, FLO, PRESENT, pairs, rows
 
@@ -22,9 +23,9 @@ def step(folder, mark=""):
     if header == ["member #", "member name", "submission #"]:
         assert all(name == " ".join(MEMBERS[number][2:4]) for number, name, _ in body)
         return {(paper, MEMBERS[number][4]) for number, _, paper in body}, removed
-    assert header == ["paper", "action", "email"]
-    actions = ("primaryreview", "clearreview")
-    return tuple({(row[0], row[2]) for row in body if row[1] == action} for action in actions)
+    assert header in (["paper", "action", "email"], ["paper", "action", "email", "round"])
+    removed = {(row[0], row[2]) for row in body if row[1] == "clearreview"}
+    return {(row[0], row[2]) for row in body} - removed, removed
 
 
 def applied(held, folder, mark=""):
@@ -41,7 +42,9 @@ def test_a_fresh_match_leaves_no_stale_review(desk):
     desk.imports("--num_reviewers 1")
     desk.run("match --venue venue --output first")
     assert ("3", BO) not in result("first")  # he is not willing
-    assert step("first")[0] == result("first") == applied(PRESENT, "first")
+    assert result("first") == applied(PRESENT, "first")
+    unchanged = PRESENT if Path("in/demo-pcinfo.csv").exists() else set()
+    assert step("first")[0] == result("first") - unchanged
     assert "--keep venue/assignment.csv" in desk.out
     assert "If you have uploaded or assigned any since" in desk.out
     assert ("by hand" in desk.out) == Path("first/removals.csv").exists()
@@ -90,13 +93,15 @@ def test_an_address_stays_text_in_xml(cmt):
 
 
 def test_a_reviewer_with_no_member_number_is_listed(easychair):
-    easychair.imports()
+    easychair.imports("--min_papers_default 0")
     with open("venue/reviewers.csv", "a") as file:
         file.write("late@east.example,Late\n")
     Path("venue/constraints.csv").write_text("paper,reviewer,constraint\n1,late@east.example,1\n")
     easychair.run("match --venue venue --output result")
     assert "Assign by hand: late@east.example to 1" in easychair.out
-    assert step("result")[0] == result("result") - {("1", "late@east.example")}
+    assert step("result")[0] == result("result") - {
+        pair for pair in result("result") if "late" in pair[1]
+    }
 
 
 def test_a_lost_record_stops_the_match(cmt):
@@ -108,4 +113,5 @@ def test_a_lost_record_stops_the_match(cmt):
 
 def test_other_venues_have_no_upload():
     matching = match(read_venue(FIXTURES / "toy"))
-    assert upload_files(FIXTURES / "toy", matching) == upload_files(None, matching) == Upload()
+    for folder in (FIXTURES / "toy", None):
+        assert upload_files(folder, matching, Terms()) == Upload()

@@ -9,7 +9,7 @@ from cobra_matcher.model.arrays import Ints, contains, ints, union, where
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message, Setting
-from cobra_matcher.model.options import Options
+from cobra_matcher.model.options import EVEN_LOADS, Options
 from cobra_matcher.model.scores import SparseScores, to_units
 from cobra_matcher.model.venue import Bar, Venue
 from cobra_matcher.venues.joining.bars import Bars
@@ -98,6 +98,8 @@ def build_venue(
         demands=_counts(roster, DEMANDS, usual_demands(roster, options), warnings),
         minimums=_counts(roster, MIN_PAPERS, options.min_papers_default, warnings),
         maximums=_counts(roster, MAX_PAPERS, options.max_papers_default, warnings),
+        even_minimums=_with_even_load(roster, MIN_PAPERS, options),
+        even_maximums=_with_even_load(roster, MAX_PAPERS, options),
         conflicts=conflicts,
         forced=forced,
         authored=authored,
@@ -172,6 +174,15 @@ def _counts(
             )
         )
     return counts
+
+
+def _with_even_load(roster: Roster, kind: Kind, options: Options) -> Ints:
+    """The reviewers who have this limit by a default that is still as an import chose it."""
+    name, chosen = f"{kind.name}_default", (options.platform or {}).get(EVEN_LOADS)
+    if not isinstance(chosen, dict) or chosen.get(name, -1) != getattr(options, name):
+        return ints()
+    own = roster.dropped[REVIEWER].union(*(table.ids(REVIEWER) for table in roster.of(kind)))
+    return where(np.array([reviewer not in own for reviewer in roster.ids[REVIEWER]]))
 
 
 def _limits(roster: Roster, options: Options, warnings: list[str]) -> Limits:
