@@ -167,3 +167,11 @@ def test_papers_whose_panels_score_nothing_are_counted():
         (entry,) = found.to_check
         assert (entry.code, entry.fields["papers"]) == ("poor_fit", ["P1", "P2"])
     assert entry.startswith("The whole panel of 2 papers scores 0 or less: P1, P2.")
+
+
+def test_the_codes_that_an_earlier_import_applied_are_not_applied_again(tmp_path):
+    settings = {"bid_scores": {"5": 1, "1": -1}, "platform": {"name": "CMT", "imported": True}}
+    (tmp_path / "venue.json").write_text(json.dumps(settings))
+    save(tmp_path, {"scores.csv": "paper,reviewer,bid / P1,A,1 / P1,B,-1"})
+    venue = read_venue(tmp_path, max_papers_default=1)
+    assert (plain(venue)["scores"], venue.to_check) == ({("P1", "A"): 1, ("P1", "B"): -1}, ())
