@@ -15,6 +15,7 @@ from benchmarks import (
     tight,
 )
 
+from benchmarks import proof
 _PARTS = {
     "quality": quality.whole_venues,
     "protocol": quality.protocol,
@@ -25,6 +26,7 @@ _PARTS = {
     "relax": relax.relax,
     "changes": changes.changes,
     "lottery": lottery.lottery,
+    "proof": proof.checks,
     "scale": scale.file_to_file,
     "expertise": expertise.accuracy,
     "text": expertise.at_scale,

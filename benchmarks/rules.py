@@ -3,9 +3,12 @@
 import time
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from benchmarks.measuring import alone, has_venue, header, row
+
+if TYPE_CHECKING:
+    from cobra_matcher import Venue
 
 _VENUE, _MAXIMUM = "iclr2019", 4
 _ON_PANELS: dict[str, Any] = {"distinct": ["institution"], "at_least": [(1, "seniority=senior")]}
@@ -54,8 +57,8 @@ def _matched(folder: Path, settings: dict[str, Any], seed: int) -> list[str]:
     ]
 
 
-def _at_scale(size: int, has_rules: bool, seed: int) -> tuple[float, str, str]:
-    """The seconds of a match with no search, and its two shares.
+def with_rules(venue: "Venue", seed: int) -> "Venue":
+    """A made-up venue with distinct institutions, one senior and no mutual pairs.
 
     Institutions have uneven sizes: the n-th largest has about an n-th of the largest one's people.
     """
@@ -63,20 +66,26 @@ def _at_scale(size: int, has_rules: bool, seed: int) -> tuple[float, str, str]:
 
     import numpy as np
 
-    from cobra_matcher import match
     from cobra_matcher.model.rules import PanelRule, Rules
+
+    size, random = len(venue.reviewers), np.random.default_rng(seed)
+    weights = 1 / np.arange(1, size // _PEOPLE_PER_INSTITUTION + 1)
+    homes = random.choice(len(weights), size, p=weights / weights.sum())
+    people = {str(home): np.flatnonzero(homes == home).tolist() for home in np.unique(homes)}
+    seniors = np.flatnonzero(random.random(size) < _SENIORS).tolist()
+    distinct = PanelRule.distinct("institution", people)
+    one_senior = PanelRule.bound("seniority=senior", seniors, least=1)
+    return replace(venue, rules=Rules((distinct, one_senior), no_mutual=True))
+
+
+def _at_scale(size: int, has_rules: bool, seed: int) -> tuple[float, str, str]:
+    """The seconds of a match with no search, and its two shares."""
+    from cobra_matcher import match
     from cobra_matcher.report.figures import share_text
     from cobra_matcher.study.generating import generate
 
-    venue, random = generate(size, size, seed=seed), np.random.default_rng(seed)
-    if has_rules:
-        weights = 1 / np.arange(1, size // _PEOPLE_PER_INSTITUTION + 1)
-        homes = random.choice(len(weights), size, p=weights / weights.sum())
-        people = {str(home): np.flatnonzero(homes == home).tolist() for home in np.unique(homes)}
-        seniors = np.flatnonzero(random.random(size) < _SENIORS).tolist()
-        distinct = PanelRule.distinct("institution", people)
-        one_senior = PanelRule.bound("seniority=senior", seniors, least=1)
-        venue = replace(venue, rules=Rules((distinct, one_senior), no_mutual=True))
+    venue = generate(size, size, seed=seed)
+    venue = with_rules(venue, seed) if has_rules else venue
     started = time.monotonic()
     found = match(venue, seed=seed, time_limit=0).audit
     of_rule_free = found.share_of_rule_free if has_rules else found.share_of_best

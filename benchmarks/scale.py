@@ -81,7 +81,7 @@ def _command(*words: object) -> dict[str, float]:
 
     said = io.StringIO()
     with (
-        patch("cobra_matcher.cli.match.status", status),
+        patch("cobra_matcher.cli.venues.status", status),
         redirect_stdout(said),
         redirect_stderr(said),
     ):

@@ -128,6 +128,23 @@ def test_forgeries_fail(run, friends):
     assert check.main(PROOF) is None
 
 
+def test_a_bound_that_rests_on_a_search_is_not_claimed(run, write):
+    """C's paper needs both A and B, and they both need C, who has time for one of them."""
+    write(
+        scores="P1,C,2 P1,X,1 P2,C,2 P2,Y,1 P3,A,2 P3,B,2 P3,W,1 P3,Z,1",
+        authors="P1,A P2,B P3,C",
+        demands="P3,2",
+        assignment="P1,X P2,Y P3,W P3,Z",
+    )
+    told = run("audit --venue v --num_reviewers 1 --max_papers_default 1 --proof --output out").out
+    assert stored("out/audit.json")["verdict"] == "stable"
+    ran = checked()
+    assert (ran.returncode, "stable" in ran.stdout) == (0, False)
+    assert 2 <= float(stored(PROOF / "venue.json")["claim"]["alpha_at_most"]) <= 2.002
+    for text in (told, ran.stdout, Path("out/report.html").read_text(encoding="utf-8")):
+        assert "rests on a search" in text
+
+
 def test_awkward_ids(run):
     people = ["=1+1", "'@x", 'O\'Neil, "Jo"', "-5", "李 明", "007", "reviewer", "a;b"]
     papers = ["paper", "+1", "007", "é", "#3", "[x]", "'-5", "1e3"]

@@ -76,8 +76,8 @@ def test_the_folder_shows_what_peeling_proves_and_no_more_than_is_true(tmp_path)
             assert (again.verdict, again.alpha_lower) == (found.verdict, found.alpha_lower)
             assert again.to_check == found.to_check
             assert {b.kind for b in again.breaches} == {b.kind for b in found.breaches}
-        seen |= {found.verdict, claim.valid, "search" * claim.search_shows_more}
-    assert seen == {"stable", "blocked", "undecided", True, False, "search", ""}
+        seen |= {found.verdict, claim.valid}
+    assert seen == {"stable", "blocked", "undecided", True, False}
 
 
 def test_no_order_hides_a_coalition(tmp_path):
