@@ -7,6 +7,7 @@ from benchmarks import (
     changes,
     expertise,
     lottery,
+    proof,
     quality,
     relax,
     rules,
@@ -15,7 +16,6 @@ from benchmarks import (
     tight,
 )
 
-from benchmarks import proof
 _PARTS = {
     "quality": quality.whole_venues,
     "protocol": quality.protocol,

@@ -42,7 +42,7 @@ def _audit(args: argparse.Namespace) -> None:
     from cobra_matcher.report.excerpts import Subject
     from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.tables import to_json
-    from cobra_matcher.tasks.audit import audit
+    from cobra_matcher.tasks.audit import audit_with_venue
     from cobra_matcher.tasks.proof import proof_of
     from cobra_matcher.venues import resolve_assignment
 
@@ -56,7 +56,7 @@ def _audit(args: argparse.Namespace) -> None:
         assignment = given.read_assignment(path)
         venue = given.read(progress, [path])
         assignment = resolve_assignment(venue, assignment)
-        found = audit(
+        found, held_to = audit_with_venue(
             venue,
             assignment,
             seed=args.seed,
@@ -65,7 +65,7 @@ def _audit(args: argparse.Namespace) -> None:
             progress=progress,
         )
         progress("Writing")
-        proof = proof_of(venue, assignment, found) if args.proof else None
+        proof = proof_of(held_to, assignment, found) if args.proof else None
         claim = proof.claim if proof else None
         subject = Subject(venue, assignment, found)
         invocation = typed_invocation(args, path, inputs)

@@ -30,6 +30,7 @@ Takes: TypeAlias = Literal[
     "limit",
     "record",
     "entry",
+    "exception",
 ]
 Way: TypeAlias = Literal["flag", "key", "read_venue", "make_venue"]
 Paths: TypeAlias = tuple[Path, ...]
@@ -210,6 +211,8 @@ class Options:
     attribute_constraints: Paths = _list(
         "path", "such bounds in openreview-matcher's JSON", file="json", merge="replaces and warns"
     )
+    # A paper, a group, and the members that it may have. The proof of a relaxed venue has these.
+    exceptions: tuple[tuple[str, str, int], ...] = _list("exception", ways=("key",))
     no_mutual: bool = _one("switch", "no two people review each other's papers", False)
     probability_limits: tuple[float | Path, ...] = _list(
         "limit",

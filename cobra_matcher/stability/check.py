@@ -94,22 +94,25 @@ class PlainVenue:
 
     def read_rules(self) -> None:
         """Every rule on panels asks for at least, or at most, so many members of some group."""
-        holders = defaultdict(set)
+        holders: dict[str, set[str]] = defaultdict(set)
+        bounds = []
         for person, attribute, value in self.rows("attributes"):
-            holders[attribute, value].add(person)
-        distinct = self.settings.get("distinct", [])
-        bounds = [("<=", 1, members) for key, members in holders.items() if key[0] in distinct]
+            name = f"{attribute}={value}"
+            if attribute in self.settings.get("distinct", []) and name not in holders:
+                bounds.append((name, "<=", 1, holders[name]))
+            holders[name].add(person)
         for sign, side in ((">=", "at_least"), ("<=", "at_most")):
-            for bound, label in self.settings.get(side, []):
-                bounds.append((sign, bound, holders[label.partition("=")[::2]]))
+            bounds += [(name, sign, n, holders[name]) for n, name in self.settings.get(side, [])]
         if (path := self.folder / "attribute_constraints.json").exists():
-            for rule in json.loads(path.read_bytes()).values():
+            for name, rule in json.loads(path.read_bytes()).items():
                 signs = [">=", "<="] if rule["comparator"] == "==" else [rule["comparator"]]
-                bounds += [(sign, rule["bound"], rule["members"]) for sign in signs]
+                bounds += [(name, sign, rule["bound"], rule["members"]) for sign in signs]
+        self.names = [name for name, *_ in bounds]
+        self.exceptions = {(p, name): n for p, name, n in self.settings.get("exceptions", [])}
         self.least: dict[int, int] = {}
         self.most: dict[int, int] = {}
         self.groups: dict[str, set[int]] = {person: set() for person in self.maximums}
-        for group, (sign, bound, members) in enumerate(bounds):
+        for group, (_, sign, bound, members) in enumerate(bounds):
             {">=": self.least, "<=": self.most}[sign][group] = bound
             for person in members:
                 self.groups[person].add(group)
@@ -132,19 +135,19 @@ class PlainVenue:
         barred = person in self.authors[paper] or person in self.conflicts[paper]
         return not barred and bool(self.zeros_allowed or self.scores[paper].get(person))
 
-    def members(self, group: int, panel: Iterable[str]) -> int:
-        return sum(group in self.groups[person] for person in panel)
+    def beside_forced(self, paper: str, group: int, bound: int, bend: Callable[..., int]) -> int:
+        """What a bound, or this paper's exception to it, leaves for the chosen reviewers."""
+        bound = bend(bound, self.exceptions.get((paper, self.names[group]), bound))
+        forced = sum(group in self.groups[person] for person in self.forced[paper])
+        return min(max(0, bound - forced), self.places[paper])
 
     def needs(self, paper: str) -> dict[int, int]:
-        """How many members of each group must be chosen. A bound bends to the places there are."""
-        forced, places = self.forced[paper], self.places[paper]
-        return {g: min(least - self.members(g, forced), places) for g, least in self.least.items()}
+        """How many members of each group must be chosen."""
+        return {g: self.beside_forced(paper, g, least, min) for g, least in self.least.items()}
 
     def room(self, paper: str, group: int) -> int:
         """How many members of a group may be chosen."""
-        if group not in self.most:
-            return self.places[paper]
-        return max(0, self.most[group] - self.members(group, self.forced[paper]))
+        return self.beside_forced(paper, group, self.most.get(group, sys.maxsize), max)
 
 
 def faults(venue: PlainVenue, panels: dict[str, set[str]]) -> Iterator[str]:
@@ -313,7 +316,8 @@ def check(folder: Path) -> Iterator[str]:
     venue = PlainVenue(folder)
     claim, (panels, found) = venue.settings["claim"], read_assignment(venue)
     require(claim["valid"] == (not found), found[0] if found else "the assignment is valid")
-    yield f"The venue has {len(venue.demands)} papers and {len(venue.maximums)} reviewers."
+    sizes = len(venue.demands), len(venue.maximums), len(venue.papers_of)
+    yield "The venue has {} papers and {} reviewers, of whom {} are authors.".format(*sizes)
     yield f"The assignment is NOT valid: {found[0]!a}." if found else "The assignment is valid."
     free_pins(venue)
     old = {paper: venue.total(paper, panel) for paper, panel in panels.items()}

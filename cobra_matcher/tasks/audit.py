@@ -55,6 +55,21 @@ def audit(
     The bounds on α narrow to 0.1%, or until `time_limit` seconds or Ctrl-C. With `alpha`, the
     question is only whether a coalition gains more than that factor.
     """
+    return audit_with_venue(
+        venue, assignment, seed=seed, time_limit=time_limit, alpha=alpha, progress=progress
+    )[0]
+
+
+def audit_with_venue(
+    venue: Venue,
+    assignment: Mapping[str, Iterable[str]],
+    *,
+    seed: int,
+    time_limit: float,
+    alpha: float | None,
+    progress: Callable[[str], None] | None,
+) -> tuple[Audit, Venue]:
+    """`audit`, and the venue that it held the assignment to, which may be a relaxed one."""
     started, clock = time.monotonic(), Clock(time_limit, progress)
     if venue.authorship == "none":
         raise InputError(notes.NO_AUTHORSHIP)
@@ -70,7 +85,7 @@ def audit(
         clock.restart()
     faults = [*given.unknown, *breaches(job.venue, given.pairs)]
     found = assess(job, pairs, started, faults=faults, alpha=alpha)
-    return with_shortfall(found, job, least, pairs) if least else found
+    return with_shortfall(found, job, least, pairs) if least else found, job.venue
 
 
 def assess(

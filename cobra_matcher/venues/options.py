@@ -156,6 +156,12 @@ def _entry(value: Any) -> Message:
     return Message(_text(value.get("code")), _text(value.get("text")))
 
 
+def _exception(value: Any) -> tuple[str, str, int]:
+    if not isinstance(value, list) or len(value) != 3:
+        raise CellError('Give a paper, a group and a number, as in [["P1", "role=senior", 0]].')
+    return _id(value[0]), _text(value[1]), _count(value[2])
+
+
 _CHECKS: dict[Takes, Callable[[Any], Any]] = {
     "path": _path,
     "count": _count,
@@ -171,4 +177,5 @@ _CHECKS: dict[Takes, Callable[[Any], Any]] = {
     "limit": _limit_or_path,
     "record": _record,
     "entry": _entry,
+    "exception": _exception,
 }

@@ -182,6 +182,19 @@ def test_pins_are_judged_as_in_the_audit(run, friends, flags, verdict):
     reads_back(run, "summary")
 
 
+def test_a_relaxed_venue_through_a_chain(run, friends, write):
+    write(attributes="reviewer,rank,lab A,senior,x B,junior,x C,junior,x D,junior,y")
+    rules = "--at_least 1 rank=senior --distinct lab --no_mutual --relax demands rules"
+    run(f"match --venue v --num_reviewers 2 --max_papers_default 2 {rules} --proof --output first")
+    run("match --after first --drop D --output out")
+    settings = stored(PROOF / "venue.json")
+    assert {group for _, group, _ in settings["exceptions"]} == {"rank=senior", "lab=x"}
+    assert "The assignment is valid" in checked().stdout
+    reads_back(run, "summary")
+    (PROOF / "venue.json").write_text(json.dumps(settings | {"exceptions": []}))
+    assert "breaks a rule" in checked().stderr
+
+
 def test_inferred_authors_are_written_out_with_their_caveat(run, friends):
     Path("v/authors.csv").rename("v/conflicts.csv")
     run(f"match {friends} --proof --output out")

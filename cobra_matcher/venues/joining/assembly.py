@@ -34,6 +34,7 @@ from cobra_matcher.venues.joining.rules import (
     gathered_attributes,
     listed_rules,
     make_rules,
+    with_exceptions,
 )
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
@@ -106,7 +107,7 @@ def build_venue(
         allow_zeros=len(unwilling) > 0 if zeros is None else zeros,  # a blank bid beats a no
         unwilling=unwilling,
         authorship="given" if is_given or options.no_reviewing_authors else "none",
-        rules=replace(rules, panel=(*rules.panel, *listed)),
+        rules=replace(rules, panel=with_exceptions((*rules.panel, *listed), options, papers)),
         limits=_limits(roster, options, warnings),
         bars=tuple(bars.found),
         relax=frozenset(options.relax),

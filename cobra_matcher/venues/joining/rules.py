@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -137,6 +138,28 @@ def listed_rules(
     return rules
 
 
+def with_exceptions(
+    rules: Iterable[PanelRule], options: Options, papers: Sequence[str]
+) -> tuple[PanelRule, ...]:
+    """The rules, with the stored exceptions of those papers and groups that the venue has."""
+    position, excepted = {paper: at for at, paper in enumerate(papers)}, []
+    for rule in rules:
+        labels = {_group_name(rule, label): label for label in rule.groups}
+        exceptions = {
+            (position[paper], labels[group]): members
+            for paper, group, members in options.exceptions
+            if paper in position and group in labels
+        }
+        excepted.append(replace(rule, exceptions=exceptions))
+    return tuple(excepted)
+
+
+def _group_name(rule: PanelRule, label: str) -> str:
+    """ATTRIBUTE=VALUE, or the name of a listed bound."""
+    attribute = rule.name.removeprefix("distinct ")
+    return label if attribute == rule.name else f"{attribute}={label}"
+
+
 def bent_rule_warnings(venue: Venue) -> list[str]:
     """One sentence for each rule that forced pairs or small demands make bend."""
     warnings = []
@@ -166,6 +189,9 @@ def rule_settings(venue: Venue) -> tuple[dict[str, Any], dict[str, Any]]:
     holders = {name: _holders(held, venue.reviewers) for name, held in venue.attributes.items()}
     for rule in venue.rules.panel:
         groups = {label: sorted(map(int, members)) for label, members in rule.groups.items()}
+        for (paper, label), number in rule.exceptions.items():
+            exception = [venue.papers[paper], _group_name(rule, label), number]
+            settings.setdefault("exceptions", []).append(exception)
         attribute = rule.name.removeprefix("distinct ")
         if attribute != rule.name and holders.get(attribute) == groups:
             settings.setdefault("distinct", []).append(attribute)
