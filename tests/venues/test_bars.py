@@ -179,6 +179,13 @@ def test_a_person_cannot_be_resolved_without_authors():
 def test_applicants_need_not_review():
     venue = read({"authors.csv": f"P1,{DEE} / P3,{EVE}"})
     assert (venue.authorship, len(venue.authored), venue.to_check) == ("given", 0, ())
+    venue = made(authors={"P1": [DEE]}, attributes=places(**{DEE: "South"}))
+    assert venue.to_check == ()
+    # With reviewers who have neither names nor emails, Dee could be any of them.
+    venue = made(authors={"P1": [DEE]}, conflicts={"Dee Fox": ["A"]})
+    assert (barred(venue), codes(venue)) == (["P1-A"], ["unread"])
+    with refused("no_author_reviews"):
+        made(authors={"P1": [DEE]})
 
 
 # By a shared value

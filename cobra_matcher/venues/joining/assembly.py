@@ -16,6 +16,7 @@ from cobra_matcher.venues.joining.bars import Bars
 from cobra_matcher.venues.joining.conflicts import (
     authored_pairs,
     bar_alike_authors,
+    check_outside_authors,
     constrained_pairs,
     doubt_namesakes,
     doubt_twins,
@@ -72,7 +73,9 @@ def build_venue(
     named = NamedConflicts(roster, cast, bars, doubts)
     conflicts, forced = constrained_pairs(roster, named, doubts)
     named.finish(conflicts, warnings)
-    authored, doubtful = authored_pairs(roster, cast, options.no_reviewing_authors, warnings)
+    authored, doubtful = authored_pairs(roster, warnings)
+    if cast.authors and not (len(authored) or options.no_reviewing_authors):
+        check_outside_authors(roster, cast, bars, doubts, warnings)
     bar_alike_authors(roster, cast, bars, doubts)
     doubt_twins(roster, doubts, warnings)
     if not options.platform:  # there, each member has one account

@@ -55,20 +55,13 @@ def constrained_pairs(roster: Roster, named: NamedConflicts, doubts: Doubts) -> 
     return union(*conflicts), union(*forced)
 
 
-def authored_pairs(
-    roster: Roster, cast: Cast, none_review: bool, warnings: list[str]
-) -> tuple[Ints, Ints]:
+def authored_pairs(roster: Roster, warnings: list[str]) -> tuple[Ints, Ints]:
     """The reviewing authors' pairs, and those that their twins or a doubtful table bar."""
     tables = roster.of(AUTHORS)
     firm = [table for table in tables if table.standing == "firm"]
     for table in firm:
         check_authored_papers(table, roster.directories, roster.dropped, warnings)
     authored = union(ints(), *(pair_keys(table, roster.positions) for table in firm))
-    if firm and not none_review and not len(authored):
-        if cast.are_comparable():
-            warnings.append(f"No author in {firm[0].source} is a reviewer, by name or by email.")
-        else:
-            _require_a_reviewer(firm, roster.directories)
     doubtful = [
         pair_keys(doubled, roster.positions)
         for table in tables
@@ -76,6 +69,21 @@ def authored_pairs(
     ]
     barred = union(ints(), *doubtful)
     return authored, barred[~contains(authored, barred)]
+
+
+def check_outside_authors(
+    roster: Roster, cast: Cast, bars: Bars, doubts: Doubts, warnings: list[str]
+) -> None:
+    """No author is a reviewer. That may be so, or the two may go by different ids."""
+    if cast.are_comparable():
+        warnings.append(f"No author in {cast.authors[0].sheet} is among the reviewers.")
+        return
+    try:
+        _require_a_reviewer(cast.authors, roster.directories)
+    except InputError as error:
+        if not bars.found:  # else the conflicts show that they are meant
+            raise
+        doubts.unread(error.message)
 
 
 def bar_alike_authors(roster: Roster, cast: Cast, bars: Bars, doubts: Doubts) -> None:

@@ -24,7 +24,7 @@ Meaning = dict[str, set[str]]  # a cause → the papers or the reviewers that a 
 
 _IN_BRACKETS = re.compile(r"\(([^()]*)\)")
 _DOMAINS = re.compile(r"(?<![\w.])@[\w.-]+")
-_STATED = "a conflict names the pair"
+_STATED = "the pair was stated in words"
 
 
 class NamedConflicts:
@@ -91,7 +91,7 @@ class NamedConflicts:
         for author, is_barred in alike.items():
             self._guesses.append((place, who, text, author))
             if is_barred and not self._doubts.are_different(text, author):
-                cause = f"a conflict names {shown(text)}, who may be the author {shown(author)}"
+                cause = f"the reviewer named {shown(text)}, who may be the author {shown(author)}"
                 self._bars.add(
                     cause, self._cast.papers_of[author], self._with_twins([who]), sure=False
                 )
@@ -110,7 +110,7 @@ class NamedConflicts:
             return False
         meaning = self._mentioned(text, REVIEWER) if exact is None else exact
         if exact is None and (near := self._cast.reviewers.near(*name_and_email(text))):
-            meaning[f"a conflict names {shown(text)}, who may be the reviewer"] = set(near)
+            meaning[f"the paper names {shown(text)}, who may be the reviewer"] = set(near)
         for cause, reviewers in meaning.items():
             self._bars.add(cause, [paper, *self._papers.twins(paper)], self._with_twins(reviewers))
         emails = self._cast.reviewers.emails
@@ -133,14 +133,14 @@ class NamedConflicts:
         # With no @, it could as well be a user name.
         if (domain := as_domain(text)) and ("@" in text or cast.everyone.in_domain(domain)):
             if side == REVIEWER:
-                cause = f"a conflict names @{domain}, where the reviewer has an email"
+                cause = f"the paper names @{domain}, where the reviewer has an email"
                 return {cause: cast.reviewers.in_domain(domain)}
-            cause = f"a conflict names @{domain}, where an author has an email"
+            cause = f"the reviewer named @{domain}, where an author has an email"
             return {cause: self._written_by(cast.everyone.in_domain(domain))}
         if side == REVIEWER:
             return {_STATED: found} if (found := cast.reviewers.find(text)) else None
         if cast.authors and (people := cast.everyone.find(text)):
-            return {f"a conflict names the author {shown(text)}": self._written_by(people)}
+            return {f"the reviewer named the author {shown(text)}": self._written_by(people)}
         return None
 
     def _mentioned(self, text: str, side: int, *, surely: bool = False) -> Meaning:
@@ -150,7 +150,7 @@ class NamedConflicts:
         if side == PAPER:
             people = [mention for mention in found if mention.side == REVIEWER]
             for person in [m for m in people if m.is_sure] or people:
-                cause = f"a conflict names the author {shown(person.id)}"
+                cause = f"the reviewer named the author {shown(person.id)}"
                 meaning[cause] = self._written_by([person.id])
         for domain in _DOMAINS.findall(text):
             meaning |= self._exact(domain, side) or {}
@@ -160,7 +160,8 @@ class NamedConflicts:
     def _mentions(self) -> Mentions:
         titles = (row for table in self._roster.of(TITLES) for row in table.rows())
         papers = [(paper, paper) for paper in self._papers.ids] + [(p, t) for p, t in titles]
-        people = [(who, text) for who, *texts in self._cast.rows for text in (who, *texts) if text]
+        people = [(who, text) for who, *texts in self._cast.rows for text in texts if text]
+        people += [(who, who) for who, _, _ in self._cast.rows if " " not in who]
         return Mentions([*((PAPER, *p) for p in papers), *((REVIEWER, *p) for p in people)])
 
     def _alike_authors(self, text: str, is_known: bool) -> dict[str, bool]:

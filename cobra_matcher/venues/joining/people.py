@@ -171,13 +171,20 @@ class Cast:
         return Message("unknown_authors", text + whose, papers=lacking, authors=authors)
 
     def are_comparable(self) -> bool:
-        """Whether an author who reviews would be recognised, as both go by emails or by names."""
-        papers, ids = self._roster.directories[PAPER], self._reviewers.ids
-        authors = [a for a, own in self.papers_of.items() if any(map(papers.covers, own))]
-        return bool(authors) and any(
-            all(map(has, ids)) and all(map(has, authors))
-            for has in (self.everyone.emails, self.everyone.has_full_name)
-        )
+        """Whether an author who reviews would be recognised.
+
+        She would if the reviewers go by emails or names as she does, or if one table of attributes
+        lists authors and reviewers alike.
+        """
+        everyone, ids = self.everyone, self._reviewers.ids
+        papers = self._roster.directories[PAPER]
+        authors = {a for a, own in self.papers_of.items() if any(map(papers.covers, own))}
+        for table in self._roster.of(ATTRIBUTES):
+            listed = table.ids(REVIEWER)
+            if not ids.isdisjoint(listed) and any(everyone.find(text) & authors for text in listed):
+                return True
+        shared = [has for has in (everyone.emails, everyone.has_full_name) if all(map(has, ids))]
+        return bool(authors) and all(any(has(author) for has in shared) for author in authors)
 
     def label(self, person: str) -> str:
         """A person as a message shows her."""
