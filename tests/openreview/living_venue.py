@@ -8,6 +8,7 @@ import json
 import random
 import shlex
 from collections import Counter
+from copy import deepcopy
 from pathlib import Path
 from unittest.mock import patch
 
@@ -27,12 +28,20 @@ SETTINGS = {
     "automatic_reviewer_assignment": True,
     "request_form_invitation": "Support/Venue_Request/-/Conference_Review_Workflow",
 }
+_AT_THE_START = {}
 
 
 class LivingVenue:
     def __init__(self, server, online, offline):
         self.server, self.online, self.offline = server, online, offline
         self._steps = 0
+        if not _AT_THE_START:  # the setups take many requests, so they run once
+            self._fill(server)
+            parts = ("groups", "invitations", "notes", "profiles", "edges")
+            _AT_THE_START.update({part: getattr(server, part) for part in parts})
+        vars(server).update(deepcopy(_AT_THE_START))
+
+    def _fill(self, server):
         server.groups[VENUE] = {"id": VENUE, "domain": VENUE, "content": wrapped(SETTINGS)}
         form = {"id": f"{VENUE}/-/Submission", "edit": {"note": {"content": {"authorids": {}}}}}
         server.invitations[form["id"]] = form
