@@ -304,9 +304,9 @@ def _venue_tables(
         if pair not in barred:
             # A word stays, so that venue.json can give it another score later.
             bids[pair] = bid if as_number(bid) is None else bid_scores[bid]
-    has_authors = "authors" in conference.knows
     tables: dict[str, Iterable[tuple[object, ...]]] = {
-        "authors": conference.authors | (conference.bylines if has_authors else set()),
+        "authors": conference.authors,
+        "other_authors": conference.bylines if "authors" in conference.knows else (),
         "conflicts": ((*pair, reason) for pair, reason in conference.conflicts.items()),
         "bids": ((*pair, bid) for pair, bid in bids.items()),
         "max_papers": _own_maximums(conference, loads.maximum).items(),

@@ -34,6 +34,7 @@ COLUMNS = {
     "papers": ("paper", "title"),
     "reviewers": ("reviewer", "name"),
     "authors": ("paper", "author"),
+    "other_authors": ("paper", "author"),  # who do not review
     "conflicts": ("paper", "reviewer", "reason"),
     "constraints": ("paper", "reviewer", "constraint"),
     "pins": ("paper", "reviewer"),

@@ -105,7 +105,7 @@ def kind_named(name: str) -> Kind | None:
     """The kind of table that a file's stem or a sheet's title plainly names."""
     kinds = {squeezed(kind.name).removesuffix("s"): kind for kind in FOLDER_KINDS}
     kinds |= dict.fromkeys(("coi", "conflictofinterest", "conflictsofinterest"), CONFLICTS)
-    kinds["authorship"] = AUTHORS
+    kinds |= dict.fromkeys(("authorship", "otherauthor"), AUTHORS)
     return kinds.get(squeezed(name).strip("#").removesuffix("s"))
 
 

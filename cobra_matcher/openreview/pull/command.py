@@ -208,6 +208,8 @@ class PulledTables:
         venue, assigned, paper, person = self._venue, self._assigned, self._paper, self._person
         state, zeros = self._state, assigned.settings["allow_zero_score_assignments"]
         pins = state.pins(assigned.pairs, scoring, allow_zeros=zeros)
+        # Conflicts by person and by institution need the authors who do not review.
+        others = [] if self._anonymize else venue.other_authors()
         rows: dict[str, Iterable[tuple[str | int, ...]]] = {
             "authors": [(paper[p], person[a]) for p, own in venue.authors.items() for a in own],
             "constraints": [(paper[p], person[r], x) for (p, r), x in state.constraints.items()],
@@ -217,7 +219,8 @@ class PulledTables:
             "max_papers": [(person[r], load) for r, load in assigned.counts.maximums.items()],
             "demands": [(paper[p], demand) for p, demand in assigned.counts.demands.items()],
             "assignment": [(paper[p], person[r]) for p, r in assigned.pairs],
-            "attributes": self._attribute_rows(attributes),
+            "other_authors": others,
+            "attributes": [*self._attribute_rows(attributes), *self._author_rows(others)],
         }
         writer = FolderWriter(headed=["conflicts"])
         for table, own in rows.items():
@@ -236,6 +239,13 @@ class PulledTables:
             value = self._names("Value", {value for own in held.values() for value in own})
             for reviewer, own in held.items():
                 yield from ((self._person[reviewer], attribute, value[x]) for x in own)
+
+    def _author_rows(self, rows: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str, str]]:
+        roster = self._venue.roster
+        for author in {author for _, author in rows}:
+            yield from ((author, INSTITUTION, place) for place in roster.institutions(author))
+            if name := one_line(roster.full_name(author)):
+                yield author, "name", name
 
     def _list(self, writer: FolderWriter) -> None:
         venue, roster = self._venue, self._venue.roster

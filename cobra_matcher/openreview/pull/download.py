@@ -149,6 +149,13 @@ class DownloadedVenue:
             self.reviewers = sorted(self.roster.members)
             self.authors = reviewing_authors(self._found, self.papers, self.roster).by_paper
 
+    def other_authors(self) -> list[tuple[str, str]]:
+        """The (paper, author) rows of those who do not review. Their profiles are known by now."""
+        ids = self.roster.ids(name for paper in self.submitted.values() for name in paper.authors)
+        rows = {(key, ids[name]) for key, paper in self.submitted.items() for name in paper.authors}
+        members = set(self.reviewers)
+        return [row for row in rows if row[1] not in members]
+
     def scores(self) -> Scoring:
         """Scores and bids."""
         types = self.configuration.score_types()

@@ -115,7 +115,7 @@ class GroupRoster:
         return _texts(entry.get("keywords") for entry in entries)
 
     def _content(self, member: str) -> dict[str, Any]:
-        return self._contents.get(self._profile_of[member], {})
+        return self._contents.get(self._profile_of.get(member, member), {})
 
     def _look_up(self, names: Iterable[str]) -> None:
         queries = {name: _tidy(name) for name in names if name not in self._profile_of}

@@ -40,6 +40,22 @@ def test_a_pulled_venue_is_audited_offline(server, online, offline, folder, sche
     assert (sorted(found["coalition"]["members"]), found["breaches"]) == ([A, B], [])
 
 
+def test_conflicts_reach_the_authors_who_do_not_review(server, online, folder, tmp_path):
+    fill(server)
+    deploy(server)
+    for profile in server.profiles[1], server.profiles[-1]:
+        profile["content"]["history"] = [{"institution": {"domain": "north.example"}}]
+    server.profiles[-1]["content"]["names"][0]["fullname"] = "Dee Fox"
+    assert online("pull", "--output", folder).status == 0
+    assert read_venue(folder).to_check == ()
+    (tmp_path / "late.csv").write_text(f"Dee Fox,{B}\n")
+    for options in ({"conflict_on": ["institution"]}, {"conflicts": tmp_path / "late.csv"}):
+        venue = read_venue(folder, **options)
+        assert {f"paperA–{B}", f"paperD–{B}"} <= {*venue.pair_names(venue.conflicts)}
+    assert online("pull", "--output", tmp_path / "blind", "--anonymize").status == 0
+    assert not (tmp_path / "blind" / "other_authors.csv").exists()
+
+
 def test_match_and_compare_need_no_other_flag(server, online, offline, folder, tmp_path):
     fill(server)
     deploy(server)
