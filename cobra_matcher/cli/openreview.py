@@ -155,7 +155,7 @@ def _enable(args: argparse.Namespace) -> None:
 
 
 def _pull(args: argparse.Namespace) -> None:
-    """Download a venue from OpenReview, to match or audit it offline."""
+    """Download a venue from OpenReview or HotCRP, to match or audit it offline."""
     from cobra_matcher.openreview.pull.command import pull
     from cobra_matcher.openreview.pulled import Source
     from cobra_matcher.tables.guard import check_writable
@@ -178,7 +178,7 @@ def _pull(args: argparse.Namespace) -> None:
 
 
 def _push(args: argparse.Namespace) -> None:
-    """Post an assignment to OpenReview as a proposal, for you to inspect and deploy."""
+    """Post an assignment to OpenReview as a proposal to deploy, or make it on HotCRP."""
     from cobra_matcher.openreview.push.command import Request, advice, checked_title, push
     from cobra_matcher.openreview.push.plan import read_proposal
 

@@ -58,7 +58,7 @@ _FILES = {
 _ALL = {"q": "", "t": "all", "forceShow": 1}  # the chair's own papers too
 _BUILT_IN_TAGS = ("pc", "listedpc", "unlistedpc")
 _META = 5  # a metareview's `rtype`
-_JOB_SECONDS = 600.0
+FIRST_POLL_SECONDS, _JOB_SECONDS = 0.05, 600.0
 _NO_EXTRAS = 1 << 30  # as a push's demand: `_unwanted` tells which optional reviews are extra
 _NEW_TOKEN = "Set HOTCRP_TOKEN to a chair's API token, made under Account settings, Developer."
 
@@ -219,7 +219,7 @@ class HotCRPSite:
         query = {"autoassigner": "review", "q": "", "t": "s", "u": email, "count": 1}
         query |= {"param[]": options, "dry_run": 1, "minimal_dry_run": 1}
         reply = self._reply(self._request("autoassign", query, ""), "make a dry run")
-        job, pause, end = reply.get("job"), 0.05, time.monotonic() + _JOB_SECONDS
+        job, pause, end = reply.get("job"), FIRST_POLL_SECONDS, time.monotonic() + _JOB_SECONDS
         while job and reply.get("status") not in ("done", "failed") and time.monotonic() < end:
             time.sleep(pause := min(2 * pause, 2.0))
             reply = self.get("job", job=job)

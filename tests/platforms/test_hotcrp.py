@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from tests.platforms.desk import (
@@ -5,13 +7,16 @@ from tests.platforms.desk import (
     AUTHORS,
     BO,
     CONFLICTS,
+    CY,
     DI,
     ED,
     FLO,
     PRESENT,
     authors,
     barred,
+    named,
     pairs,
+    rows,
     score,
     snapshot,
 )
@@ -107,3 +112,126 @@ def test_an_upload_is_not_the_present_assignment(hotcrp):
     hotcrp.file("pcassignments").unlink()
     hotcrp.write("sent.csv", "paper,action,email", f"1,clearreview,{ED}")
     hotcrp.refuses_as("upload_as_download")
+
+
+# After the first assignment
+
+
+def upload(folder="result"):
+    return {(row[0], row[2]): (row[1], *row[3:]) for row in rows(f"{folder}/upload.csv")[1:]}
+
+
+def entries(venue):
+    return " ".join(entry for entry in venue.to_check if entry.code == "platform")
+
+
+def paper_object(number, status="submitted", **more):
+    return {"object": "paper", "pid": number, "status": status, **more}
+
+
+def test_an_upload_leaves_a_review_as_it_is_and_a_replacement_takes_its_terms(hotcrp):
+    hotcrp.imports("--num_reviewers 1")
+    hotcrp.run(f"match --venue venue --keep venue/assignment.csv --drop {BO} --output result")
+    terms = {(paper, *rest) for (paper, _), rest in upload().items()}
+    fresh = {(paper, "primaryreview", "") for paper in "24"}
+    assert terms == {("3", "clearreview", ""), ("3", "secondaryreview", "R1"), *fresh}
+    hotcrp.run("match --venue venue --review_type optional --round R2 --output result")
+    assert {*upload().values()} <= {("pcreview", "R2"), ("clearreview", "")}
+    assert not [pair for pair in PRESENT if upload().get(pair, ("clear",))[0] == "pcreview"]
+
+
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [
+        ("demo-reviews.csv", ["paper,title,review,reviewername,email,Why", f"3,,3A,Bo,{BO},{CY}"]),
+        (
+            "demo-reviews.txt",
+            [
+                *("Demo Paper #1 Reviews and Comments", "===", "* Paper #1 One", "", "Review [R1]"),
+                *(
+                    "===",
+                    f"* Reviewer: Ed <{ED}>",
+                    "",
+                    "* Paper #3 Three",
+                    "",
+                    "Review [R1]",
+                    "===",
+                ),
+                *(f"* Reviewer: Bo <{BO}>", "* Updated: today"),
+            ],
+        ),
+    ],
+)
+def test_a_begun_review_is_a_pin(hotcrp, name, lines):
+    hotcrp.write("demo-data.csv", "ID,Title,Status,# Reviews,OveMer", "3,,Submitted,1/2,4")
+    assert "Some reviews are submitted" in entries(hotcrp.imports())
+    hotcrp.write(name, *lines)
+    venue = hotcrp.imports()
+    assert (named(venue, venue.pinned), venue.to_check) == ({("3", BO)}, ())
+    hotcrp.run("match --venue venue --keep venue/assignment.csv --drop 3 --output result")
+    assert ("3", BO) not in upload()
+
+
+def test_drafts_and_rejected_papers_get_nobody(hotcrp):
+    statuses = ["1,,Out in round 1", "2,,Draft", "3,,Rejected"]
+    hotcrp.write("demo-data.csv", "ID,Title,Status", *statuses)
+    assert "'Out in round 1'" in entries(hotcrp.imports())
+    papers = [paper_object(1, "reject"), paper_object(4, abstract="On x.", topics=["A", "B, c"])]
+    hotcrp.write("demo-data.json", json.dumps(papers))
+    hotcrp.write("demo-rqc.json", json.dumps({"hotcrp_version": "3.4", "papers": papers}))
+    hotcrp.write("demo-revprefs.csv", "paper,title,preference,notes", "1,,0,conflict")
+    venue = hotcrp.imports()
+    assert (venue.abstracts, venue.paper_topics) == ({"4": "On x."}, {"4": ("A", "B, c")})
+    assert not venue.to_check
+    hotcrp.run("match --venue venue --output result")
+    assert {paper for paper, _ in upload()} == {"4"}
+
+
+def test_reviews_of_a_paper_that_left_lower_the_maximum(hotcrp):
+    hotcrp.write("demo-data.csv", "ID,Title,Status", "3,,Withdrawn")
+    venue = hotcrp.imports("--max_papers_default 3")
+    assert {venue.reviewers[i] for i, most in enumerate(venue.maximums) if most == 2} == {BO}
+
+
+def test_a_declined_review_is_a_conflict(hotcrp):
+    known = barred(hotcrp.imports())
+    hotcrp.append("pcassignments", f"4,pcreview,{CY},R1")
+    assert "log.csv" in entries(hotcrp.imports())
+    hotcrp.edit("pcassignments", f"4,pcreview,{CY},R1\n", "")
+    for _ in range(2):
+        assert barred(hotcrp.imports()) - known == {("4", CY)}
+    header = "date,ipaddr,email,roles,affected_email,via,paper,action"
+    hotcrp.write("demo-log.csv", header, f",,{DI},pc,,,4,Review 7 declined", f",,{CY},pc,,,2,Tag")
+    venue = hotcrp.imports()
+    assert (barred(venue) - known, venue.to_check) == ({("4", DI)}, ())
+
+
+def test_a_tag_is_a_sign_of_tracks(hotcrp):
+    assert not hotcrp.imports().to_check
+    hotcrp.edit("pcinfo", "East College,pc,,", "East College,pc,industry,")
+    assert "tagged industry" in entries(hotcrp.imports())
+    assert not hotcrp.imports("--no_tracks").to_check
+    assert not hotcrp.imports().to_check
+
+
+def test_metareviews_clear_no_ordinary_review(hotcrp):
+    hotcrp.imports()
+    hotcrp.run("match --venue venue --review_type meta --output result", 2)
+    assert hotcrp.error.code == "other_review_type"
+    assert "--review_type meta" in entries(hotcrp.imports("--role heavy --num_reviewers 1"))
+    venue = hotcrp.imports("--review_type meta")
+    assert (barred(venue) >= PRESENT, venue.to_check) == (True, ())
+    hotcrp.run("match --venue venue --output result")
+    assert [*upload().values()] == [("metareview",)] * 4
+
+
+def test_a_panel_that_grew_stays(hotcrp):
+    hotcrp.imports("--num_reviewers 1")
+    hotcrp.append("pcassignments", f"3,primaryreview,{CY},R2")
+    hotcrp.imports()
+    hotcrp.run("match --venue venue --keep venue/assignment.csv --output result")
+    assert {paper for paper, _ in upload()} == {"2", "4"}
+
+
+def test_other_platforms_have_no_rounds(cmt):
+    cmt.refuses("only for a venue that was imported or pulled from HotCRP", "--round R2")

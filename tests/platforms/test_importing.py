@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -81,3 +82,24 @@ def test_ids_stay_text(cmt):
     venue = cmt.imports()
     assert barred(venue) - CONFLICTS == {("007", ANN), ("7", BO), ("3", CY), ("2", DI)}
     assert "007,'=1+1" in Path("venue/papers.csv").read_text()
+
+
+def test_abstracts_and_topics_alone_make_a_folder_to_score(desk):
+    for path in Path("in").iterdir():
+        if re.search("prefs|bid|tpms", path.name.lower()):
+            path.unlink()
+    if Path("in/demo-pcinfo.csv").exists():
+        desk.write("demo-revprefs.csv", "paper,title,preference,abstract,topics", "1,,0,On x.,A; B")
+    elif Path("in/Papers.txt").exists():
+        header = "Paper ID\tPaper Title\tAuthor Emails\tAbstract\tPrimary Subject Area"
+        papers = (
+            f"{n}\tPaper {n}\t{ANN if n == '1' else 'x@y.example'}\tOn x.\tA\tB" for n in "1234"
+        )
+        desk.write("Papers.txt", f"{header}\tSecondary Subject Areas", *papers)
+    else:
+        papers = (f'{n},Paper {n},"A\nB",On x.' for n in "1234")
+        desk.write("submission.csv", "#,title,keywords,abstract", *papers)
+    venue = desk.imports()
+    assert (venue.abstracts["1"], venue.paper_topics["1"]) == ("On x.", ("A", "B"))
+    desk.run("match --venue venue --output result")
+    desk.run("score --venue venue --output scored")
