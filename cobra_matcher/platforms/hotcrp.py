@@ -201,6 +201,7 @@ def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
         if downloads.of(*kinds):
             conference.knows.add(covered)
     _read_reviews(downloads, conference, choice)
+    _hold_above_limits(conference)
     _read_tracks(downloads, conference, choice)
     _read_refusals(downloads, conference, choice)
     if downloads.of("conflicts"):  # it marks every author who is on the committee
@@ -455,6 +456,21 @@ def _read_reviews(downloads: Downloads, conference: Conference, choice: Choice) 
         conference.remarks.to_check.append(Message("platform", text))
     if conference.present and "begun" not in conference.knows:
         _report_unknown_progress(downloads, conference.remarks)
+
+
+def _hold_above_limits(conference: Conference) -> None:
+    """As for HotCRP's autoassigner, a tag's limit stops new reviews, and takes none away."""
+    held, above = Counter(reviewer for _, reviewer in conference.present), []
+    for reviewer, member in conference.committee.pool.items():
+        load = held[reviewer] + conference.outside[reviewer]
+        if member.quota and held[reviewer] and load > member.quota:
+            above.append(f"{reviewer} ({load}, not {member.quota})")
+            member.quota = load
+    if above:
+        conference.remarks.warnings.append(
+            f"These members have more reviews than their tag allows, and may keep as many: "
+            f"{some(above)}. To move some, lower their rows in max_papers.csv."
+        )
 
 
 def _report_unknown_progress(downloads: Downloads, remarks: Remarks) -> None:

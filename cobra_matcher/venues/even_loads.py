@@ -164,4 +164,5 @@ def _noted(before: Venue, after: Venue, purpose: str) -> Venue:
         minimum=minimum,
         maximum=maximum,
     )
-    return replace(after, warnings=(*after.warnings, note))
+    others = [said for said in after.warnings if getattr(said, "code", "") != note.code]
+    return replace(after, warnings=(*others, note))

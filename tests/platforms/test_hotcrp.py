@@ -225,6 +225,14 @@ def test_metareviews_clear_no_ordinary_review(hotcrp):
     assert [*upload().values()] == [("metareview",)] * 4
 
 
+def test_a_load_tag_takes_no_review_away(hotcrp):
+    hotcrp.edit("pcinfo", "South Institute,pc,heavy", "South Institute,pc,heavy cap#1")
+    hotcrp.append("pcassignments", f"4,primaryreview,{BO},R1")
+    venue = hotcrp.imports("--max_load_tag cap --max_papers_default 4")
+    assert venue.maximums[venue.reviewers.index(BO)] == 2
+    assert f"{BO} (2, not 1)" in hotcrp.err
+
+
 def test_a_panel_that_grew_stays(hotcrp):
     hotcrp.imports("--num_reviewers 1")
     hotcrp.append("pcassignments", f"3,primaryreview,{CY},R2")
