@@ -2,13 +2,15 @@
 
 import time
 from argparse import Namespace
+from itertools import product
 from pathlib import Path
 
 from benchmarks.measuring import alone, has_venue, header, row
 
 _VENUE, _MAXIMUM = "iclr2019", 3
 _SIZE = 25_000
-_SUPPLIES = {"enough": 1.05, "5% too few": 0.95}  # of what the papers need
+_TIME_LIMITS = 0, 60  # with 0 there is no search for stability
+_SUPPLIES = {"enough": 1.25, "5% too few": 0.95}  # of what the papers need
 
 
 def relax(args: Namespace) -> None:
@@ -18,14 +20,16 @@ def relax(args: Namespace) -> None:
         row(f"`{_VENUE}`, {_MAXIMUM}", *alone(_real, folder, args.seed).result)
         print()
     outcome = "Missing", "Papers against the rule", "Proven", "Verdict"
-    header("Size", "Supply", *outcome, "CPU seconds", "Times those with enough", "GiB")
+    cost = "CPU seconds", "Times those with enough", "GiB"
+    header("Size", "Time limit", "Supply", *outcome, *cost)
     size = _SIZE // args.shrink
-    for scarce in ("reviews", "seniors"):
-        runs = [alone(_made_up, size, scarce, share, args.seed) for share in _SUPPLIES.values()]
+    for limit, scarce in product(_TIME_LIMITS, ("reviews", "seniors")):
+        shares = _SUPPLIES.values()
+        runs = [alone(_made_up, size, scarce, share, args.seed, limit / args.shrink) for share in shares]
         for supply, run in zip(_SUPPLIES, runs, strict=True):
             seconds, *reached = run.result
             cost = f"{seconds:.1f}", f"{seconds / runs[0].result[0]:.1f}", f"{run.peak:.2f}"
-            row(f"{size:,}", f"{supply} {scarce}", *reached, *cost)
+            row(f"{size:,}", f"{limit / args.shrink:g}", f"{supply} {scarce}", *reached, *cost)
 
 
 def _real(folder: Path, seed: int) -> list[object]:
@@ -38,7 +42,7 @@ def _real(folder: Path, seed: int) -> list[object]:
     return [*short, found.relaxed.fewest_missing_proven, found.verdict, f"{found.seconds:.1f}"]
 
 
-def _made_up(size: int, scarce: str, share: float, seed: int) -> tuple[float, int, int, bool, str]:
+def _made_up(size: int, scarce: str, share: float, seed: int, time_limit: float) -> tuple[float, int, int, bool, str]:
     """A match in which all reviewers, or the seniors, offer this share of what is needed."""
     from dataclasses import replace
 
@@ -57,7 +61,7 @@ def _made_up(size: int, scarce: str, share: float, seed: int) -> tuple[float, in
         seniors = order[: round(share * size / venue.maximums.max())].tolist()
         venue = replace(venue, rules=Rules((PanelRule.bound("seniority=senior", seniors, 1),)))
     started = time.process_time()
-    found = match(venue, seed=seed).audit
+    found = match(venue, seed=seed, time_limit=time_limit).audit
     seconds, relaxed = time.process_time() - started, found.relaxed
     if relaxed is None:
         return seconds, 0, 0, True, found.verdict

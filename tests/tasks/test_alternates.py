@@ -2,6 +2,15 @@ from cobra_matcher import make_venue, match
 from tests.strategies import ruled_case
 
 
+@pytest.mark.parametrize("no_mutual", [False, True])
+def test_a_paper_that_needs_no_review_has_no_alternates(no_mutual):
+    scores = {(paper, who): 1 for paper in ("P1", "P2") for who in "ABC"}
+    terms = {"num_reviewers": 1, "demands": {"P2": 0}, "max_papers_default": 1}
+    venue = make_venue(scores, authors={"P1": ["A"], "P2": ["B"]}, no_mutual=no_mutual, **terms)
+    alternates = match(venue).alternates
+    assert (len(alternates["P1"]), alternates["P2"]) == (1, {})
+
+
 def test_alternates_are_the_best_who_could_replace_a_member_within_the_rules():
     left_out = 0
     for seed in range(80):
