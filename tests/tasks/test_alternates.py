@@ -1,3 +1,5 @@
+import pytest
+
 from cobra_matcher import make_venue, match
 from tests.strategies import ruled_case
 
