@@ -51,13 +51,15 @@ def best_flow(
     keep: Ints | None = None,
     floors: Ints | None = None,
     clock: Clock | None = None,
+    *,
+    rough: bool = False,
 ) -> Flow:
     """The greatest total over the pairs that the rankings cover, with loads as even as it allows.
 
     Pairs to `keep` come before the total. `floors` bind, so `start` must list pairs that
     meet them; under floors the total is as good as the prices show, not proven greatest.
     Raises NoSolutionError only on a proof, and GaveUpError if a search under rules just fails,
-    or finds nothing before the `clock` runs out.
+    or finds nothing before the `clock` runs out. A `rough` one stops at its first assignment.
     """
     venue = rankings.venue
     assert floors is None or (keep is None and not venue.rules), (
@@ -69,7 +71,7 @@ def best_flow(
     plain = _keep_most(rankings, kept, start) if len(kept) else _best_total(rankings, start, floors)
     total = Objective().total(venue, plain.pairs)
     if venue.rules:
-        flow = _within_rules(rankings, plain, start, kept, clock)
+        flow = _within_rules(rankings, plain, start, kept, clock, rough)
         # The rankings leave out the pairs that are mutual with forced ones.
         unaffected = keep is None and not (venue.rules.no_mutual and len(venue.forced))
         flow = replace(flow, rule_free=total if unaffected else None)
@@ -111,13 +113,13 @@ def _keep_most(rankings: Rankings, kept: Ints, start: Ints) -> FlowOptimum:
 
 
 def _within_rules(
-    rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None
+    rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None, rough: bool
 ) -> Flow:
     """Search under the rules, from the flow that ignores them."""
     # HiGHS and CP-SAT are slow to import.
     from cobra_matcher.assignment.side_constraints.search import ConstrainedSearch
 
-    search = ConstrainedSearch(rankings, plain, start, kept, clock)
+    search = ConstrainedSearch(rankings, plain, start, kept, clock, rough)
     found, keeps_most = search.keeping() if len(kept) else (search.best_total(), True)
     return Flow(found.pairs, search.listed, search.prices, found.ceiling, keeps_most)
 

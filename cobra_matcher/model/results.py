@@ -88,7 +88,6 @@ class Relaxed:
     below_minimum: tuple[str, ...] = field(repr=False)
     recruits: tuple[Recruit, ...] = field(repr=False)
     minimums_to_lower: tuple[str, ...] = field(repr=False)
-    venue: Venue = field(repr=False, compare=False)  # the relaxed one, which the verdict is about
 
     def to_dict(self) -> dict[str, Any]:
         """Its keys in `summary.json` and `audit.json`."""
@@ -139,6 +138,7 @@ class Audit:
     share_of_rule_free: float | None = field(default=None, repr=False)
     to_check: tuple[Message, ...] = field(default=(), repr=False)  # may name ids and files
     relaxed: Relaxed | None = field(default=None, repr=False)  # None unless something gave way
+    relaxed_venue: Venue | None = field(default=None, repr=False, compare=False)  # the one judged
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `audit.json`."""
@@ -147,6 +147,7 @@ class Audit:
             data[name] = data[name] and asdict(data[name])
         data["breaches"] = [asdict(breach) for breach in self.breaches]
         data["to_check"] = as_entries(self.to_check)
+        del data["relaxed_venue"]
         if relaxed := data.pop("relaxed"):
             data |= relaxed.to_dict()
         data["inside_paper_model"] = not self.failed_assumptions

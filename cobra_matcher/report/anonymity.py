@@ -109,6 +109,7 @@ class _Aliases:
             breaches=tuple(sorted(breaches, key=lambda b: (b.paper or "", b.reviewer or ""))),
             warnings=(WITHHELD,) if {*audit.warnings} - {*audit.to_check} else (),
             to_check=tuple(map(self._thing_to_check, audit.to_check)),
+            relaxed_venue=None,
             relaxed=audit.relaxed and self._relaxed(audit.relaxed),
             caveats=self._without_rule_names(audit.caveats),
             rules=tuple(
@@ -129,7 +130,6 @@ class _Aliases:
             below_minimum=self._group(relaxed.below_minimum),
             recruits=tuple(sorted(recruits, key=lambda one: (one.paper, one.reviewer or ""))),
             minimums_to_lower=self._group(relaxed.minimums_to_lower),
-            venue=self._venue,
         )
 
     def _thing_to_check(self, entry: Message) -> Message:

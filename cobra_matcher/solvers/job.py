@@ -15,6 +15,7 @@ from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bisection import Bounds
 
 _LEAST_PATIENCE = 3.0  # seconds
+_SMALL = 500  # papers
 
 
 class Job:
@@ -55,7 +56,10 @@ class Job:
         """The lottery's one draw, if there are limits. A solver that draws for itself sets it."""
         if not self.venue.limits:
             return None
-        prices = self.best.prices  # this fails first if the venue is impossible, limits or none
+        # This fails first if the venue is impossible, limits or none. On a small venue most of the
+        # time goes into proving the best total, which a draw that fails should not wait for.
+        is_rough = bool(self.venue.rules) and len(self.venue.papers) <= _SMALL
+        prices = (best_flow(self.rankings, self.start, rough=True) if is_rough else self.best).prices
         self.clock.say("Finding the lottery's probabilities, and drawing")
         lots = self.venue.limits.lots
         again = lots and draw_as_before(self.rankings, self.kept, lots, self.patience)

@@ -35,7 +35,7 @@ class Proof:
 def proof_of(venue: Venue, assignment: Mapping[str, Iterable[str]], audit: Audit) -> Proof:
     """The proof of an audit, as far as an order and a coalition can show it."""
     pairs = union(known_pairs(venue, assignment)[0])
-    venue = audit.relaxed.venue if audit.relaxed else venue.given(pairs)
+    venue = audit.relaxed_venue or venue.given(pairs)
     judged, old = venue.judged, venue.paper_scores(pairs)
     evidence, claim = {ORDER: ""}, Claim(valid=not audit.breaches)
     if audit.coalition:

@@ -81,7 +81,7 @@ def relaxed_for_audit(job: Job, pairs: Ints) -> tuple[Job, Least | None]:
 def with_shortfall(audit: Audit, job: Job, least: Least, pairs: Ints) -> Audit:
     """The audit of these pairs in a relaxed job, with what gave way and how to close the gap."""
     venue = least.found.venue
-    short = Shortfall(venue, _chosen(venue, pairs))
+    audit, short = replace(audit, relaxed_venue=job.venue), Shortfall(venue, _chosen(venue, pairs))
     if short.cost > least.found.cost:
         caveat = relaxing.needless_caveat(least.found.cost)
         return replace(audit, caveats=(*audit.caveats, caveat))
@@ -99,7 +99,6 @@ def with_shortfall(audit: Audit, job: Job, least: Least, pairs: Ints) -> Audit:
         below_minimum=tuple(venue.reviewers[r] for r in short.idle.nonzero()[0]),
         recruits=recruits,
         minimums_to_lower=below_minimum,
-        venue=job.venue,
     )
     fixed = len(job.venue.forced) - len(venue.forced)
     return replace(

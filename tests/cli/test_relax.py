@@ -74,7 +74,7 @@ def test_a_shortfall_file_of_the_chairs_own_stays(run):
 def test_a_lottery_whose_open_pairs_break_the_rules_ends_soon(run, write, monkeypatch):
     chance, people = random.Random(0), range(30)
     write(
-        scores=" ".join(f"P{p},R{r},{chance.randint(1, 99)}" for p in people for r in people),
+        scores=" ".join(f"P{p},R{r},{chance.randint(1, 2)}" for p in people for r in people),
         authors=" ".join(f"P{p},R{p} P{p},R{(p + 1) % 30} P{p},R{(p + 7) % 30}" for p in people),
         attributes=" ".join(f"R{r},place,U{r % 7} R{r},rank,{'sjj'[r % 3]}" for r in people),
     )
@@ -95,7 +95,7 @@ def test_a_lottery_whose_open_pairs_break_the_rules_ends_soon(run, write, monkey
         status, message = run_main(f"{line} --seed 5".split())
     assert (status, message.code, message.fields["relax"]) == (4, "draw_breaks_rules", ["rules"])
     assert "--seed 5" in message
-    assert limits[-1] <= 3
+    assert max(limits, default=0) <= 3
     run(f"{line} --seed 5 --relax rules")
     assert stored("o/summary.json")["relaxed"]["papers_breaking_rules"] > 0
     run_main(f"audit {flags} --relax rules --time_limit 0 --assignment o/assignments.csv --output a".split())

@@ -35,14 +35,14 @@ class ConstrainedSearch:
     """One venue's search, from the `plain` flow that ignores the rules.
 
     If `start` is a valid assignment, the result is no worse. A `clock` ends a search that has
-    found none.
+    found none, and a `rough` one leaves out CP-SAT's improvement.
     """
 
     def __init__(
-        self, rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None
+        self, rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None, rough: bool
     ) -> None:
         check_groups(rankings.venue)
-        self._clock = clock
+        self._clock, self._rough = clock, rough
         self._rankings, self._venue, self._kept = rankings, rankings.venue, kept
         self._start = union(start) if _is_valid(self._venue, start) else None
         listed = union(plain.pairs, start, kept, rule_columns(rankings, plain.prices, kept))
@@ -94,6 +94,8 @@ class ConstrainedSearch:
         pairs = max(valid, key=total)
         if self._is_best(objective, pairs, ceiling):
             return BoundedAssignment(pairs, total(pairs))
+        if self._rough:
+            return BoundedAssignment(pairs, ceiling)
         found = improve(self._venue, objective, pairs, duals)
         self._program.add_pairs(found.pairs)
         if self._is_best(objective, found.pairs, found.ceiling):
