@@ -25,7 +25,9 @@ def relax(args: Namespace) -> None:
     size = _SIZE // args.shrink
     for limit, scarce in product(_TIME_LIMITS, ("reviews", "seniors")):
         shares = _SUPPLIES.values()
-        runs = [alone(_made_up, size, scarce, share, args.seed, limit / args.shrink) for share in shares]
+        runs = [
+            alone(_made_up, size, scarce, share, args.seed, limit / args.shrink) for share in shares
+        ]
         for supply, run in zip(_SUPPLIES, runs, strict=True):
             seconds, *reached = run.result
             cost = f"{seconds:.1f}", f"{seconds / runs[0].result[0]:.1f}", f"{run.peak:.2f}"
@@ -42,7 +44,9 @@ def _real(folder: Path, seed: int) -> list[object]:
     return [*short, found.relaxed.fewest_missing_proven, found.verdict, f"{found.seconds:.1f}"]
 
 
-def _made_up(size: int, scarce: str, share: float, seed: int, time_limit: float) -> tuple[float, int, int, bool, str]:
+def _made_up(
+    size: int, scarce: str, share: float, seed: int, time_limit: float
+) -> tuple[float, int, int, bool, str]:
     """A match in which all reviewers, or the seniors, offer this share of what is needed."""
     from dataclasses import replace
 

@@ -113,7 +113,12 @@ def _keep_most(rankings: Rankings, kept: Ints, start: Ints) -> FlowOptimum:
 
 
 def _within_rules(
-    rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None, rough: bool
+    rankings: Rankings,
+    plain: FlowOptimum,
+    start: Ints,
+    kept: Ints,
+    clock: Clock | None,
+    rough: bool,
 ) -> Flow:
     """Search under the rules, from the flow that ignores them."""
     # HiGHS and CP-SAT are slow to import.

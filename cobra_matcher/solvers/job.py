@@ -59,7 +59,9 @@ class Job:
         # This fails first if the venue is impossible, limits or none. On a small venue most of the
         # time goes into proving the best total, which a draw that fails should not wait for.
         is_rough = bool(self.venue.rules) and len(self.venue.papers) <= _SMALL
-        prices = (best_flow(self.rankings, self.start, rough=True) if is_rough else self.best).prices
+        prices = (
+            best_flow(self.rankings, self.start, rough=True) if is_rough else self.best
+        ).prices
         self.clock.say("Finding the lottery's probabilities, and drawing")
         lots = self.venue.limits.lots
         again = lots and draw_as_before(self.rankings, self.kept, lots, self.patience)

@@ -96,7 +96,9 @@ def test_a_lottery_whose_open_pairs_break_the_rules_ends_soon(run, write, monkey
     assert (status, message.code, message.fields["relax"]) == (4, "draw_breaks_rules", ["rules"])
     assert "--seed 5" in message
     assert max(limits, default=0) <= 3
-    run(f"{line} --seed 5 --relax rules")
+    run(f"{line} --seed 5 --relax rules --solver TPMS")
     assert stored("o/summary.json")["relaxed"]["papers_breaking_rules"] > 0
-    run_main(f"audit {flags} --relax rules --time_limit 0 --assignment o/assignments.csv --output a".split())
+    run_main(
+        f"audit {flags} --relax rules --time_limit 0 --assignment o/assignments.csv --output a".split()
+    )
     assert not stored("a/audit.json")["breaches"]

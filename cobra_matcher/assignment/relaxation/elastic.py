@@ -82,9 +82,8 @@ class _ElasticProgram(LinearProgram):
             self.start_at(flow)
         top, step = int(np.abs(venue.scores.of(listed)).max(initial=1)), GIVING_WAY.step
         reward = step if len(kept) else 1
-        self._excess_cost = reward * step
-        self._waiver_cost = self._excess_cost * (step if "rules" in venue.relax else 1)
-        idle_cost = self._waiver_cost * 4
+        self._waiver_cost = reward * step  # and later that of each member too many or too few
+        idle_cost = self._waiver_cost * 2 * GIVING_WAY.late_waiver
         missing_cost = idle_cost * (4 if venue.open_minimums.any() else 1)
         gains = _Fined(True, kept, reward * top, venue.closed, self._waiver_cost * top)
         self.set_objective(gains, top, missing_cost * (2 * venue.widest_panel + step) * top)
@@ -125,7 +124,8 @@ class _ElasticProgram(LinearProgram):
 
     def allow_more_waivers(self) -> None:
         """Let any further paper break a rule, so that a dive cannot fail on one."""
-        self._simplex.bound_columns(self._waivers, 0, np.inf)
+        costs = np.full(len(self._waivers), float(self._waiver_cost * GIVING_WAY.late_waiver))
+        self._waivers = self._add_slack(costs, np.inf, self._waiving(0))
 
     def _add_rows(self, first: int, entries: Entries, others: Entries = NO_ENTRIES) -> None:
         if not len(self._waivers):
@@ -168,7 +168,7 @@ class _ElasticProgram(LinearProgram):
         below = rows[self.rows.least[rows] > 0]
         for some, sign in ((below, 1), (rows, -1)):
             entries = Entries.of(some, ints(np.arange(len(some))), sign)
-            self._add_slack(np.full(len(some), float(self._excess_cost)), np.inf, entries)
+            self._add_slack(np.full(len(some), float(self._waiver_cost)), np.inf, entries)
 
     def _add_levels(self, first_row: int, needs: Ints, cost: int) -> None:
         """A column for each review that a row may lack. Each costs more than the one before."""

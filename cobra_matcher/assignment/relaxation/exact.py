@@ -47,7 +47,9 @@ class ShortfallModel:
         step = max(1, int(np.abs(gains).max(initial=0)) >> 30)
         return LinearExpr.weighted_sum(self._taken, (-gains // step).tolist())
 
-    def minimise(self, aims: Sequence[LinearExpr], start: Ints) -> tuple[Ints, list[int]]:
+    def minimise(
+        self, aims: Sequence[LinearExpr], start: Ints, *, only_proven: bool = False
+    ) -> tuple[Ints, list[int]]:
         """The best pairs found from a solution to `start` at, and the aims that are proven."""
         proven: list[int] = []
         for number, aim in enumerate(aims):
@@ -62,6 +64,8 @@ class ShortfallModel:
             self._model.add(aim <= reached)
             if result.proven and len(proven) == number:
                 proven.append(reached)
+            elif only_proven:
+                break
         return start, proven
 
     def _sum(self, positions: Ints) -> LinearExpr:

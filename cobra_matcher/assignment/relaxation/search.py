@@ -69,7 +69,7 @@ class _UnderRules:
         papers = where(venue.open_demands > 0)
         if (every := self._every_pair(papers, GIVING_WAY.tiny_pairs)) is not None:
             start = flow.pairs if self._bends else _within_rules(venue, flow.pairs)
-            found, proven = self._improved(Shortfall(venue, start), papers, every)
+            found, proven = self._improved(Shortfall(venue, start), papers, every, only_proven=True)
             if len(proven) >= len(Cost._fields):
                 return Least(found, proven[0], proven[_BREAKING], is_exact=True)
         found = self._rounded()
@@ -95,7 +95,10 @@ class _UnderRules:
         from cobra_matcher.assignment.relaxation.elastic import elastic_pairs  # HiGHS loads slowly
 
         venue, flow, rule_free = self._venue, self._flow, self._rule_free
-        pairs = elastic_pairs(self._rankings, flow, self._kept)
+        rankings = self._rankings
+        if self._bends and not any(rule_free.cost[:_BREAKING]):  # then no demand may give way
+            rankings = rankings.of(replace(venue, relax=frozenset({"rules"})))
+        pairs = elastic_pairs(rankings, flow, self._kept)
         if not self._bends:
             return self._best([_within_rules(venue, found) for found in (pairs, flow.pairs)])
         demanding = replace(venue, relax=frozenset({"demands"}))
@@ -103,7 +106,9 @@ class _UnderRules:
         def is_full(found: Ints) -> bool:
             return Shortfall(demanding, found).cost[:_BREAKING] == rule_free.cost[:_BREAKING]
 
-        if not is_full(pairs) and "demands" in venue.relax:  # so the flow says who goes short
+        if (
+            not is_full(pairs) and "demands" in rankings.venue.relax
+        ):  # so the flow says who goes short
             lowered = replace(rule_free.relaxed_demands, relax=frozenset({"rules"}))
             pairs = elastic_pairs(self._rankings.of(lowered), flow, self._kept)
         return self._best([pairs, flow.pairs] if is_full(pairs) else [flow.pairs])
@@ -115,7 +120,9 @@ class _UnderRules:
 
         return min((Shortfall(self._venue, pairs) for pairs in candidates), key=rank)
 
-    def _improved(self, found: Shortfall, papers: Ints, pairs: Ints) -> tuple[Shortfall, list[int]]:
+    def _improved(
+        self, found: Shortfall, papers: Ints, pairs: Ints, *, only_proven: bool = False
+    ) -> tuple[Shortfall, list[int]]:
         """The best panels for these papers among their `pairs`, and the aims that are proven."""
         from cobra_matcher.assignment.relaxation.exact import ShortfallModel  # and so does CP-SAT
 
@@ -128,7 +135,7 @@ class _UnderRules:
         model = ShortfallModel(venue, papers, pairs, loads, self._sizes)
         gains = [contains(self._kept, pairs).astype(np.int64), venue.scores.of(pairs)]
         aims = [*model.aims.values(), *(model.loss(own) for own in gains if own.any())]
-        panels, proven = model.minimise(aims, found.pairs)
+        panels, proven = model.minimise(aims, found.pairs, only_proven=only_proven)
         candidates = [found.pairs, union(others, panels[contains(papers, venue.split(panels)[0])])]
         return self._best(candidates), proven
 

@@ -60,7 +60,8 @@ class CpSatParameters:
 class GivingWayParameters:
     """The search for the least that must give way."""
 
-    step: int = 16  # the factor between the penalties of one aim and the next
+    step: int = 32  # the factor between a score, a kept pair and a breach
+    late_waiver: int = 4  # the factor on a breach that only the dive calls for
     levels: int = 8  # of missing reviews, whose costs rise
     tiny_pairs: int = 400  # up to this size, CP-SAT goes first
     exact_pairs: int = 4000  # the most that CP-SAT takes on

@@ -39,7 +39,13 @@ class ConstrainedSearch:
     """
 
     def __init__(
-        self, rankings: Rankings, plain: FlowOptimum, start: Ints, kept: Ints, clock: Clock | None, rough: bool
+        self,
+        rankings: Rankings,
+        plain: FlowOptimum,
+        start: Ints,
+        kept: Ints,
+        clock: Clock | None,
+        rough: bool,
     ) -> None:
         check_groups(rankings.venue)
         self._clock, self._rough = clock, rough
