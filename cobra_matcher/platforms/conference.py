@@ -22,7 +22,7 @@ from cobra_matcher.platforms.downloads import Downloads, Recogniser, Record, Rem
 from cobra_matcher.platforms.papers import Papers, plain_number
 from cobra_matcher.tables import CellError, csv_cell, parse_number, shown
 from cobra_matcher.venues import topic
-from cobra_matcher.venues.identity import as_one_person, caseless_key, folded
+from cobra_matcher.venues.identity import as_one_person, caseless_key, value_key
 from cobra_matcher.venues.vocabulary import squeezed
 
 # Topics say less than a bid does, so by default they cannot outweigh a step between two bids.
@@ -221,8 +221,8 @@ class Conference:
             self._keep_byline(paper, author, sure)
         like = self.committee.people.like(author.name, author.email)
         for _, reviewer in self.in_pool(paper, like.namesakes):
-            place = folded(self.committee.pool[reviewer].person.affiliation)
-            likely = not author.email or (place != "" and place == folded(author.affiliation))
+            place = value_key(self.committee.pool[reviewer].person.affiliation)
+            likely = not author.email or (place != "" and place == value_key(author.affiliation))
             self.guess(paper, [reviewer], f"has the name of {role}", wrote and likely and not sure)
         self.guess(paper, like.by_email, f"has an email like that of {role}")
         if not sure:

@@ -97,7 +97,8 @@ def test_a_conflict_names_an_author_or_a_domain(authors, cell, papers):
     ],
 )
 def test_any_table_of_conflicts_may_name_her(name, rows, named):
-    venue = read({"authors.csv": LISTED, name: rows.format(named)})
+    authors = LISTED.replace(DEE, f"Gil Gum <gil@far.example>; {DEE}")
+    venue = read({"authors.csv": authors, name: rows.format(named)})
     assert (barred(venue), venue.to_check, len(venue.papers)) == (["P1-A"], (), 3)
 
 

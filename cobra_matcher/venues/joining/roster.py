@@ -140,7 +140,7 @@ class Roster:
         papers, reviewers = self.directories
         if table.kind is not CONSTRAINTS or not (unknown := papers.lacks(table.ids(PAPER))):
             return [table]
-        authors = {reviewers.spelling(text) for text in self._named(REVIEWER, AUTHORS)}
+        authors = {who for cell in self._named(REVIEWER, AUTHORS) for who in reviewers.split(cell)}
         people = People(described((text, text) for text in authors))
         named = {
             text
