@@ -147,7 +147,7 @@ def _least(job: Job, kept: Ints | None, reference: Least | None = None) -> Least
 
 
 def _draw(job: Job, short: Shortfall) -> Draw:
-    """The one draw, for the most demanding venue that has a lottery. A failed try uses no chance."""
+    """The one draw, for the most demanding venue that has a lottery. No failed try draws."""
     venue = job.venue
     lots = venue.limits.lots
     if lots and (again := draw_as_before(job.rankings, job.kept, lots, job.patience)):
