@@ -119,7 +119,8 @@ def with_remedy(error: CobraError, job: Job) -> CobraError:
         relax = ["rules"]
     seed = job.rankings.seed if job.drawn else None
     remedy = relaxing.remedy(relax, has_rules=bool(venue.rules), seed=seed)
-    return type(error)(Message(error.code, error.message, *remedy, **error.fields, relax=relax))
+    parts = *error.message.parts, *remedy
+    return type(error)(Message(error.code, *parts, **error.fields, relax=relax))
 
 
 def _works_without_rules(job: Job) -> bool:

@@ -5,6 +5,7 @@ import pytest
 from cobra_matcher import NoSolutionError, make_venue, match
 from cobra_matcher.assignment.infeasibility import DEMAND, MAXIMUM, MINIMUM, ZEROS
 from cobra_matcher.model.messages import Setting
+from cobra_matcher.report.relaxing import RELAX
 
 
 def refusal(**options):
@@ -57,6 +58,8 @@ def refusal(**options):
 )
 def test_no_solution_names_the_bottleneck_and_a_setting(options, code, fields, settings):
     error = refusal(**options)
+    if not code.startswith("forced"):  # forced pairs never give way
+        fields, settings = fields | {"relax": ["demands"]}, [*settings, RELAX]
     assert (error.code, error.fields) == (code, fields)
     assert [part for part in error.message.parts if isinstance(part, Setting)] == settings
 
@@ -67,5 +70,6 @@ def test_a_shortage_is_worded_with_its_cause_and_its_remedies():
         "and 1 on offer, from only 1 usable reviewer (A). To mend it, raise the maximum load "
         "(--max_papers_default or --max_papers) of 1 reviewer (A), lower the demand "
         "(--num_reviewers or --demands), allow zero scores (--allow_zero_score_assignments), "
-        "or add reviewers."
+        "or add reviewers. Or give --relax demands for the assignment that comes closest to the "
+        "demands and minimum loads, with advice on whom to recruit."
     )

@@ -98,7 +98,5 @@ def test_a_lottery_whose_open_pairs_break_the_rules_ends_soon(run, write, monkey
     assert max(limits, default=0) <= 3
     run(f"{line} --seed 5 --relax rules --solver TPMS")
     assert stored("o/summary.json")["relaxed"]["papers_breaking_rules"] > 0
-    run_main(
-        f"audit {flags} --relax rules --time_limit 0 --assignment o/assignments.csv --output a".split()
-    )
+    run(f"audit {flags} --relax rules --time_limit 0 --assignment o/assignments.csv --output a")
     assert not stored("a/audit.json")["breaches"]

@@ -183,7 +183,7 @@ def failed_draw(rankings: Rankings, kept: Ints | None, clock: Clock) -> CobraErr
     except NoSolutionError as error:
         left_out = " Pairs with a limit of 0 were left out, so raising that ("
         remedy = left_out, LIMITS, ") would mend it too."
-        return NoSolutionError(Message(error.code, error.message, *remedy, **error.fields))
+        return NoSolutionError(Message(error.code, *error.message.parts, *remedy, **error.fields))
     except GaveUpError:
         pass
     rules = list(venue.rules.names)

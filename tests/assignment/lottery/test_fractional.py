@@ -102,8 +102,13 @@ def refusal_of(venue):
 def test_a_refusal_names_only_the_papers_that_fall_short():
     error = refusal_of(three_candidates(0.333))
     assert error.code == "limits_below_demands"
-    assert error.fields == {"papers": ["P1"], "limit": 0.3334, "is_least": True}
-    assert str(error) == (
+    assert error.fields == {
+        "papers": ["P1"],
+        "limit": 0.3334,
+        "is_least": True,
+        "relax": ["demands"],
+    }
+    assert str(error).startswith(
         "No valid assignment can be drawn within the probability limits: 1 paper (P1) would have "
         "too few reviewers to draw from. Raise the limit (--probability_limits) to 0.3334, the "
         "least limit that would do."
@@ -113,7 +118,13 @@ def test_a_refusal_names_only_the_papers_that_fall_short():
 def test_a_refusal_names_the_minimum_load_that_cannot_be_met():
     error = refusal_of(three_candidates(0.5, min_papers={"A": 1}))
     assert error.code == "limits_below_minimums"
-    assert error.fields == {"reviewers": ["A"], "papers": ["P1"], "limit": 1, "is_least": True}
+    assert error.fields == {
+        "reviewers": ["A"],
+        "papers": ["P1"],
+        "limit": 1,
+        "is_least": True,
+        "relax": ["demands"],
+    }
 
 
 def test_an_impossible_venue_is_not_blamed_on_the_limits():
