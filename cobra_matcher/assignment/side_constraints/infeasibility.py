@@ -91,22 +91,22 @@ def find_any(rankings: Rankings, listed: Ints, blamed_papers: Ints, clock: Clock
 
     With a `clock`, the search ends in time, and a proof is not narrowed down to its cause.
     """
-    venue = rankings.venue
+    venue, most = rankings.venue, CP_SAT.finding_pairs
 
     def error(pairs: Ints, papers: Ints) -> NoSolutionError:
         if clock is None:
             return _filtered_error(venue, pairs, papers)
         return _error(venue, venue.rules.names, papers, ints(), ints())
 
-    if len(blamed_papers) and (theirs := every_pair(rankings, blamed_papers)) is not None:
+    if len(blamed_papers) and (theirs := every_pair(rankings, blamed_papers, most)) is not None:
         model = AssignmentModel(venue, theirs, papers=blamed_papers)
         result = model.solve(CP_SAT.proving_effort, clock)
         if result.pairs is None and result.proven:
             raise error(theirs, blamed_papers)
     papers = where(venue.open_demands > 0)
-    every = every_pair(rankings, papers)
+    every = every_pair(rankings, papers, most)
     pairs = listed if every is None else every
-    if len(pairs) <= CP_SAT.finding_pairs:
+    if len(pairs) <= most:
         result = AssignmentModel(venue, pairs).solve(CP_SAT.finding_effort, clock)
         if result.pairs is not None:
             return result.pairs
@@ -115,8 +115,8 @@ def find_any(rankings: Rankings, listed: Ints, blamed_papers: Ints, clock: Clock
     raise _gave_up(venue, blamed_papers)
 
 
-def every_pair(rankings: Rankings, papers: Ints, most: int = CP_SAT.finding_pairs) -> Ints | None:
-    """All the pairs of these papers, unless they are too many for CP-SAT."""
+def every_pair(rankings: Rankings, papers: Ints, most: int) -> Ints | None:
+    """All the pairs of these papers, unless they are more than `most`."""
     able, pairs = rankings.venue.open_maximums > 0, ints()
     for some in np.array_split(papers, 1 + len(papers) * len(able) // _CELLS_AT_ONCE):
         pairs = union(pairs, rankings.keys(some, rankings.best(some, len(able), able).reviewers))
