@@ -229,6 +229,7 @@ def columns_flag(*roles: tuple[str, str]) -> str:
 
 SEARCHED = 30  # a header stands among so many rows
 _RULING = re.compile(r"\s*((```|~~~)\w*|:?[-=_*]{3,}:?)\s*")
+_CODED = re.compile(r"[\d@~]")
 Found = TypeVar("Found")
 
 # How we know which column has the papers: a header says so, having them first or not; rows with
@@ -347,7 +348,7 @@ def assume_header(sheet: Sheet, kind: Kind, context: Context) -> Header:
         titles = 0  # no table follows, so these rows are faulty data
     elif rows:
         _refuse_unknown_header(sheet, titles, kind, context)
-    body = [cells for cells in sheet.body(titles) if not is_ruling(cells[0])]
+    body = [cells for cells in sheet.body(titles) if len(cells) > 1 or not is_ruling(cells[0])]
     if kind is SCORES:
         _refuse_unknown_order(sheet, body, context)
     width = len(kind.columns)
@@ -474,7 +475,7 @@ def _heads_ids(sheet: Sheet, row: int, context: Context) -> bool:
 
 def is_coded(cell: str) -> bool:
     """Whether a text is a number, a code or an address, rather than plain words."""
-    return bool(re.search(r"[\d@~]", cell))
+    return bool(_CODED.search(cell))
 
 
 def _likely_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[tuple[str, Role]]:
@@ -742,7 +743,9 @@ def _has_ids(sheet: Sheet, row: int, at: int, side: int, context: Context) -> bo
 
 def _filled(sheet: Sheet, skip: int, at: int) -> list[str]:
     """What the first rows have in a column, but for blanks and a last row of totals."""
-    rows = (cells for cells in sheet.body(skip)[:200] if not is_total(cells[0]))
+    rows = (
+        cells for cells in sheet.body(skip)[:200] if not (is_total(cells[0]) or is_ruling(cells[0]))
+    )
     return [cells[at].strip() for cells in rows if at < len(cells) and not is_blank(cells[at])]
 
 
@@ -813,7 +816,7 @@ DATE = re.compile(
 
 def gist(heading: str) -> str:
     """What a question asks for: `title` for "What is the title of your talk? (100 letters)"."""
-    words = spaced(re.split(r"(?<=\w)\s*[(?\[\n]|: ", heading.strip())[0])
+    words = spaced(re.split(r"(?<=\w)\s*[(?\[\n\uff08\uff1f]|: ", heading.strip())[0])
     return " ".join(_FILLER.sub("", words).split())
 
 
@@ -887,7 +890,7 @@ def _is_timestamp(heading: str, below: list[str]) -> bool:
 # The roles of the other columns
 
 _TOPIC_ROLES: dict[str, Role] = {"conflict": "conflicts", "allowed": "allowed", "author": "authors"}
-_OWN_NAME = ("authorname", "pi", "piname", "applicant", "applicantname")  # beside a reviewer
+_APPLICANT = re.compile("(pi|applicant)(name|email)?")
 _OF_A_PERSON = ("name", "first name", "last name", "email")
 
 
@@ -934,10 +937,14 @@ def _beside_one(name: str, asked: Role | None, header: Header, below: list[str])
             return "title" if "title" not in gists else "authors" if "email" in gists else "unread"
         if asked in ("name", "email") or (not asked and _is_contact(name, kind)):
             return "authors" if kind in (PAPERS, AUTHORS) else "unread"
-    elif column_name(name) in _OWN_NAME and not any(map(is_coded, below)):
+    elif column_name(name) == "authorname":
         return "name"
+    elif _APPLICANT.fullmatch(column_name(name)) and not any(
+        is_coded(cell) and not is_handle(cell) for cell in below
+    ):
+        return "unread"  # it may name the reviewer herself, or the head of her group
     elif not asked and (
-        named([name], "reviewer") or column_name(name) in ("authorid", "authorname")
+        named([name], "reviewer") or column_name(name) == "authorid"
     ):
         return "email" if kind is REVIEWERS else "unread"
     role = asked or _TOPIC_ROLES.get(topic(name) or "", "unread")

@@ -142,7 +142,9 @@ def read_inputs(
         warnings += idle_roles(options.columns, chain(*names))
     filled = {table.source.partition(", column ")[0] for table in tables if len(table)}
     for table in tables:
-        is_own = table.kind in (SCORES, CONFLICTS) and ", column " not in table.source
+        is_own = (
+            table.kind in (SCORES, CONFLICTS, PAPERS, REVIEWERS) and ", column " not in table.source
+        )
         if is_own and table.source not in filled:
             text = f"{table.source} has no rows, so it gives no {table.kind.name}."
             warnings.append(Message("empty_table", text, source=table.source))

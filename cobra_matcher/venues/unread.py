@@ -381,8 +381,9 @@ _OURS = re.compile(
     r"|(cobra-)?report\.html|publications\..*|archives|proof|thumbs\.db|desktop\.ini|__macosx"
 )
 _OUR_FOLDERS = ("summary.json", "audit.json", "compare.json", "experiment.json", "venue.json")
-_ABOUT = re.compile(r"(readme|source|licen[cs]e)(\.(md|txt|rst))?")
-_SUBMISSION = re.compile(r".*\d.*\.pdf")
+_CREDITS = re.compile(r"source\.md|licen[cs]e(\.(md|txt|rst))?")
+_README = re.compile(r"readme(\.(md|txt|rst))?")
+_SUBMISSION = re.compile(r"(.*(paper|submission|proposal)[-_ ]?|p)?\d+\.pdf")
 
 
 def sheet_part(sheet: Sheet, context: Context) -> Part:
@@ -398,7 +399,8 @@ def file_part(path: Path, encoding: str | None, context: Context) -> Part:
     names, name = file_names(path), path.name.lower()
     is_paper = _SUBMISSION.fullmatch(name) and not topic(name)
     of_a_proof = path.name in PROOF_FILES and path.with_name(CHECKER).exists()
-    if context.role_of(names) == "ignore" or is_paper or of_a_proof or _OURS.fullmatch(name):
+    is_known = of_a_proof or _OURS.fullmatch(name) or _CREDITS.fullmatch(name)
+    if is_known or is_paper or context.role_of(names) == "ignore":
         return Part("file", str(path), names, "ignore")
     if path.is_dir():
         inside = [p.name for p in path.iterdir() if not p.name.startswith(".")]
@@ -415,7 +417,7 @@ def file_part(path: Path, encoding: str | None, context: Context) -> Part:
             sheets = content.sheets()
             lines = lines if content.form == "text" else _lines(sheets)
             is_table = not name.endswith((".txt", ".md")) or _is_regular(sheets)
-    if _ABOUT.fullmatch(name):
+    if _README.fullmatch(name):
         return Part("file", str(path), names, "ignore", is_guess=True, left=lines)
     return Part("file", str(path), names, left=lines, is_table=is_table)
 

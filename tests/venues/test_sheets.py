@@ -73,7 +73,7 @@ def test_a_run_shows_the_roles_only_where_one_was_guessed(tmp_path, capsys):
         f'email,Conflicts / {ANN},None that I know of / {BOB},"No, none that I know of" / {CY},no',
         f"email,name / {ANN},Ann / {BOB},Bob / Total,2",
         f"email,MAX REVIEWS / {ANN},2 / {BOB},2 / Total,4",
-        f"```csv / email,name / {ANN},Ann / {BOB},Bob / ```",
+        f"```csv / Timestamp,email / {STAMP},{ANN} / {STAMP},{BOB} / ```",
         f"``` / {ANN} / {BOB} / ```",
     ],
 )

@@ -94,6 +94,8 @@ class Further:
     ) -> list[Table]:
         """The pairs of each row's own id of this side with the ids that its cell lists."""
         cells = self.cells
+        if any("\t" in text for text in cells.texts):  # as in a list that was pasted in
+            cells = cells.renamed(text.replace("\t", "\n") for text in cells.texts)
         if standing != "firm":  # such a cell may hold anything
             cells = cells.renamed(clean_text(t.replace("\n", ";"))[:1000] for t in cells.texts)
         if not (rows := rows & cells.where(bool)).any():
