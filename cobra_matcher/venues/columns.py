@@ -943,9 +943,7 @@ def _beside_one(name: str, asked: Role | None, header: Header, below: list[str])
         is_coded(cell) and not is_handle(cell) for cell in below
     ):
         return "unread"  # it may name the reviewer herself, or the head of her group
-    elif not asked and (
-        named([name], "reviewer") or column_name(name) == "authorid"
-    ):
+    elif not asked and (named([name], "reviewer") or column_name(name) == "authorid"):
         return "email" if kind is REVIEWERS else "unread"
     role = asked or _TOPIC_ROLES.get(topic(name) or "", "unread")
     is_of_a_grid = sum(other.endswith("]") for other in header.names) > 1 and name.endswith("]")

@@ -165,3 +165,21 @@ def test_an_error_brings_the_unread_columns_that_may_be_its_cause(tmp_path):
     with pytest.raises(InputError) as raised:
         read_venue(tmp_path)
     assert "--columns Anzahl=max_papers " in raised.value.to_check[0]
+
+
+@pytest.mark.parametrize("cell", ["Dr. Ann Lee - North University", "Dee Fox Rome Ann Lee Oslo"])
+def test_an_authors_name_among_other_words_bars_her(tmp_path, cell):
+    files = {"papers.csv": f"paper,authors / 11,{cell} / 12,Bob Ray", "reviewers.csv": PEOPLE}
+    venue = read(tmp_path, files)
+    assert barred(venue) == {("11", ANN), ("12", BOB)}
+    assert [entry.code for entry in venue.to_check] == ["lookalike"]
+
+
+def test_someone_who_bid_under_another_address_is_to_be_checked(tmp_path):
+    files = {
+        "scores.csv": f"11,{BOB},1 / 11,zz77@home.example,1",
+        "reviewers.csv": f"email,conflicts / {ANN},11 / {BOB},",
+    }
+    (entry,) = read(tmp_path, files).to_check
+    assert (entry.code, entry.fields["alike"]) == ("lookalike", ["zz77@home.example", ANN])
+    assert not read(tmp_path, files, different=entry.fields["alike"]).to_check

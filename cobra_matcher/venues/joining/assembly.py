@@ -20,6 +20,7 @@ from cobra_matcher.venues.joining.conflicts import (
     constrained_pairs,
     doubt_namesakes,
     doubt_twins,
+    doubt_unlisted,
     infer_authors,
     self_pairs,
 )
@@ -80,6 +81,7 @@ def build_venue(
     doubt_twins(roster, doubts, warnings)
     if not options.platform:  # there, each member has one account
         doubt_namesakes(roster, cast, (conflicts, authored, doubtful), bars, doubts)
+        doubt_unlisted(roster, (conflicts, authored, doubtful), bars, doubts)
     attributes = gathered_attributes(row for table in roster.of(ATTRIBUTES) for row in table.rows())
     bars.add_by_attributes(options, attributes)
     precautions = bars.pairs(doubtful, self_pairs(papers, reviewers))

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Groups, Ints, contains, ints, union
+from cobra_matcher.model.arrays import Groups, Ints, contains, ints, mask_of, union
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
@@ -34,6 +34,8 @@ from cobra_matcher.venues.vocabulary import (
     CONSTRAINTS,
     PAPER,
     REVIEWER,
+    REVIEWERS,
+    SCORES,
 )
 
 
@@ -131,6 +133,25 @@ def doubt_namesakes(
                 "the same conflicts or papers. If they are one person, use one id throughout."
             )
             doubts.lookalike(text, *group)
+
+
+def doubt_unlisted(roster: Roster, barred: Sequence[Ints], bars: Bars, doubts: Doubts) -> None:
+    """Someone who bid under another address than she signed up with has none of her conflicts."""
+    listed = {who for table in roster.of(REVIEWERS) for who in table.ids(REVIEWER)}
+    present = roster.positions[REVIEWER]
+    for table in roster.of(SCORES) if listed else ():
+        scored = {*table.ids(REVIEWER)}
+        strangers = sorted((scored - listed) & present.keys())
+        if not strangers or listed.isdisjoint(scored):
+            continue
+        has_bars = mask_of(bars.pairs(*barred) % len(present), len(present))
+        if silent := sorted(w for w in (listed - scored) & present.keys() if has_bars[present[w]]):
+            text = (
+                f"{table.source} has {some(strangers)}, whom the list of reviewers lacks, and "
+                f"nothing from {some(silent)}, who must not get some papers. If that is one person "
+                "under two ids, use one throughout."
+            )
+            doubts.lookalike(text, *strangers, *silent)
 
 
 def link_authors(

@@ -8,12 +8,14 @@ import shlex
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from cobra_matcher.model.arrays import ints
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.tables import Column, shown
+from cobra_matcher.venues.columns import is_coded
 from cobra_matcher.venues.identity import (
     Directory,
     People,
@@ -25,6 +27,7 @@ from cobra_matcher.venues.identity import (
 )
 from cobra_matcher.venues.joining.roster import Roster
 from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.unread import Mentions
 from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
     AUTHORS,
@@ -199,7 +202,16 @@ class Cast:
         """(author, reviewer, whether it is her very name or address), for those who may be one."""
         parts = {text: name_and_email(text) for text in authors if "@" in text and " " in text}
         in_full = {text: both for text, both in parts.items() if all(both)}
-        yield from resembled(self._reviewers, [text for text in authors if text not in in_full])
+        alike = list(resembled(self._reviewers, [text for text in authors if text not in in_full]))
+        yield from alike
+        # Her name may stand among other words, as in a list with no commas.
+        spelt = chain(((who, who) for who in self._reviewers.ids), self._names.items())
+        names = Mentions((REVIEWER, who, text) for who, text in spelt if not is_coded(text))
+        seen = {(text, who) for text, who, _ in alike}
+        for text in authors:
+            if "@" not in text and (text.count(" ") > 1 or not (text.isascii() or " " in text)):
+                found = {mention.id for mention in names.within(text) if mention.is_sure}
+                yield from ((text, who, True) for who in found if (text, who) not in seen)
         for text, (name, email) in in_full.items():
             like = self.reviewers.like(name, email)
             yield from ((text, who, is_hers) for who, is_hers in like.graded().items())

@@ -262,7 +262,7 @@ class Roster:
     def _warn_of_unlisted(self, side: int) -> None:
         """A list that has scored ids reads as a full one, but deleting its row removes nobody."""
         listed, scored = self._named(side, _LISTS[side]), self._named(side, SCORES)
-        lists = self.of(_LISTS[side])
+        lists = [table for table in self.of(_LISTS[side]) if len(table)]
         if listed & scored and (missing := sorted((scored - listed) & {*self.ids[side]})):
             self._warnings.append(
                 Message(
