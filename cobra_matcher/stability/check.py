@@ -152,10 +152,10 @@ class PlainVenue:
 
 def faults(venue: PlainVenue, panels: dict[str, set[str]]) -> Iterator[str]:
     """What is wrong with these panels, be they the assignment's or a coalition's."""
-    reviews, loads = venue.reviews(panels) | venue.forced_reviews, Counter[str]()
+    reviews = venue.reviews(panels) | venue.forced_reviews
+    loads = Counter(person for paper in panels for person in panels[paper] - venue.forced[paper])
     for paper, panel in panels.items():
         chosen = panel - venue.forced[paper]
-        loads.update(chosen)
         if not venue.forced[paper] <= panel or len(chosen) != venue.places[paper]:
             yield f"{paper} lacks a forced reviewer, or has too many or too few reviewers"
         for person in chosen:
