@@ -64,10 +64,10 @@ def add_parsers(commands: flags.Commands) -> None:
 def _match(args: argparse.Namespace) -> None:
     """Assign reviewers to papers, and audit the result.
 
-    Writes assignments.csv, assignments.json, alternates.json, summary.json, after.json and
-    report.html; with --keep or --after also changes.csv, where something gave way shortfall.csv,
-    and for an imported venue the file to
-    upload. Ctrl-C in the stability search writes the best assignment so far.
+    Writes report.html, by_paper.csv, by_reviewer.csv, assignments.csv, assignments.json,
+    alternates.json, summary.json and after.json. With --keep or --after it also writes changes.csv,
+    with --relax shortfall.csv if needed, and for an imported venue the file to upload. Ctrl-C in
+    the stability search writes the best assignment so far.
     """
     from cobra_matcher.cli import summaries
     from cobra_matcher.cli.earlier import moved_on, returned
@@ -79,9 +79,10 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.report.excerpts import Subject
     from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.solvers.table import check_solver
+    from cobra_matcher.tables.guard import digests
     from cobra_matcher.tasks.match import match
     from cobra_matcher.tasks.proof import proof_of
-    from cobra_matcher.venues.results import CHANGES, HISTORY, MATCH_FILES, SHORTFALL
+    from cobra_matcher.venues.results import CHANGES, HISTORY, MATCH_FILES, SHORTFALL, list_files
 
     if args.max_changes and not (args.keep or args.after):
         raise InputError("--max_changes counts changes to an assignment. Name it with --keep FILE.")
@@ -120,8 +121,14 @@ def _match(args: argparse.Namespace) -> None:
         matching = replace(matching, audit=audit)
         upload = upload_files(args.venue, matching, terms)
         invocation = typed_invocation(args, args.output / "assignments.csv", inputs)
+        lists = dict(zip(results.lists, list_files(venue, matching), strict=True))
+        history.lists = digests(lists)
         invocation = replace(
-            invocation, result=args.output, uploads=tuple(upload.files), upload_notes=upload.notes
+            invocation,
+            result=args.output,
+            lists=tuple(lists),
+            uploads=tuple(upload.files),
+            upload_notes=upload.notes,
         )
         if pulled := read_source(args.venue):
             invocation = replace(invocation, destination=pulled.words, deployed=pulled.deployed)
@@ -132,9 +139,10 @@ def _match(args: argparse.Namespace) -> None:
         report = assignment_report(
             subject, invocation, title=title, anonymize=args.anonymize, claim=claim
         )
-        files = {**_files(matching, upload), results.report: report}
+        files = {**_files(matching, upload), **lists, results.report: report}
         files[HISTORY] = history.after(venue, given.options, matching, files).to_json(args.output)
-        proofs.save(proof, lambda: results.save(files, outdated=ABOUT_AN_ASSIGNMENT))
+        outdated = (*ABOUT_AN_ASSIGNMENT, *results.earlier_lists)
+        proofs.save(proof, lambda: results.save(files, outdated))
     told = answers(subject, invocation)
     summaries.print_matching(venue, matching)
     summaries.print_answers(subject, told)

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ from cobra_matcher.venues.results import (
     CHANGES,
     CHECKER,
     HISTORY,
+    LISTS,
     PROOF,
     PROOF_FILES,
     SHORTFALL,
@@ -52,8 +54,9 @@ class ResultFolder:
     """The output folder of one run. `elsewhere` is that run's command with another folder."""
 
     def __init__(self, folder: Path, inputs: Iterable[Path], elsewhere: str) -> None:
-        # Uploads are in a platform's format and bear no mark, so summary.json records them.
-        record = stored_object(folder / "summary.json").get("uploads")
+        # Uploads bear no mark, and a list that the chair has edited is hers, so both are recorded.
+        self._earlier_lists = _recorded(folder / HISTORY, "lists")
+        record = {**_recorded(folder / "summary.json", "uploads"), **self._earlier_lists}
         self._guard = Guard(folder, record, bears_mark=_bears_mark, inputs=inputs)
         self.folder, self.remedy = folder, f" Choose another --output, as in:\n    {elsewhere}"
         self._written: Sequence[str] = ()
@@ -77,6 +80,20 @@ class ResultFolder:
         """The report's name, which gives way to a page of the user's own."""
         return SPARE_REPORT if self._guard.is_users(REPORT) else REPORT
 
+    @property
+    def lists(self) -> tuple[str, ...]:
+        """The names of the `LISTS`. Each gives way to a file of the user's own."""
+        return tuple(next(filter(self._is_free, _names_for(name))) for name in LISTS)
+
+    @property
+    def earlier_lists(self) -> list[str]:
+        """The lists that an earlier match wrote here, and that nobody has edited since."""
+        return list(filter(self._is_free, self._earlier_lists))
+
+    def _is_free(self, name: str) -> bool:
+        guard = self._guard
+        return not (guard.is_users(name) or guard.input_at(name) or (self.folder / name).is_dir())
+
     def save(self, files: Mapping[str, str], outdated: Iterable[str] = ()) -> None:
         """Write the files and remove the outdated ones that are ours: all of that, or nothing."""
         self._removed, self._left = self._guard.write(files, outdated=(*outdated, SPARE_REPORT))
@@ -92,8 +109,10 @@ class ResultFolder:
         say_saved(self.folder, self._written)
         if self._removed:
             say(f"Removed what an earlier result left there: {', '.join(self._removed)}")
-        if SPARE_REPORT in self._written:
-            warn(f"The {REPORT} there is not cobra-matcher's, so the report is {SPARE_REPORT}.")
+        for name in (REPORT, *LISTS):
+            spare = f"cobra-{Path(name).stem}"
+            for used in (written for written in self._written if written.startswith(spare)):
+                warn(f"The {name} there is your own, and was not replaced. The new one is {used}.")
         if self._left:
             warn(f"Left as it was, and no part of this result: {', '.join(self._left)}.")
 
@@ -150,6 +169,16 @@ class ProofFolder:
             say(f"Removed the proof of an earlier result, {PROOF}/.")
         if self._left:
             warn(f"Left in {PROOF}/, and no part of this result: {', '.join(self._left)}.")
+
+
+def _recorded(path: Path, key: str) -> dict[str, str]:
+    record = stored_object(path).get(key)
+    return record if isinstance(record, dict) else {}
+
+
+def _names_for(name: str) -> Iterable[str]:
+    numbered = (f"cobra-{Path(name).stem}-{number}.csv" for number in count(2))
+    return chain([name, f"cobra-{name}"], numbered)
 
 
 def _bears_mark(path: Path) -> bool:

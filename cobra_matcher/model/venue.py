@@ -1,5 +1,6 @@
 """A venue: who may review what, how well, and who wrote it."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
@@ -26,6 +27,15 @@ from cobra_matcher.model.rules import Attributes, PanelBounds, Rules
 from cobra_matcher.model.scores import Scores
 
 Authorship = Literal["given", "conflicts", "scores", "none"]
+
+
+def in_order(name: str) -> tuple[list[tuple[int, str]], str]:
+    """A key for natural order: 9 before 10, and P9 before P10."""
+    pieces = re.split("([0-9]+)", name.casefold())  # text and digits take turns
+    keys = [(0, piece) for piece in pieces]
+    numbers = (piece.lstrip("0") for piece in pieces[1::2])
+    keys[1::2] = [(len(number), number) for number in numbers]
+    return keys, name
 
 
 class Bar(NamedTuple):
@@ -72,6 +82,7 @@ class Venue:
     attributes: Attributes = field(default_factory=dict)
     titles: Mapping[str, str] = field(default_factory=dict)  # by id, where they are known
     names: Mapping[str, str] = field(default_factory=dict)
+    emails: Mapping[str, str] = field(default_factory=dict)  # also of those who were dropped
     abstracts: Mapping[str, str] = field(default_factory=dict)
     paper_topics: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     reviewer_topics: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # or free text
@@ -85,6 +96,8 @@ class Venue:
     decided: Ints = field(default_factory=ints)  # papers that get no new reviewer
     dropped: frozenset[str] = frozenset()  # reviewers who left. One who has pins is still listed.
     dropped_papers: frozenset[str] = frozenset()
+    dropped_titles: Mapping[str, str] = field(default_factory=dict)  # for telling of the change
+    dropped_names: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for kind, ids in (("paper", self.papers), ("reviewer", self.reviewers)):

@@ -18,6 +18,7 @@ import requests
 from cobra_matcher import transport
 from cobra_matcher.model.errors import InputError, PlatformError, count, some
 from cobra_matcher.model.messages import Message
+from cobra_matcher.model.venue import in_order
 from cobra_matcher.platforms.committee import Person
 from cobra_matcher.platforms.conference import Choice, Conference, Pair, Review, Terms
 from cobra_matcher.platforms.downloads import (
@@ -43,7 +44,6 @@ from cobra_matcher.platforms.papers import plain_number
 from cobra_matcher.platforms.uploads import reviews_to_change
 from cobra_matcher.tables import Content, shown
 from cobra_matcher.tables.guard import stored_object
-from cobra_matcher.tables.output import in_order
 from cobra_matcher.venues import read_assignment
 from cobra_matcher.venues.hotcrp_actions import action_of, review_type_of
 from cobra_matcher.venues.identity import caseless_key

@@ -16,7 +16,7 @@ from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message, as_entries
 from cobra_matcher.model.options import EVEN_LOADS, NEGATIVE, Options
 from cobra_matcher.model.scores import SparseScores
-from cobra_matcher.model.venue import Venue
+from cobra_matcher.model.venue import Venue, in_order
 from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.additions import Additions
 from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform
@@ -33,7 +33,6 @@ from cobra_matcher.platforms.origin import (
 )
 from cobra_matcher.tables import as_number, open_file, read_sheets, shown
 from cobra_matcher.tables.guard import Guard, digests
-from cobra_matcher.tables.output import in_order
 from cobra_matcher.venues import BID_SCORES, SETTINGS_FILE, venue_files
 from cobra_matcher.venues.even_loads import even_loads
 from cobra_matcher.venues.identity import value_key

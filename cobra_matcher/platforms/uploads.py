@@ -19,6 +19,7 @@ from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import Options
 from cobra_matcher.model.results import Matching
+from cobra_matcher.model.venue import in_order
 from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.conference import Pair, Platform, Review, Terms
 from cobra_matcher.platforms.downloads import Download, recognised
@@ -27,7 +28,6 @@ from cobra_matcher.platforms.hotcrp import only_for_hotcrp
 from cobra_matcher.platforms.origin import ORIGIN_FILE, Origin, pairs_of, panels_of, read_origin
 from cobra_matcher.platforms.papers import plain_number
 from cobra_matcher.tables import shown, to_csv
-from cobra_matcher.tables.output import in_order
 from cobra_matcher.venues import Directory
 from cobra_matcher.venues.assignments import (
     may_hold_only_changes,

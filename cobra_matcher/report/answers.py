@@ -136,6 +136,8 @@ def next_steps(subject: Subject, invocation: Invocation) -> list[Step]:
     steps = _on_the_verdict(subject, invocation)
     if subject.audit.to_check:
         steps.insert(0, Step("Settle each thing to check, and run again if that changes anything."))
+    if subject.matching is not None and invocation.lists:
+        steps.append(_hand_out(subject.matching, *invocation.lists))
     if subject.matching is not None and invocation.destination:
         steps.append(_push(subject.matching, invocation))
     return steps
@@ -193,17 +195,25 @@ def _use(subject: Subject, invocation: Invocation) -> Step:
     if subject.matching is None:
         text = f"Nothing {'else ' * bool(subject.audit.to_check)}needs to change."
     elif invocation.uploads:
-        text = f"Look over the worst-served papers, then submit {invocation.uploads[0]}."
-    elif invocation.destination:
-        text = "Look over the worst-served papers."
-    elif subject.matching.changes is not None:
-        text = "Look over changes.csv, then tell the reviewers that it names."
+        text = f"Check the papers with the lowest scores, then upload {invocation.uploads[0]}."
+    elif subject.matching.changes:
+        text = "Check changes.csv."
     else:
-        text = "Look over the worst-served papers, then hand out assignments.csv."
+        text = "Check the papers with the lowest scores."
     worst = worst_served(subject, 1)
     if not worst:
         return Step(text)
     return Step(f"{text} To see why a paper has its reviewers:", invocation.explain(worst[0]))
+
+
+def _hand_out(matching: Matching, by_paper: str, by_reviewer: str) -> Step:
+    text = f"To tell the reviewers, use {by_reviewer}."
+    if matching.changes:
+        told = count(len({change.reviewer for change in matching.changes}), "reviewer")
+        text = f"Tell the {told} with “yes” in the column “tell” of {by_reviewer} what changed."
+    elif matching.changes is not None:
+        text = f"Nobody needs to be told anything. {by_reviewer} lists each reviewer’s papers."
+    return Step(f"{text} For your own use, {by_paper} lists each paper’s reviewers.")
 
 
 def _push(matching: Matching, invocation: Invocation) -> Step:

@@ -29,6 +29,7 @@ class Invocation:
     result: Path | None = None  # the folder of a match, which --after goes on from
     spare_folder: Path = Path("DIR")  # an output folder that is not in use
     paths: tuple[Path, ...] = ()  # every file and folder that was read
+    lists: tuple[str, ...] = ()  # the files by paper and by reviewer that a match wrote
     uploads: tuple[str, ...] = ()  # the files that the venue's platform takes back
     upload_notes: tuple[str, ...] = ()  # they may name ids
     destination: tuple[str, ...] = ()  # for a pulled venue, the words that lead `push` to it
@@ -111,6 +112,7 @@ class Invocation:
             matching=matching,
             max_changes=self.max_changes,
             result=self.result and PAGE_FOLDER,
+            lists=self.lists,
             uploads=self.uploads,
             destination=("VENUE_ID",) if self.destination else (),
             deployed=self.deployed,

@@ -18,6 +18,15 @@ Files = Mapping[str, str | Iterable[bytes]]  # by name: a text, or a run of byte
 
 # Any separator is quoted, as a spreadsheet that splits on another could find a formula behind it.
 _NEEDS_QUOTES = re.compile(f'[{DELIMITERS}"\r\n]|^[{{[<]|^sep=', re.IGNORECASE)
+# What a spreadsheet would read as a number, a date, a time or a truth value, and then rewrite.
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+_REWRITTEN = re.compile(
+    rf"true|false|(?=.*\d)(?:[-\d .,:/%$€£()]|(?<=\d)e\+?(?=[-\d])|{_MONTH}\b|{_MONTH}(?=\d))+"
+    r"(?:[ap]m| [ap])?",
+    re.IGNORECASE,
+)
+_SHOWN_AS_TYPED = re.compile("0|-?[1-9][0-9]{0,10}")
+_LONGEST_CELL = 32_000  # Excel spills a longer one into the next row
 
 
 def to_json(data: object) -> str:
@@ -38,9 +47,17 @@ def csv_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def in_order(name: str) -> tuple[int, str]:
-    """A key that sorts paper 9 before paper 10."""
-    return len(name) if name.isdecimal() else 0, name
+def to_spreadsheet(rows: Iterable[Iterable[str]]) -> str:
+    """CSV for people to open. Excel needs the byte-order mark to read it as UTF-8."""
+    return "\ufeff" + to_csv(map(_kept_as_text, row) for row in rows)
+
+
+def _kept_as_text(cell: str) -> str:
+    """A tab at the end keeps 007 from becoming 7. Unlike an apostrophe, it shows in no letter."""
+    if len(cell) > _LONGEST_CELL:
+        return f"{cell[:_LONGEST_CELL]}…"
+    is_at_risk = _REWRITTEN.fullmatch(cell) and not _SHOWN_AS_TYPED.fullmatch(cell)
+    return f"{cell}\t" if is_at_risk else cell
 
 
 def one_line(text: str) -> str:

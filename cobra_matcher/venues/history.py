@@ -69,6 +69,7 @@ class History:
     lots: Lots | None = None
     digest: str = ""  # of the assignment, as it was written
     folder_digest: str = ""  # of the venue folder's own assignment at that time
+    lists: Mapping[str, str] = field(default_factory=dict)  # digests, by which they are ours
     warnings: list[str] = field(default_factory=list)
     _flagged: list[tuple[str, ...]] = field(default_factory=list)  # conflicts in flags' files
     _counted: set[tuple[int, str, str]] = field(default_factory=set)  # by the files as they are
@@ -210,6 +211,7 @@ class History:
             "venue": self.venue,
             "runs": runs,
             **{name: getattr(self, name) for name in (*_LISTS, *_PAIRS, "digest", "folder_digest")},
+            "lists": self.lists,
             "lots": self.lots and asdict(self.lots),
         }
         encode = json.JSONEncoder(ensure_ascii=False, default=relative).encode

@@ -502,6 +502,12 @@ class Likenesses(NamedTuple):
         return dict.fromkeys(hers, True) or dict.fromkeys(self.similar, False)
 
 
+def first_email(text: str) -> str:
+    """The first address in a text, as it is written. Blank if there is none."""
+    found = _EMAIL.search(text)
+    return found[1].strip(".\"'") if found else ""
+
+
 def described(
     spellings: Iterable[tuple[str, str]], *, share: bool = False
 ) -> list[tuple[str, str, str]]:

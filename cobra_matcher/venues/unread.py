@@ -377,6 +377,7 @@ def idle_roles(columns: Mapping[str, str], names: Iterable[str]) -> list[str]:
 # What cobra-matcher itself leaves in a folder, or reads for another job than matching.
 _OURS = re.compile(
     r"(assignments(-.*)?|changes|shortfall|(upload|removals)(-full)?)\.(csv|xml)"
+    r"|(cobra-)?by_(paper|reviewer)(-\d+)?\.csv"
     r"|(assignments|alternates|summary|audit|compare|experiment|after|platform)\.json"
     r"|(cobra-)?report\.html|publications\..*|archives|proof|thumbs\.db|desktop\.ini|__macosx"
 )

@@ -19,6 +19,7 @@ REAL = {
 def test_match_writes_its_files(run, friends):
     ran = run(f"match {friends} --output out --num_alternates 1")
     names = {"assignments.json", "alternates.json", "assignments.csv", "summary.json"}
+    names |= {"by_paper.csv", "by_reviewer.csv"}
     assert set(contents("out")) == {*names, "report.html", "after.json"}
     assignment = Rules("v", demand=1, maximum=1).check_match("out")
     listed = {(row[0], row[1]) for row in rows(Path("out/assignments.csv")) if row[0] in assignment}

@@ -10,7 +10,7 @@ from tests.cli.plain import contents, read_json
 
 FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 OF_A_MATCH = {
-    "after.json",
+    *("after.json", "by_paper.csv", "by_reviewer.csv"),
     *("assignments.csv", "assignments.json", "alternates.json", "summary.json", "report.html"),
 }
 

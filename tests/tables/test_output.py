@@ -8,7 +8,9 @@ import stat
 import pytest
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.venue import in_order
 from cobra_matcher.tables import to_csv, write_files
+from cobra_matcher.tables.output import to_spreadsheet
 
 
 def contents(folder):
@@ -72,3 +74,21 @@ def test_formulas_stay_text_and_numbers_stay_numbers():
     assert '"x;=1"' in text
     cells = ["'=1+1", "'@x", "'+1", "'-a", "'\t=x", "''=x", "x;=1", "O'Neil", "-1", "-0.5"]
     assert list(csv.reader([text])) == [cells]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["007", "1-2", "3/4", "1.10", "1e5", "2E-3", "MAR1", "1 Sept", "9:30", "5%", "True", "9" * 16],
+)
+def test_text_that_a_spreadsheet_would_rewrite_ends_in_a_tab(text):
+    assert to_spreadsheet([[text]]) == f'\ufeff"{text}\t"\n'
+
+
+@pytest.mark.parametrize("text", ["", "0", "12", "P007", "May", "1a", "e5", "3D printing"])
+def test_other_text_goes_to_a_spreadsheet_as_it_is(text):
+    assert to_spreadsheet([[text]]) == f"\ufeff{text}\n"
+
+
+def test_natural_order():
+    ordered = ["2", "007", "10", "9" * 5000, "ann", "Bo", "P2", "p2b", "P10", "P10.2", "P10.11"]
+    assert sorted(ordered[::-1], key=in_order) == ordered

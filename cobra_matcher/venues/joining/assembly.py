@@ -119,6 +119,9 @@ def build_venue(
         attributes=attributes,
         titles=_labels(roster, TITLES, PAPER),
         names=_labels(roster, NAMES, REVIEWER),
+        dropped_titles=_labels(roster, TITLES, PAPER, dropped=True),
+        dropped_names=_labels(roster, NAMES, REVIEWER, dropped=True),
+        emails=cast.addresses(),
         abstracts=_labels(roster, ABSTRACTS, PAPER),
         paper_topics=_topics(roster, PAPER_TOPICS, PAPER),
         reviewer_topics=_topics(roster, REVIEWER_TOPICS, REVIEWER),
@@ -207,9 +210,11 @@ def _warn_of_unknown(roster: Roster, kind: Kind, warnings: list[str]) -> None:
                 )
 
 
-def _labels(roster: Roster, kind: Kind, side: int) -> dict[str, str]:
-    rows = sorted(row for table in roster.of(kind) for row in table.rows())
-    return {name: label for name, label in rows if label and name in roster.positions[side]}
+def _labels(roster: Roster, kind: Kind, side: int, *, dropped: bool = False) -> dict[str, str]:
+    """The first table wins: a name in two columns is also read with its halves swapped."""
+    rows = (row for table in reversed(roster.of(kind)) for row in sorted(table.rows()))
+    known = roster.dropped[side] if dropped else roster.positions[side]
+    return {name: label for name, label in rows if label and name in known}
 
 
 def _topics(roster: Roster, kind: Kind, side: int) -> dict[str, tuple[str, ...]]:

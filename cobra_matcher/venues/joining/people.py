@@ -22,6 +22,7 @@ from cobra_matcher.venues.identity import (
     alike_values,
     caseless_key,
     described,
+    first_email,
     name_and_email,
     namesakes,
 )
@@ -116,16 +117,28 @@ class Cast:
         """Everyone's id, name and email, in a row for each of her names and emails."""
         return described(self._all_spellings, share=True)
 
+    def addresses(self) -> dict[str, str]:
+        """Where to write to each reviewer: her id if it is an email, else the first one listed."""
+        ids = self._reviewers.ids
+        texts = [*((who, who) for who in ids), *self._listed_spellings]
+        found = ((who, first_email(text)) for who, text in reversed(texts) if "@" in text)
+        return {who: email for who, email in found if email and who in ids}
+
     @cached_property
-    def _all_spellings(self) -> list[Spelling]:
-        roster, reviewers = self._roster, self._reviewers
-        found = [*self._spellings]
-        found += [(who, alias) for t in roster.of(NAMES, CONTACTS) for who, alias in t.rows()]
-        found += [
+    def _listed_spellings(self) -> list[Spelling]:
+        roster = self._roster
+        tables = (*roster.of(CONTACTS), *roster.of(NAMES))
+        found = [(who, alias) for table in tables for who, alias in sorted(table.rows())]
+        return found + sorted(
             (who, value)
             for table in roster.of(ATTRIBUTES)
             for who, attribute, value in table.only(table.texts[1].where(_is_label)).rows()
-        ]
+        )
+
+    @cached_property
+    def _all_spellings(self) -> list[Spelling]:
+        reviewers = self._reviewers
+        found = [*self._spellings, *self._listed_spellings]
         # Where `Ann Lee <ann@home.example>` became a reviewer's id, the rest of it still counts.
         cells = (c for table in self._typed for c in table.ids(REVIEWER) if "@" in c and " " in c)
         parts = (part for cell in cells for part in split_list(cell, reviewers.find))

@@ -1,0 +1,85 @@
+"""by_paper.csv and by_reviewer.csv."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+MATCH = "match --venue v --num_reviewers 1 --max_papers_default 2"
+
+
+def rows(path):
+    with Path(path).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(autouse=True)
+def _workshop(_in_a_scratch_folder, write):
+    write(
+        scores="P10,R2,0.9 P2,R2,0.8 P1,R10,0.7 P1,R1,0.3 P2,R1,0.2 P10,R1,0.1",
+        authors="P1,R2 P2,R10",
+        papers="paper,title P1,Owls P2,=Bats P10,Élan",
+        reviewers="reviewer,name,email R1,Ann,Ann@a.example R2,Bø,bo@b.example R10,Cy,",
+    )
+
+
+def test_everyone_has_one_row_in_natural_order(run):
+    ran = run(f"{MATCH} --output out")
+    assert Path("out/by_paper.csv").read_text(encoding="utf-8") == (
+        "\ufeffpaper,title,reviewers,names,emails\n"
+        "P1,Owls,R10,Cy,\nP2,'=Bats,R2,Bø,bo@b.example\nP10,Élan,R2,Bø,bo@b.example\n"
+    )
+    assert Path("out/by_reviewer.csv").read_text(encoding="utf-8") == (
+        "\ufeffreviewer,name,email,load,papers,titles\nR1,Ann,Ann@a.example,0,,\n"
+        'R2,Bø,bo@b.example,2,"P2; P10","P2: =Bats; P10: Élan"\nR10,Cy,,1,P1,P1: Owls\n'
+    )
+    steps = ran.out.partition("What do I do next?")[2]
+    assert "by_paper.csv" in steps
+    assert "by_reviewer.csv" in steps
+
+
+def test_a_change_marks_who_must_be_told_what(run):
+    run(f"{MATCH} --output out")
+    ran = run("match --after out --drop R2 P10 --output next")
+    told = [
+        [row[key] for key in ("name", "email", "tell", "added", "removed")]
+        for row in rows("next/by_reviewer.csv")
+    ]
+    assert told == [
+        ["Ann", "Ann@a.example", "yes", "P2: =Bats", ""],
+        ["Bø", "bo@b.example", "yes", "", "P2: =Bats; P10: Élan"],
+        ["Cy", "", "", "", ""],
+    ]
+    assert "Tell the 2 reviewers" in ran.out
+
+
+def test_an_id_that_is_an_email_is_the_address(run):
+    Path("s.csv").write_text("1,ann@a.example,1\n1,Bo,0.5\n")
+    run("match --scores s.csv --num_reviewers 1 --max_papers_default 1 --output out")
+    assert [row["email"] for row in rows("out/by_reviewer.csv")] == ["ann@a.example", ""]
+
+
+def test_an_edited_list_stays_and_ours_takes_another_name(run):
+    run(f"{MATCH} --output out")
+    mine, spare = Path("out/by_reviewer.csv"), Path("out/cobra-by_reviewer.csv")
+    ours = mine.read_bytes()
+    mine.write_bytes(ours + b"sent\n")
+    for _ in range(2):
+        ran = run(f"{MATCH} --output out")
+        assert (mine.read_bytes(), spare.read_bytes()) == (ours + b"sent\n", ours)
+        assert spare.name in ran.err
+        assert spare.name in ran.out.partition("What do I do next?")[2]
+    spare.write_text("mine too")
+    run(f"{MATCH} --output out")
+    assert spare.read_text() == "mine too"
+    mine.unlink()
+    run(f"{MATCH} --output out")
+    found = {path.name for path in Path("out").glob("*by_*")}
+    assert found == {"by_paper.csv", mine.name, spare.name}
+
+
+def test_lists_in_the_venue_folder_are_nothing_to_check(run):
+    for _ in range(2):
+        run(f"{MATCH} --output v")
+    assert json.loads(Path("v/summary.json").read_text())["to_check"] == []
