@@ -187,6 +187,17 @@ class Lottery:
 
 
 @dataclass(frozen=True)
+class Diagnosis:
+    """What is proven of why a match is not stable, and of what would change that. Not public."""
+
+    terms: tuple[str, ...]  # those that could be in the way, such as "keep" and "max_loss"
+    impossible: bool = False  # no stable assignment exists within them
+    # A stable assignment was found with these settings, and with `more_papers` if that is set.
+    stable_with: Mapping[str, int] = field(default_factory=dict)
+    more_papers: Literal["", "by_default", "in_files"] = ""  # where maximum loads must rise by one
+
+
+@dataclass(frozen=True)
 class Matching:
     """A valid assignment with its alternates and audit. Reviewers are listed best first."""
 
@@ -199,10 +210,13 @@ class Matching:
     changes: tuple[Change, ...] | None = field(default=None, repr=False)  # None unless some kept
     lottery: Lottery | None = field(default=None, repr=False)
     lots: Lots | None = field(default=None, repr=False)  # not public
+    least_alpha_proven: bool = False  # it is stable, or no α within the terms is lower by 0.1%
+    diagnosis: Diagnosis | None = field(default=None, repr=False)  # not public
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         own: dict[str, Any] = {"solver": self.solver, "notes": self.notes, "seconds": self.seconds}
+        own["least_alpha_proven"] = self.least_alpha_proven
         if self.changes is not None:
             made = Counter(change.change for change in self.changes)
             own["changes"] = {"added": made["added"], "removed": made["removed"]}

@@ -93,6 +93,7 @@ class Venue:
     # The reviewers whose limit an import chose, and which may give way; see `venues/even_loads`.
     even_minimums: Ints = field(default_factory=ints)
     even_maximums: Ints = field(default_factory=ints)
+    by_default: Ints = field(default_factory=ints)  # the reviewers with no maximum of their own
     decided: Ints = field(default_factory=ints)  # papers that get no new reviewer
     dropped: frozenset[str] = frozenset()  # reviewers who left. One who has pins is still listed.
     dropped_papers: frozenset[str] = frozenset()

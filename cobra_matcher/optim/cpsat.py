@@ -27,6 +27,11 @@ class CpResult:
     proven: bool
     _solver: cp_model.CpSolver
 
+    @property
+    def effort(self) -> float:
+        """The deterministic time that the search took."""
+        return self._solver.deterministic_time
+
     def values(self, variables: Iterable[IntVar]) -> Bools:
         """These Booleans in the solution."""
         return np.array([self._solver.boolean_value(one) for one in variables], dtype=bool)

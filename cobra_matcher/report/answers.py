@@ -12,7 +12,7 @@ from typing import Literal
 
 from cobra_matcher.model.errors import count
 from cobra_matcher.model.options import DEFAULT_SOLVER
-from cobra_matcher.model.results import Audit, Matching
+from cobra_matcher.model.results import Audit, Diagnosis, Matching
 from cobra_matcher.report import wording
 from cobra_matcher.report.charts import round_step
 from cobra_matcher.report.commands import Invocation
@@ -149,7 +149,8 @@ def _on_the_verdict(subject: Subject, invocation: Invocation) -> list[Step]:
         return [_mend(subject, invocation)]
     if audit.authorship == "none":
         text = "For a verdict, list paper,author rows in authors.csv, and run:"
-        return [Step(text, invocation.without_inference().audit("--authors", "authors.csv"))]
+        given = invocation.without("--infer_authors")  # its guess would win over the authors
+        return [Step(text, given.audit("--authors", "authors.csv"))]
     if audit.verdict == "stable":
         return [_use(subject, invocation)]
     if (
@@ -266,7 +267,18 @@ def _after_match(subject: Subject, invocation: Invocation) -> Step:
         solver = DEFAULT_SOLVER if invocation.goes_on else None
         text = f"match with {DEFAULT_SOLVER}, which puts stability first:"
         return Step(_optional(subject, text), invocation.match(solver=solver))
-    if matching.changes is not None:
+    found = matching.diagnosis
+    if found and (found.stable_with or found.more_papers):
+        return _to_stability(subject, invocation, found)
+    if (
+        found
+        and matching.least_alpha_proven
+        and found.impossible
+        and not {"keep", "max_loss"} & {*found.terms}
+    ):
+        use = _use(subject, invocation)
+        return Step(f"No other match on these terms would be more stable. {use.text}", use.command)
+    if matching.changes is not None and (found is None or "keep" in found.terms):
         budget = max(_change_budget(subject), 2 * invocation.max_changes)
         text = f"let up to {count(budget, 'more pair')} change, to lessen the reason to leave:"
         return Step(_optional(subject, text), invocation.match(max_changes=str(budget)))
@@ -279,6 +291,20 @@ def _after_match(subject: Subject, invocation: Invocation) -> Step:
     use = _use(subject, invocation)
     text = "The search found nothing more stable, though higher maximum loads often help."
     return Step(f"{text} {use.text}", use.command)
+
+
+def _to_stability(subject: Subject, invocation: Invocation, found: Diagnosis) -> Step:
+    """The match with the settings under which a stable assignment was found."""
+    change = {
+        "": "loosen the limits",
+        "by_default": "allow each reviewer one more paper",
+        "in_files": "add one to each maximum load above 0 in your files",
+    }[found.more_papers]
+    if "max_papers_default" in found.stable_with:
+        invocation = invocation.without("--max_papers_default")
+    command = invocation.match(**{name: str(value) for name, value in found.stable_with.items()})
+    text = f"{change}, which is proven to make room for a stable assignment, and run:"
+    return Step(_optional(subject, text), command)
 
 
 def _optional(subject: Subject, advice: str) -> str:

@@ -73,11 +73,11 @@ class Invocation:
         words = (*self.destination, "--assignment", self.assignment, "--title", title, *flags)
         return command_line("push", *words)
 
-    def without_inference(self) -> "Invocation":
-        """Without `--infer_authors`, whose guess would win over any authors that are given."""
+    def without(self, flag: str) -> "Invocation":
+        """Without a venue's flag that takes one value."""
         words = list(self.venue)
-        while "--infer_authors" in words:
-            at = words.index("--infer_authors")
+        while flag in words:
+            at = words.index(flag)
             del words[at : at + 2]
         return replace(self, venue=tuple(words))
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message, Setting
-from cobra_matcher.model.results import Audit
+from cobra_matcher.model.results import Audit, Diagnosis
 from cobra_matcher.report.wording import rule_cost
 
 NO_AUTHORSHIP = Message(
@@ -62,6 +62,8 @@ _WITHIN_TERMS = {
     "keep": "within the changes allowed (max_changes)",
     "max_loss": "within the loss allowed (max_loss)",
     "lottery": "among the pairs that the lottery opened",
+    "pins": "around the pins",
+    "relax": "with the demands and rules as they gave way",
 }
 DRAWN_AGAIN = Message(
     "drawn_again",
@@ -146,20 +148,41 @@ def unsuited_entry(papers: Sequence[str]) -> Message:
     )
 
 
-def repair_note(alpha: str | None, stopped: str, terms: Sequence[str]) -> Message:
-    """The bound on α that repair reached, and why it stopped there, given the chair's `terms`."""
+def unstable_note(alpha: str | None, stopped: str, found: Diagnosis, *, least: bool) -> Message:
+    """The bound on α that a solver reached, why it ends there, and what would change that."""
+    terms = found.terms
+    within = " and".join(f" {_WITHIN_TERMS[term]}" for term in terms)
+    reached = f"Repair proved α ≤ {alpha}" if alpha else "Repair proved no finite α"
     if stopped == "interrupted":
         why = "was interrupted"
     elif stopped == "time_limit":
         # Running a lottery again is a new draw, which must not be advised.
         why = "ran out of time" + ". A longer time limit may lower it" * ("lottery" not in terms)
-    elif terms:
-        why = f"found no way to lower it {_WITHIN_TERMS[terms[0]]}"
+    elif terms or found.impossible:
+        why = f"found no way to lower it{within}"
     else:
         why = "found no way to lower it. A stable assignment may not exist"
-    reached = f"α ≤ {alpha}" if alpha else "no finite α"
-    text = f"Repair proved {reached}, and {why}."
-    return Message("not_stable", text, stopped=stopped, terms=terms)
+    text = f"{reached}, and {why}."
+    if found.impossible:
+        if least:
+            text = f"This one has α ≤ {alpha}, and none is lower by 0.1%."
+            text = text if alpha else "Each has an unbounded α."
+        text = f"It is proven that no stable assignment exists{within}. {text}"
+    fields = {"stopped": stopped, "terms": list(terms), "impossible": found.impossible}
+    return Message("not_stable", text, *_what_would_help(found), **fields)
+
+
+def _what_would_help(found: Diagnosis) -> list[str | Setting]:
+    if found.more_papers:
+        return [" With one more paper for each reviewer, a stable assignment is proven to exist."]
+    parts: list[str | Setting] = []
+    for name, value in found.stable_with.items():
+        parts += [" and " if parts else " One exists with ", Setting(name), f" {value}"]
+    if parts:
+        return [*parts, "."]
+    if found.impossible and not found.terms:
+        return [" Only a change to the venue, such as its loads or reviewers, could give one."]
+    return []
 
 
 def further_changes_note(changes: int, *, fewest: bool) -> Message:

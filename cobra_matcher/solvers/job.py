@@ -1,5 +1,6 @@
 """What every solver is given, and what it gives back."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,9 +11,11 @@ from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.assumptions import failed_assumptions
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError
 from cobra_matcher.model.rankings import Rankings
+from cobra_matcher.model.results import Diagnosis
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
 from cobra_matcher.stability.bisection import Bounds
+from cobra_matcher.stability.thresholds import STABLE
 
 _LEAST_PATIENCE = 3.0  # seconds
 _SMALL = 500  # papers
@@ -32,11 +35,13 @@ class Job:
         max_loss: float | None = None,
         start: Ints | None = None,
         rankings: Rankings | None = None,
+        is_relaxed: bool = False,
     ) -> None:
         self.venue, self.clock = venue, clock
         self.kept = kept  # the earlier pairs that the venue still allows, without forced ones
         self.max_changes, self.max_loss = max_changes, max_loss  # the loss is in percent
         self.start = start  # a valid assignment, where one is known and may be hard to find
+        self.is_relaxed = is_relaxed  # whether demands or rules gave way to make this venue
         clock.say("Ranking the reviewers")
         self.rankings = Rankings(venue, seed) if rankings is None else rankings.of(venue)
 
@@ -102,6 +107,40 @@ class Job:
         """Why the venue is outside the article's model, if it is."""
         return failed_assumptions(self.venue)
 
+    @property
+    def judge(self) -> "Job":
+        """The job of the venue that the verdict is about, in which pins may count as chosen."""
+        return self if self.venue.judged is self.venue else self._without_pins
+
+    @cached_property
+    def _without_pins(self) -> "Job":
+        return Job(self.venue.judged, self.rankings.seed, self.clock)
+
+    @cached_property
+    def least_total(self) -> float:
+        """The lowest total that `max_loss` allows. The first assignment is always allowed."""
+        if self.max_loss is None:
+            return -math.inf
+        loss = math.floor(abs(self.best_total) * Fraction(str(self.max_loss)) / 100)
+        return min(self.best_total - loss, int(self.scores(self.first.pairs).sum()))
+
+    @cached_property
+    def most_removals(self) -> int:
+        """How many kept pairs may go: those that validity needs, and `max_changes` more."""
+        return self.removals(self.first.pairs) + self.max_changes
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """What could keep a solver from a valid assignment of the venue as the chair gave it."""
+        binding = {
+            "keep": self.kept is not None and self.most_removals < len(self.kept),
+            "max_loss": self.max_loss is not None,
+            "lottery": bool(self.venue.limits),
+            "pins": self.venue.judged is not self.venue,
+            "relax": self.is_relaxed,
+        }
+        return tuple(term for term, binds in binding.items() if binds)
+
     def scores(self, pairs: Ints) -> Ints:
         """Each paper's score, given its chosen pairs."""
         return self.venue.paper_scores(pairs) + self.venue.forced_scores
@@ -123,3 +162,5 @@ class Solution:
     pairs: Ints
     bounds: Bounds | None = None
     notes: tuple[str, ...] = ()
+    least_alpha: Fraction = STABLE  # no assignment within the job's terms has a lower one
+    diagnosis: Diagnosis | None = None

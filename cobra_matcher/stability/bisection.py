@@ -228,6 +228,11 @@ def between(low: Fraction, high: Fraction) -> Fraction | None:
     return Fraction(round(middle * 10_000), 10_000)
 
 
+def is_least(upper: float | None, least: Fraction) -> bool:
+    """Whether no α from `least` on is lower than a proven bound, if there is one, by 0.1%."""
+    return least >= UNBOUNDED or (upper is not None and upper * (1 - BISECTION.tolerance) < least)
+
+
 def rounded_up(alpha: Fraction) -> str:
     """An upper bound to four decimals, never shown smaller than it is."""
     whole, decimals = divmod(math.ceil(alpha * 10_000), 10_000)

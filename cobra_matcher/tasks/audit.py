@@ -98,10 +98,9 @@ def assess(
     alpha: float | None = None,
 ) -> Audit:
     """The audit of these pairs, forced ones included, given what is `known` of them already."""
-    venue, judge = job.venue, job
-    if venue.judged is not venue:  # what a solver knows holds only with the pins fixed
+    venue, judge = job.venue, job.judge
+    if judge is not job:  # what a solver knows may hold only with the pins fixed
         job.clock.restart()
-        judge = Job(venue.judged, job.rankings.seed, job.clock)
     scores = venue.paper_scores(pairs)
     reviewed = scores[venue.demands > 0] if venue.demands.any() else np.zeros_like(scores)
     total, best = int(scores.sum()), _best_totals(judge)

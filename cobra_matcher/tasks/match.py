@@ -14,7 +14,7 @@ from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.errors import InputError, NoSolutionError, count, whole_number
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import DEFAULT_SOLVER, DEFAULT_TIME_LIMIT, Options
-from cobra_matcher.model.results import Lottery, Matching
+from cobra_matcher.model.results import Audit, Lottery, Matching
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import breaches
 from cobra_matcher.model.venue import Venue
@@ -22,6 +22,7 @@ from cobra_matcher.optim.clock import Clock
 from cobra_matcher.report import notes
 from cobra_matcher.solvers.job import Job, Solution
 from cobra_matcher.solvers.table import BUILT_IN, OURS, SOLVERS, STOCK, check_solver
+from cobra_matcher.stability.bisection import is_least
 from cobra_matcher.tasks.alternates import alternates
 from cobra_matcher.tasks.audit import assess, share
 from cobra_matcher.tasks.changes import EarlierAssignment
@@ -101,19 +102,38 @@ def match_with_reserves(
     if name not in OURS:
         job.clock.restart()  # a baseline's own time is no part of the search
     audit = assess(job, pairs, started, known=solution.bounds)
+    if name in OURS and not _holds(solution, job, pairs, audit):
+        solution = Solution(solution.pairs)
     if least:
         audit = with_shortfall(audit, job, least, pairs)
     if name in OURS:
         audit = replace(audit, warnings=(*audit.warnings, *_price_warnings(job, pairs)))
-    # A solver's word on stability is about the venue with every pin fixed.
-    reached = solution.notes if name not in OURS or venue.judged is venue else ()
-    noted = (*reached, *notes.rule_notes(audit), *_keeping_notes(name, job, earlier))
+    noted = (*solution.notes, *notes.rule_notes(audit), *_keeping_notes(name, job, earlier))
     changes = earlier.changes(pairs, job.first.pairs) if earlier else None
     lottery = _lottery(job)
     lots = job.draw.lots(venue) if job.draw and not job.draw.is_open.as_drawn else None
     if lots and venue.limits.lots:
         audit = replace(audit, caveats=(*audit.caveats, notes.DRAWN_AGAIN))
-    return Matching(name, *panels, audit, noted, audit.seconds, changes, lottery, lots), reserves
+    matching = Matching(
+        name,
+        *panels,
+        audit,
+        noted,
+        audit.seconds,
+        changes,
+        lottery,
+        lots,
+        least_alpha_proven=is_least(audit.alpha_upper, solution.least_alpha),
+        diagnosis=solution.diagnosis,
+    )
+    return matching, reserves
+
+
+def _holds(solution: Solution, job: Job, pairs: Ints, audit: Audit) -> bool:
+    """Whether a solver's word on α is about the judged venue, and not outdone by its audit."""
+    bounds, scores = solution.bounds, job.venue.paper_scores(pairs)
+    outdone = solution.diagnosis is not None and audit.verdict == "stable"
+    return bounds is not None and bounds.are_about(job.judge.rankings, scores) and not outdone
 
 
 def _solve_or_relax(name: str, job: Job) -> tuple[Job, Solution, Ints, Least | None]:

@@ -201,6 +201,7 @@ def _job_for(
         max_loss=job.max_loss,
         start=start if is_valid else None,
         rankings=job.rankings,
+        is_relaxed=True,
     )
 
 

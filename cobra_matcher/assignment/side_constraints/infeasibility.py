@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cobra_matcher.assignment.cpsat_model import AssignmentModel
 from cobra_matcher.assignment.infeasibility import (
     DEMAND,
     MAXIMUM,
@@ -22,7 +23,6 @@ from cobra_matcher.assignment.infeasibility import (
 )
 from cobra_matcher.assignment.side_constraints.linear_program import NO_CELL, Duals, Rows
 from cobra_matcher.assignment.side_constraints.parameters import CP_SAT
-from cobra_matcher.assignment.side_constraints.reduced_cost_fixing import AssignmentModel
 from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, tally, union, where
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError, count
 from cobra_matcher.model.messages import Message, Setting

@@ -11,90 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cobra_matcher.assignment.column_generation import Objective
+from cobra_matcher.assignment.cpsat_model import AssignmentModel
 from cobra_matcher.assignment.side_constraints.linear_program import Duals
 from cobra_matcher.assignment.side_constraints.parameters import CP_SAT
-from cobra_matcher.model.arrays import Bools, Groups, Ints, contains, ints, mask_of, union, where
+from cobra_matcher.model.arrays import Ints, contains, ints, union
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.optim.clock import Clock
-from cobra_matcher.optim.cpsat import LARGEST_SUM, CpModel, LinearExpr, one_way_arcs, solve
 
 _WIDEST_GAP = 1 << 61  # beyond any difference of two reduced gains
-
-
-@dataclass(frozen=True)
-class ModelResult:
-    """The best `pairs` found, if any. When `proven`, there are no better, or none at all."""
-
-    pairs: Ints | None
-    proven: bool
-
-
-class AssignmentModel:
-    """The CP-SAT model of a valid assignment of sorted `pairs`, which include the `fixed` ones.
-
-    Given `papers`, only they need panels and nobody has a minimum load, which is a relaxation.
-    """
-
-    def __init__(
-        self, venue: Venue, pairs: Ints, fixed: Ints | None = None, papers: Ints | None = None
-    ) -> None:
-        self._venue, self._pairs, self._model = venue, pairs, CpModel()
-        self._overflows = False
-        self._free: Bools = ~contains(ints() if fixed is None else fixed, pairs)
-        self._taken = {at: self._model.new_bool_var("") for at in where(self._free).tolist()}
-        minimums = venue.open_minimums * (papers is None)
-        papers = where(venue.open_demands > 0) if papers is None else papers
-        demands = venue.open_demands * mask_of(papers, len(venue.papers))
-        every, (owners, reviewers) = ints(np.arange(len(pairs))), venue.split(pairs)
-        self._count(Groups(owners, every, len(demands)), demands, demands)
-        self._count(Groups(reviewers, every, len(minimums)), minimums, venue.open_maximums)
-        self._keep_panel_rules(papers)
-        if venue.rules.no_mutual:
-            self._keep_no_mutual()
-
-    def maximise(self, gains: Ints, above: int) -> None:
-        """Ask for the greatest total of these gains, and for one `above` this."""
-        step = max(1, int(np.gcd.reduce(gains[self._free])))
-        weights = (gains[self._free] // step).tolist()
-        if sum(map(abs, weights)) >= LARGEST_SUM:
-            self._overflows = True
-            return
-        total = LinearExpr.weighted_sum(list(self._taken.values()), weights)
-        self._model.add(total > (above - sum(gains[~self._free].tolist())) // step)
-        self._model.maximize(total)
-
-    def solve(self, effort: float, clock: Clock | None = None) -> ModelResult:
-        """Search with this much of CP-SAT's deterministic time, unless the total is too large."""
-        if self._overflows:
-            return ModelResult(None, False)
-        result = solve(self._model, effort, clock=clock)
-        if not result.found:
-            return ModelResult(None, result.proven)
-        chosen = ~self._free
-        chosen[self._free] = result.values(self._taken.values())
-        return ModelResult(self._pairs[chosen], result.proven)
-
-    def _keep_panel_rules(self, papers: Ints) -> None:
-        bounds = self._venue.panel_bounds
-        cells, members = bounds.by_cell(self._pairs, papers)
-        self._count(members, bounds.open_least(cells), bounds.open_most(cells))
-
-    def _keep_no_mutual(self) -> None:
-        """Of two people who could review each other, one is chosen as the one who may."""
-        positions, reviewers, authors = self._venue.mutual_links(self._pairs)
-        arcs = one_way_arcs(self._model, reviewers, authors)
-        for at, may in zip(positions.tolist(), arcs, strict=True):
-            self._model.add_bool_or([may, ~self._taken[at]] if at in self._taken else [may])
-
-    def _count(self, members: Groups, least: Ints, most: Ints) -> None:
-        for row in where((least > 0) | (members.sizes > most)).tolist():
-            taken = [self._taken[at] for at in members[row].tolist() if at in self._taken]
-            fixed = int(members.sizes[row]) - len(taken)
-            ends = int(least[row]) - fixed, int(most[row]) - fixed
-            if max(ends[0], 0) > min(ends[1], len(taken)):
-                self._model.add_bool_or([])
-            elif taken:
-                self._model.add_linear_constraint(LinearExpr.sum(taken), *ends)
 
 
 @dataclass(frozen=True)
@@ -157,5 +80,6 @@ class _Fixing:
         possible = union(pairs, listed[self._reduced_costs >= -reach], unlisted)
         model = AssignmentModel(self._venue, possible, fixed=fixed)
         gains = self._objective.gains(self._venue, possible)
-        model.maximise(gains, above=self._objective.total(self._venue, pairs))
+        model.require(gains, above=self._objective.total(self._venue, pairs))
+        model.maximise(gains)
         return model

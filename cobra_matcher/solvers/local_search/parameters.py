@@ -112,6 +112,7 @@ class PostoptimisationParameters:
     patience_per_change: int = 3
     lifting_budget: int = 500  # lifting may cost one part in this many of the best total
     lifting_goals: int = 9  # steps of its bisection
+    first_depth: int = 12  # of each ranking, in the search for exchanges
     lifting_rounds: int = 10  # for each goal
 
     def patience(self, changes: int) -> int:

@@ -4,15 +4,18 @@
 - `restore_kept_pairs` is iterated local search for fewer changes to an earlier assignment, and
   `removals_needed` is its lower bound.
 - `lift` raises the worst paper's score, by bisection on a goal for it.
+- `exchanged` is a pass of 2-exchanges by which both papers gain.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, contains, union, where
+from cobra_matcher.model.arrays import Ints, contains, ints, spans, union, where
 from cobra_matcher.model.panels import best_panels
+from cobra_matcher.model.rankings import NOBODY, Deepening, growing
+from cobra_matcher.model.swaps import RuleCounts
 from cobra_matcher.solvers.job import Job
 from cobra_matcher.solvers.local_search.ejection_chains import EjectionChains, reoptimise
 from cobra_matcher.solvers.local_search.parameters import POSTOPTIMISATION
@@ -182,3 +185,69 @@ def _reach_goal(
         if not (proven := search.reach(alpha, most_removed, least_total)):
             return False
     return False
+
+
+def exchanged(job: Job, pairs: Ints, accepts: Callable[[Ints], bool] | None = None) -> Ints:
+    """The pairs once papers have exchanged reviewers wherever both gain, the greatest gain first.
+
+    Loads stay as they are, and so do kept pairs. `accepts` may judge the result of each exchange.
+    """
+    venue, exchanges = job.venue, _exchanges(job, pairs)
+    if not len(exchanges):
+        return pairs
+    held, width = set(pairs.tolist()), len(venue.reviewers)
+    rules = RuleCounts(venue, union(pairs, venue.forced)) if venue.rules else None
+    for paper, hers, other, his in exchanges.tolist():
+        old = {paper * width + hers, other * width + his}
+        new = {paper * width + his, other * width + hers}
+        if not old <= held or new & held:
+            continue
+        # The new pairs cannot be mutual with each other, as neither reviewer wrote either paper.
+        if rules and not (rules.allows(paper, hers, his) and rules.allows(other, his, hers)):
+            continue
+        if accepts and not accepts(union(ints(list(held - old | new)))):
+            continue
+        held ^= old | new
+        if rules:
+            rules.swap(paper, hers, his)
+            rules.swap(other, his, hers)
+    return union(ints(list(held)))
+
+
+def _exchanges(job: Job, pairs: Ints) -> Ints:
+    """Rows of (paper, its reviewer, another paper, its reviewer) that each prefers to its own."""
+    venue = job.venue
+    movable = pairs if job.kept is None else pairs[~contains(job.kept, pairs)]
+    better = _better_pairs(job, movable)
+    better = better[~contains(pairs, better)]
+    # A wish is a paper's to trade one of its reviewers for a better one.
+    papers, wanted = venue.split(better)
+    rows, offered = venue.by_paper(movable).of(papers)
+    papers, wanted = papers[rows], wanted[rows]
+    gains = venue.scores.of(better)[rows] - venue.scores.of(venue.keys(papers, offered))
+    wishes, reverses = venue.keys(offered, wanted), venue.keys(wanted, offered)
+    # Two wishes go together if each is the reverse of the other.
+    upward, downward = (where((gains > 0) & way) for way in (offered < wanted, offered > wanted))
+    downward = downward[np.argsort(reverses[downward], kind="stable")]
+    starts = np.searchsorted(reverses[downward], wishes[upward], "left")
+    ends = np.searchsorted(reverses[downward], wishes[upward], "right")
+    firsts, seconds = spans(ints(starts), ints(ends))
+    one, other = upward[firsts], downward[seconds]
+    exchanges = np.column_stack([papers[one], offered[one], papers[other], offered[other]])
+    return ints(exchanges[np.argsort(-gains[one] - gains[other], kind="stable")])
+
+
+def _better_pairs(job: Job, pairs: Ints) -> Ints:
+    """The pairs that outscore their paper's weakest among these, and whose reviewer has one."""
+    venue, choices = job.venue, job.choices
+    papers, busy = venue.split(pairs)[0], venue.loads(pairs) > 0
+    weakest = np.full(len(venue.papers), np.iinfo(np.int64).max)
+    np.minimum.at(weakest, papers, venue.scores.of(pairs))
+    depths = growing(POSTOPTIMISATION.first_depth, 4, len(venue.reviewers))
+    found, reading = [ints()], Deepening(union(papers), depths)
+    for some, depth in reading:
+        reviewers, scores = choices.best(some, depth, busy)
+        is_better = (reviewers != NOBODY) & (scores > weakest[some, None])
+        found.append(choices.keys(some, np.where(is_better, reviewers, NOBODY)))
+        reading.again(some[is_better[:, -1]])
+    return union(*found)

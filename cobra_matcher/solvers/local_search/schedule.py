@@ -5,7 +5,6 @@ A *descent* takes one target after another until one fails, and then bisects bet
 first assignment, perturbed. The budgets are `max_loss` in score and `max_changes` in kept pairs.
 """
 
-import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
@@ -36,7 +35,7 @@ class Repair:
         self._first_total = int(job.scores(start.pairs).sum())
         self._fewest_removed = job.removals(start.pairs)
         self._most_removed = self._fewest_removed + job.max_changes
-        self._least_total = min(least_total(job), self._first_total)
+        self._least_total = job.least_total
         self.removals_needed = 0  # proven, for stability
 
     @cached_property
@@ -141,13 +140,6 @@ class Repair:
         self._job.clock.check()  # Ctrl-C may have left the incumbent in the middle of a swap
         if (self._incumbent.pairs() != pairs).any():
             self._restart(pairs, 0)
-
-
-def least_total(job: Job) -> float:
-    """The lowest total that `max_loss` allows."""
-    if job.max_loss is None:
-        return -math.inf
-    return job.best_total - math.floor(abs(job.best_total) * Fraction(str(job.max_loss)) / 100)
 
 
 def _next_target(upper: Fraction) -> Fraction:

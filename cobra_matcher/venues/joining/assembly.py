@@ -106,6 +106,7 @@ def build_venue(
         maximums=_counts(roster, MAX_PAPERS, options.max_papers_default, warnings),
         even_minimums=_with_even_load(roster, MIN_PAPERS, options),
         even_maximums=_with_even_load(roster, MAX_PAPERS, options),
+        by_default=_by_default(roster, MAX_PAPERS),
         conflicts=conflicts,
         forced=forced,
         authored=authored,
@@ -190,6 +191,11 @@ def _with_even_load(roster: Roster, kind: Kind, options: Options) -> Ints:
     name, chosen = f"{kind.name}_default", (options.platform or {}).get(EVEN_LOADS)
     if not isinstance(chosen, dict) or chosen.get(name, -1) != getattr(options, name):
         return ints()
+    return _by_default(roster, kind)
+
+
+def _by_default(roster: Roster, kind: Kind) -> Ints:
+    """The reviewers who have no such limit of their own."""
     own = roster.dropped[REVIEWER].union(*(table.ids(REVIEWER) for table in roster.of(kind)))
     return where(np.array([reviewer not in own for reviewer in roster.ids[REVIEWER]]))
 

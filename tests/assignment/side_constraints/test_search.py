@@ -8,6 +8,7 @@ import pytest
 
 from cobra_matcher import NoSolutionError, make_venue
 from cobra_matcher.assignment.best_total import best_flow
+from cobra_matcher.assignment.cpsat_model import AssignmentModel
 from cobra_matcher.assignment.side_constraints import dive, reduced_cost_fixing
 from cobra_matcher.model.arrays import ints
 from cobra_matcher.model.rankings import Rankings
@@ -84,8 +85,8 @@ def test_cp_sat_takes_over_from_a_failed_dive(monkeypatch):
 @pytest.mark.parametrize(("size", "settled"), [(1 << 59, True), (1 << 61, False)])
 def test_gains_too_large_for_cp_sat_leave_the_question_open(size, settled):
     venue = make_venue({"P": dict.fromkeys("ABCD", 1)}, num_reviewers=1, max_papers_default=1)
-    model = reduced_cost_fixing.AssignmentModel(venue, ints(range(4)))
-    model.maximise(size + ints(range(4)), above=0)
+    model = AssignmentModel(venue, ints(range(4)))
+    model.require(size + ints(range(4)), above=0)
     result = model.solve(1)
     assert (result.pairs is not None, result.proven) == (settled, settled)
 

@@ -1,4 +1,4 @@
-"""Repair under each of the chair's terms. It is a heuristic, and may seldom miss the best."""
+"""Repair under each of the chair's terms. Without cuts, it may seldom miss the best."""
 
 import random
 from collections import Counter
@@ -8,6 +8,7 @@ from itertools import islice
 import pytest
 
 from cobra_matcher import match
+from cobra_matcher.solvers.cutting_planes import CuttingPlanes
 from tests.oracle import Case
 from tests.strategies import with_rules
 
@@ -44,6 +45,11 @@ def blocked_cases(*, rules):
                 yield case, [(case.alpha(one), one) for one in valid]
 
     return list(islice(cases(), 20))
+
+
+@pytest.fixture(autouse=True)
+def _without_cuts(monkeypatch):
+    monkeypatch.setattr(CuttingPlanes, "applies", False)
 
 
 def total(case, assignment):
