@@ -5,6 +5,7 @@ from pathlib import Path
 
 from benchmarks import (
     changes,
+    exact,
     expertise,
     lottery,
     proof,
@@ -22,6 +23,7 @@ _PARTS = {
     "stock": solver_class.against_stock,
     "dense": solver_class.dense,
     "tight": tight.tight,
+    "exact": exact.exact,
     "rules": rules.rules,
     "relax": relax.relax,
     "changes": changes.changes,

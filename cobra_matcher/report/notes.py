@@ -152,21 +152,22 @@ def unstable_note(alpha: str | None, stopped: str, found: Diagnosis, *, least: b
     """The bound on α that a solver reached, why it ends there, and what would change that."""
     terms = found.terms
     within = " and".join(f" {_WITHIN_TERMS[term]}" for term in terms)
-    reached = f"Repair proved α ≤ {alpha}" if alpha else "Repair proved no finite α"
-    if stopped == "interrupted":
-        why = "was interrupted"
+    reached = "The search found no bound on the reason to leave, α"
+    if alpha:
+        reached = f"The search lowered the reason to leave, α, to at most {alpha}"
+    if least and found.impossible:
+        why = "That is the least possible, to 0.1%" if alpha else "No assignment has one"
+    elif stopped == "interrupted":
+        why = "It was interrupted"
     elif stopped == "time_limit":
         # Running a lottery again is a new draw, which must not be advised.
-        why = "ran out of time" + ". A longer time limit may lower it" * ("lottery" not in terms)
+        why = "It ran out of time" + ". A longer time limit may lower α" * ("lottery" not in terms)
     elif terms or found.impossible:
-        why = f"found no way to lower it{within}"
+        why = "It found nothing better" + within * (not found.impossible)
     else:
-        why = "found no way to lower it. A stable assignment may not exist"
-    text = f"{reached}, and {why}."
+        why = "It found nothing better. A stable assignment may not exist"
+    text = f"{reached}. {why}."
     if found.impossible:
-        if least:
-            text = f"This one has α ≤ {alpha}, and none is lower by 0.1%."
-            text = text if alpha else "Each has an unbounded α."
         text = f"It is proven that no stable assignment exists{within}. {text}"
     fields = {"stopped": stopped, "terms": list(terms), "impossible": found.impossible}
     return Message("not_stable", text, *_what_would_help(found), **fields)

@@ -178,8 +178,9 @@ def test_the_advice_to_allow_one_more_paper_leads_to_stability(tmp_path, capsys,
     summary = json.loads((tmp_path / "first" / "summary.json").read_text())
     assert summary["least_alpha_proven"] is True
     assert summary["notes"] == [
-        "It is proven that no stable assignment exists. This one has α ≤ 1.5000, and none is lower "
-        "by 0.1%. With one more paper for each reviewer, a stable assignment is proven to exist."
+        "It is proven that no stable assignment exists. The search lowered the reason to leave, α, "
+        "to at most 1.5000. That is the least possible, to 0.1%. With one more paper for each "
+        "reviewer, a stable assignment is proven to exist."
     ]
     lines = capsys.readouterr().out.splitlines()
     command = next(line for line in lines if "--max_papers_default 2" in line)

@@ -78,7 +78,7 @@ def test_repair_stops_by_itself_and_says_what_it_reached(solver, demand, papers_
     assert case.is_valid(found.assignment)
     assert (found.audit.verdict, found.audit.stopped) == ("blocked", "done")
     assert found.audit.alpha_upper == alpha
-    assert f"α ≤ {alpha}" in found.notes[0]
+    assert f"at most {alpha}" in found.notes[0]
     assert found.least_alpha_proven == (solver == "CoBRAPlus")
     assert ("may not exist" in found.notes[0]) == (solver == "CoBRA")
 
