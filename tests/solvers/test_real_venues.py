@@ -37,7 +37,7 @@ def test_valid_whenever_a_valid_assignment_exists(solver):
         for paper, panel in found.assignment.items():
             free = [r for r, most in case.maximums.items() if most and r not in panel]
             scores = sorted(case.score(paper, r) for r in free if case.usable(paper, r))[::-1]
-            assert list(found.alternates[paper].values()) == scores[:2]
+            assert list(found.alternates[paper].values()) == scores[: 2 * bool(panel)]
             assert all(r in free and case.usable(paper, r) for r in found.alternates[paper])
 
     check()
