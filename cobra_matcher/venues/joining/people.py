@@ -215,16 +215,15 @@ class Cast:
         """(author, reviewer, whether it is her very name or address), for those who may be one."""
         parts = {text: name_and_email(text) for text in authors if "@" in text and " " in text}
         in_full = {text: both for text, both in parts.items() if all(both)}
-        alike = list(resembled(self._reviewers, [text for text in authors if text not in in_full]))
-        yield from alike
+        others = [text for text in authors if text not in in_full]
+        alike = {(text, who): is_hers for text, who, is_hers in resembled(self._reviewers, others)}
         # Her name may stand among other words, as in a list with no commas.
         spelt = chain(((who, who) for who in self._reviewers.ids), self._names.items())
         names = Mentions((REVIEWER, who, text) for who, text in spelt if not is_coded(text))
-        seen = {(text, who) for text, who, _ in alike}
-        for text in authors:
+        for text in others:
             if "@" not in text and (text.count(" ") > 1 or not (text.isascii() or " " in text)):
-                found = {mention.id for mention in names.within(text) if mention.is_sure}
-                yield from ((text, who, True) for who in found if (text, who) not in seen)
+                alike |= {(text, found.id): True for found in names.within(text) if found.is_sure}
+        yield from ((*pair, is_hers) for pair, is_hers in alike.items())
         for text, (name, email) in in_full.items():
             like = self.reviewers.like(name, email)
             yield from ((text, who, is_hers) for who, is_hers in like.graded().items())
