@@ -84,8 +84,7 @@ def test_a_run_starts_by_saying_what_it_read(folder, run):
     assert "1 paper, 3 reviewers, 1 conflict, 1 forced pair and 1 reviewing author" in first
     assert [line.strip() for line in files] == [
         f"{Path('v/scores.csv')}: scores",
-        f"{Path('v/papers.csv')}: papers, titles",
-        f"{Path('v/papers.csv')}, column 'authors': authors",
+        f"{Path('v/papers.csv')}: papers, titles, authors",
         f"{Path('v/constraints.csv')}: constraints",
     ]
 
@@ -98,11 +97,20 @@ def test_unread_tables_and_sheets_are_named_but_results_and_prose_are_not(folder
     }
     folder({**files, "demands.xlsx": {"demands": "P1,1", "Rooms": "1,2"}})
     run(f"{MATCH} --output v")
-    warnings = run(f"{MATCH} --output v").err.splitlines()
-    assert len(warnings) == 2
-    assert "loads.csv" in warnings[0]
-    assert not any(name in warnings[0] for name in ("README", "assignments"))
-    assert "'Rooms'" in warnings[1]
+    run(f"{MATCH} --output v")
+    entries = json.loads(Path("v/summary.json").read_text())["to_check"]
+    flags = sorted(re.search(r"--columns (\S+)=", entry["text"])[1] for entry in entries)
+    assert flags == ["Rooms", "loads.csv"]
+
+
+@pytest.mark.parametrize(
+    "files", [{"late COI.csv": "P1,A"}, {"papers.csv": "paper,keep away / P1,A"}], ids=str
+)
+def test_the_flag_in_an_entry_bars_her_and_empties_the_list(folder, run, reviewer, files):
+    folder(files)
+    flag = re.search(r"--columns '.*?'", run(MATCH).out)[0]
+    assert reviewer(flag) == ("B", "")
+    assert json.loads(Path("out/summary.json").read_text())["to_check"] == []
 
 
 @pytest.mark.parametrize(
@@ -146,10 +154,9 @@ def test_ones_with_no_header_are_forced_with_a_warning(folder, reviewer):
 
 def test_ids_that_differ_in_case_stay_apart_and_share_conflicts(folder, reviewer):
     folder({"scores.csv": "P1,ab,0.9 / P1,AB,0.8 / P1,C,0.1", "conflicts.csv": "P1,AB"})
-    chosen, warning = reviewer()
-    assert chosen == "C"
-    assert "AB and ab" in warning
-    assert len(json.loads(Path("out/summary.json").read_text())["loads"]) == 3
+    assert reviewer() == ("C", "")
+    summary = json.loads(Path("out/summary.json").read_text())
+    assert (len(summary["loads"]), [e["code"] for e in summary["to_check"]]) == (3, ["lookalike"])
 
 
 @pytest.mark.parametrize(("scored", "barred"), [("11", "11.0"), ("11.0", "11")])
@@ -202,8 +209,7 @@ def test_a_deleted_row_removes_nobody_but_drop_does(folder, reviewer):
             for rows in ("P1,A", "paper,reviewer / P1,A", "paper,reviewer,flag / P1,A,1")
         ),
         ({"constraints.csv": "P1,A,x"}, "write -1", {"constraints.csv": "P1,A,-1"}, ""),
-        ({"late COI.csv": "P1,A"}, "with --conflicts", {}, "--conflicts 'v/late COI.csv'"),
-        ({"conflicts.csv": "P1,A / P1,Z"}, "name it with --drop", {}, "--drop Z"),
+        ({"conflicts.csv": "P1,A / P1,Z"}, "remove it here", {"conflicts.csv": "P1,A"}, ""),
         (
             {"constraints.csv": "P1,A,1", "conflicts.csv": "P1,A"},
             "Remove the row that forces it",
@@ -214,12 +220,6 @@ def test_a_deleted_row_removes_nobody_but_drop_does(folder, reviewer):
             {"authors.csv": "P1,Ann Lee"},
             "headed reviewer,name",
             {"reviewers.csv": "reviewer,name / A,Ann Lee / B, / C,"},
-            "",
-        ),
-        (
-            {"papers.csv": "paper,keep away / P1,A"},
-            "Head the column conflicts",
-            {"papers.csv": "paper,conflicts / P1,A"},
             "",
         ),
     ],
