@@ -46,9 +46,8 @@ def elastic_pairs(rankings: Rankings, flow: FlowOptimum, kept: Ints) -> Ints:
     generate(rankings, program)
     while program.round_waivers():
         generate(rankings, program)
-    if "rules" in rankings.venue.relax:
-        program.charge_by_excess()
-        generate(rankings, program)
+    program.settle_waivers()
+    generate(rankings, program)
     pairs = Dive(rankings, program).run()
     if pairs is None and "rules" in rankings.venue.relax:
         program.allow_more_waivers()
@@ -116,11 +115,14 @@ class _ElasticProgram(LinearProgram):
         self._simplex.bound_columns(self._waivers[batch], 1, np.inf)
         return len(batch) > 0
 
-    def charge_by_excess(self) -> None:
-        """End the waivers. The rows of the papers that had one give way one by one instead."""
-        self._waived = self._simplex.values()[self._waivers] > 0.5
-        self._simplex.bound_columns(self._waivers, 0, 0)
-        self._add_excess(self._waiving(0))
+    def settle_waivers(self) -> None:
+        """Give no further waiver. If rules may give way, the waived rows now do so one by one."""
+        waived = self._simplex.values()[self._waivers] > 0.5
+        self._simplex.bound_columns(self._waivers[~waived], 0, 0)
+        if "rules" in self.venue.relax:
+            self._simplex.bound_columns(self._waivers[waived], 0, 0)
+            self._waived = waived
+            self._add_excess(self._waiving(0))
 
     def allow_more_waivers(self) -> None:
         """Let any further paper break a rule, so that a dive cannot fail on one."""
@@ -187,4 +189,4 @@ class _ElasticProgram(LinearProgram):
 
 def _level_costs(levels: Ints, *, whole: bool = False) -> Floats:
     """The cost of lacking the review at each of these levels, or all the reviews up to it."""
-    return np.asarray(levels * (levels + 7) / 2 if whole else levels + 3, dtype=float)
+    return np.asarray(levels * (levels + 31) / 2 if whole else levels + 15, dtype=float)

@@ -73,7 +73,9 @@ class _UnderRules:
             if len(proven) >= len(Cost._fields):
                 return Least(found, proven[0], proven[_BREAKING], is_exact=True)
         found = self._rounded()
-        missing, breaking = self._rule_free.cost.missing, self._group_bound(ints())
+        bound = self._group_bound(ints())
+        missing = max(self._rule_free.cost.missing, 0 if self._bends else bound)
+        breaking = bound if self._bends else 0
         ideal = self._rule_free.cost._replace(breaking=breaking, excess=breaking)
         if found.cost == ideal:
             return Least(found, missing, breaking, is_exact=True)
@@ -162,26 +164,32 @@ class _UnderRules:
         return papers, offers(papers)
 
     def _group_bound(self, without: Ints) -> int:
-        """How many papers but these must break a rule, as one group or all others are too few."""
+        """A bound for all papers but these, where one group's members or all others are too few.
+
+        It counts the papers that break a rule or, if rules may not give way, the missing reviews.
+        """
         venue, bounds, least = self._venue, self._venue.panel_bounds, 0
-        if not self._bends:
-            return 0
-        sizes = self._sizes * ~mask_of(without, len(venue.papers))
+        sizes = self._sizes if self._bends else venue.open_demands
+        sizes = sizes * ~mask_of(without, len(venue.papers))
         members, groups = bounds.groups_of.of(ints(np.arange(len(venue.reviewers))))
         outside = venue.open_maximums.sum() - tally(
             groups, bounds.size, venue.open_maximums[members]
         )
         for group in where((bounds.least > 0) | (outside < sizes.sum())):
             cells, inside = self._plain.papers * bounds.size + group, bounds.members(group)
-            for needs, among in (
-                (np.minimum(bounds.open_least(cells), sizes), inside),
-                (np.maximum(sizes - bounds.open_most(cells), 0), ~inside),
+            from_inside = np.minimum(bounds.open_least(cells), sizes)
+            for needs, among, others in (
+                (from_inside, inside, sizes - from_inside),
+                (np.maximum(sizes - bounds.open_most(cells), 0), ~inside, 0 * sizes),
             ):
                 if needs.any():
                     width = columns_per_paper(venue)
                     cut = meet_demands(self._plain, needs, self._flow.listed, width, among)[1]
                     deficit = int(needs.sum() - cut.chosen.sum())
-                    least = max(least, -(-deficit // int(needs.max())))
+                    papers = -(-deficit // int(needs.max()))
+                    # A panel that lacks a member can keep the rule only if it has no others.
+                    missing = deficit + papers * int(others[needs > 0].min())
+                    least = max(least, papers if self._bends else missing)
         return least
 
     def _thin_bound(self, found: Shortfall, aim: str) -> int:
