@@ -139,6 +139,11 @@ def _holds(solution: Solution, job: Job, pairs: Ints, audit: Audit) -> bool:
 def _solve_or_relax(name: str, job: Job) -> tuple[Job, Solution, Ints, Least | None]:
     """Solve the job, or else a relaxed one. Last comes what had to give way for that."""
     try:
+        if job.venue.relax and job.venue.rules.panel:  # a count may spare a flow that is in vain
+            # HiGHS and CP-SAT are slow to import.
+            from cobra_matcher.assignment.side_constraints.infeasibility import check_groups
+
+            check_groups(job.venue)
         return job, *_solve(name, job), None
     except FAILURES as error:
         if name in STOCK and _has_assignment(job):

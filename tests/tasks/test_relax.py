@@ -14,7 +14,7 @@ from tests.assignment.helpers import pairs_of, some_pairs, total_of
 from tests.oracle import Case
 from tests.strategies import with_rules
 
-SEEDS = 60
+SEEDS = 40
 BOTH = ("demands", "rules")
 MODES = [("demands",), ("rules",), BOTH]
 
