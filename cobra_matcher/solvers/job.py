@@ -40,7 +40,7 @@ class Job:
         self.venue, self.clock = venue, clock
         self.kept = kept  # the earlier pairs that the venue still allows, without forced ones
         self.max_changes, self.max_loss = max_changes, max_loss  # the loss is in percent
-        self.start = start  # a valid assignment, where one is known and may be hard to find
+        self.start = start  # pairs that hold a valid assignment; under rules, they are one
         self.is_relaxed = is_relaxed  # whether demands or rules gave way to make this venue
         clock.say("Ranking the reviewers")
         self.rankings = Rankings(venue, seed) if rankings is None else rankings.of(venue)

@@ -136,3 +136,15 @@ def test_no_deployed_pair_makes_way_for_an_added_one():
     with pytest.raises(Exception, match=r"No valid assignment.*P2.*2 deployed pairs"):
         solver.solve()
     assert not solver.solved
+
+
+@pytest.mark.parametrize("limit", [1.0, 0.9])
+def test_demands_give_way_and_a_deployed_pair_does_not(limit):
+    scores = {("P1", "A"): 1, ("P1", "B"): 1, ("P2", "A"): 1}
+    case = Case(scores, {"P1": [], "P2": ["B"]}, {"P1": 1, "P2": 1}, {"A": 1, "B": 1}, zeros=False)
+    solver = second_solver(case, [("P1", "A")], limit=limit)
+    venue = replace(solver.task.venue, relax=frozenset({"demands"}))
+    solver.task = replace(solver.task, venue=venue)
+    assert added_pairs(solver) == set()
+    assert solver.matching.assignment == {"P1": {"A": 1}, "P2": {}}
+    assert "1 paper lacks 1 review" in note_text(solver.matching)
