@@ -9,7 +9,8 @@ from cobra_matcher.expertise.documents import Document
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Sheet, open_file, shown, unescaped
-from cobra_matcher.venues.columns import find_header_row, is_lone_title, named
+from cobra_matcher.venues.columns.header import find_header_row, is_lone_title
+from cobra_matcher.venues.columns.headings import named
 from cobra_matcher.venues.folder import entries
 from cobra_matcher.venues.vocabulary import is_blank
 

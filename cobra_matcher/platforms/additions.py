@@ -15,7 +15,8 @@ from cobra_matcher.platforms.conference import Conference, Platform
 from cobra_matcher.platforms.downloads import DECLARED, Download, Downloads, Record
 from cobra_matcher.platforms.papers import plain_number
 from cobra_matcher.tables import Column, Sheet, as_number, clean_text
-from cobra_matcher.venues.columns import Part, column_part, declared_roles, is_consent, title_parts
+from cobra_matcher.venues.columns.parts import Part, column_part, title_parts
+from cobra_matcher.venues.columns.roles import declared_roles, is_consent
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.parsing.files import read_sheet
 from cobra_matcher.venues.unread import Mentions, idle_roles, unread_entries

@@ -23,14 +23,10 @@ from cobra_matcher.tables import (
 )
 from cobra_matcher.tables.markup import XML_START, read_xml
 from cobra_matcher.venues import SETTINGS_FILE
-from cobra_matcher.venues.columns import (
-    SEARCHED,
-    Part,
-    declared_roles,
-    find_header_row,
-    is_lone_title,
-    usual_names,
-)
+from cobra_matcher.venues.columns.header import SEARCHED, find_header_row, is_lone_title
+from cobra_matcher.venues.columns.headings import usual_names
+from cobra_matcher.venues.columns.parts import Part
+from cobra_matcher.venues.columns.roles import declared_roles
 from cobra_matcher.venues.unread import file_part, sheet_part
 from cobra_matcher.venues.vocabulary import (
     BARRING,

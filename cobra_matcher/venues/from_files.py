@@ -12,7 +12,7 @@ from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import SCHEMA
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, open_file, shown
-from cobra_matcher.venues.columns import Part
+from cobra_matcher.venues.columns.parts import Part
 from cobra_matcher.venues.even_loads import with_room
 from cobra_matcher.venues.folder import entries, table_files
 from cobra_matcher.venues.inputs import Inputs, find_inputs

@@ -19,7 +19,7 @@ from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.options import Options
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Sheet, open_file
-from cobra_matcher.venues.columns import SEARCHED
+from cobra_matcher.venues.columns.header import SEARCHED
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.parsing.bids import may_code_conflicts, with_codes

@@ -20,7 +20,8 @@ from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Sheet, as_number, clean_text, open_file, shown
-from cobra_matcher.venues.columns import Part, columns_flag
+from cobra_matcher.venues.columns.parts import Part
+from cobra_matcher.venues.columns.roles import columns_flag
 from cobra_matcher.venues.identity import Directory, unaccented
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.results import CHECKER, PROOF_FILES

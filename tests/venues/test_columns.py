@@ -5,7 +5,9 @@ from pathlib import Path
 import pytest
 
 from cobra_matcher.tables import Content
-from cobra_matcher.venues.columns import find_header, further_roles, usual_names
+from cobra_matcher.venues.columns.further import further_roles
+from cobra_matcher.venues.columns.header import find_header
+from cobra_matcher.venues.columns.headings import usual_names
 from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
     AUTHORS,

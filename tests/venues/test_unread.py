@@ -7,7 +7,7 @@ from typing import get_args
 import pytest
 
 from cobra_matcher.model.options import ROLES
-from cobra_matcher.venues.columns import Role
+from cobra_matcher.venues.columns.roles import Role
 from tests.venues.helpers import plain, refusal
 from tests.venues.test_never_lost import ANN, BOB, CY, PEOPLE, SCORES, barred, read, scores_with
 

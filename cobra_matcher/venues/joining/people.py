@@ -15,7 +15,7 @@ from cobra_matcher.model.arrays import ints
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.tables import Column, shown
-from cobra_matcher.venues.columns import is_coded
+from cobra_matcher.venues.columns.headings import is_coded
 from cobra_matcher.venues.identity import (
     Directory,
     People,

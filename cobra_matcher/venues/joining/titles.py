@@ -6,7 +6,7 @@ from dataclasses import replace
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Column, shown
-from cobra_matcher.venues.columns import columns_flag
+from cobra_matcher.venues.columns.roles import columns_flag
 from cobra_matcher.venues.identity import folded
 from cobra_matcher.venues.joining.keys import respelt
 from cobra_matcher.venues.parsing.table import Table

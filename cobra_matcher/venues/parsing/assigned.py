@@ -16,18 +16,17 @@ from cobra_matcher.tables import (
     parse_number,
     shown,
 )
-from cobra_matcher.venues.columns import (
+from cobra_matcher.venues.columns.further import further_roles
+from cobra_matcher.venues.columns.header import (
     Header,
     Positions,
     assume_header,
     check_width,
-    column_name,
-    column_part,
     find_header,
-    further_roles,
     misfit,
-    own_parts,
 )
+from cobra_matcher.venues.columns.headings import column_name
+from cobra_matcher.venues.columns.parts import column_part, own_parts
 from cobra_matcher.venues.hotcrp_actions import Action, action_of
 from cobra_matcher.venues.parsing.files import choice_error
 from cobra_matcher.venues.parsing.grid_columns import Grid, find_grid

@@ -18,7 +18,7 @@ from cobra_matcher.model.errors import some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import CONFLICT, NEGATIVE
 from cobra_matcher.tables import Sheet, clean_text, parse_number, shown
-from cobra_matcher.venues.columns import SEARCHED
+from cobra_matcher.venues.columns.header import SEARCHED
 from cobra_matcher.venues.parsing.table import Holds, Table
 from cobra_matcher.venues.parsing.totals import without_totals
 from cobra_matcher.venues.vocabulary import (

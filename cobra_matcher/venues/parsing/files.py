@@ -6,14 +6,10 @@ from pathlib import Path
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Column, Content, Sheet, open_file, shown
-from cobra_matcher.venues.columns import (
-    Part,
-    assume_header,
-    check_width,
-    columns_flag,
-    find_header,
-    named,
-)
+from cobra_matcher.venues.columns.header import assume_header, check_width, find_header
+from cobra_matcher.venues.columns.headings import named
+from cobra_matcher.venues.columns.parts import Part
+from cobra_matcher.venues.columns.roles import columns_flag
 from cobra_matcher.venues.parsing.grid_columns import find_form, find_grid
 from cobra_matcher.venues.parsing.grids import matrix_table, read_grid
 from cobra_matcher.venues.parsing.rows import read_attributes, read_rows

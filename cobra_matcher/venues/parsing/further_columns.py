@@ -12,7 +12,8 @@ import numpy as np
 from cobra_matcher.model.arrays import Bools, ints
 from cobra_matcher.model.errors import count
 from cobra_matcher.tables import Column, as_number, clean_text, limits, shown
-from cobra_matcher.venues.columns import Part, Role, gist
+from cobra_matcher.venues.columns.parts import Part
+from cobra_matcher.venues.columns.roles import Role, gist
 from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.parsing.table import Standing, Table
 from cobra_matcher.venues.vocabulary import (

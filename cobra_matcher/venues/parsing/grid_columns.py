@@ -16,17 +16,10 @@ from typing import cast
 
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Sheet, as_number, clean_text, shown
-from cobra_matcher.venues.columns import (
-    DATE,
-    Part,
-    Role,
-    asked_role,
-    column_part,
-    declared_roles,
-    first_wide_row,
-    is_coded,
-    named,
-)
+from cobra_matcher.venues.columns.header import first_wide_row
+from cobra_matcher.venues.columns.headings import is_coded, named
+from cobra_matcher.venues.columns.parts import Part, column_part
+from cobra_matcher.venues.columns.roles import DATE, Role, asked_role, declared_roles
 from cobra_matcher.venues.parsing.totals import says_total
 from cobra_matcher.venues.vocabulary import (
     CONFLICTS,

@@ -16,7 +16,8 @@ from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Block, Column, Row, Sheet, as_number, decimal_mark, limits
 from cobra_matcher.tables.sheet import ListedSheet
-from cobra_matcher.venues.columns import Part, column_part, columns_flag, title_parts
+from cobra_matcher.venues.columns.parts import Part, column_part, title_parts
+from cobra_matcher.venues.columns.roles import columns_flag
 from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.parsing.bids import ScoreCells
 from cobra_matcher.venues.parsing.grid_columns import NUMBERED, Grid

@@ -20,22 +20,17 @@ from cobra_matcher.tables import (
     decimal_mark,
     shown,
 )
-from cobra_matcher.venues.columns import (
+from cobra_matcher.venues.columns.further import further_roles
+from cobra_matcher.venues.columns.header import (
     Header,
-    Part,
     Positions,
     attributes_header,
-    column_part,
-    columns_flag,
-    declared_roles,
-    further_roles,
     holds_titles,
-    is_ruling,
     misfit,
-    named,
-    own_parts,
-    title_parts,
 )
+from cobra_matcher.venues.columns.headings import is_ruling, named
+from cobra_matcher.venues.columns.parts import Part, column_part, own_parts, title_parts
+from cobra_matcher.venues.columns.roles import columns_flag, declared_roles
 from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.parsing.bids import ScoreCells
 from cobra_matcher.venues.parsing.further_columns import (

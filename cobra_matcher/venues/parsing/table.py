@@ -26,7 +26,8 @@ from cobra_matcher.tables import (
     shown,
     unescaped,
 )
-from cobra_matcher.venues.columns import Order, Part
+from cobra_matcher.venues.columns.header import Order
+from cobra_matcher.venues.columns.parts import Part
 from cobra_matcher.venues.vocabulary import (
     BARRING,
     CONSTRAINTS,

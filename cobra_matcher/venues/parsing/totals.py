@@ -12,7 +12,9 @@ import numpy as np
 from cobra_matcher.model.arrays import Bools, Floats
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Column, shown
-from cobra_matcher.venues.columns import Part, columns_flag, is_coded
+from cobra_matcher.venues.columns.headings import is_coded
+from cobra_matcher.venues.columns.parts import Part
+from cobra_matcher.venues.columns.roles import columns_flag
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.vocabulary import (
     CONFLICT_SCORE,

@@ -1,15 +1,10 @@
-"""Find a table's header, and give each of its columns a role.
+"""Find a table's header, and the places of its kind's own columns.
 
-`column_name` normalises a heading, and `find_header_row` searches for the row, for a venue's files
-and a platform's downloads alike. In a venue's file, `find_header` or `assume_header` places the
-kind's own columns, and `further_roles` gives a role to every other. `parsing` then goes by roles.
-
-What the user says with `columns` beats every guess. A guess that fails loses nothing, as `unread`
-lists each column that has no role. So a further word list is seldom the cure for a strange header.
+`find_header_row` searches for the row, in a venue's files and a platform's downloads alike. A row
+that is neither a known header nor clearly data stops the run, with the flag that would settle it.
 """
 
 import re
-import shlex
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -19,15 +14,30 @@ from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import (
     DELIMITERS,
-    Column,
     Row,
     Sheet,
     as_number,
-    clean_text,
     limits,
     shown,
 )
-from cobra_matcher.venues.hotcrp_actions import action_of
+from cobra_matcher.venues.columns.headings import (
+    candidates,
+    column_name,
+    is_coded,
+    is_ruling,
+    named,
+    numbered_columns,
+)
+from cobra_matcher.venues.columns.roles import (
+    OWN_ROLES,
+    Role,
+    asked_roles,
+    columns_flag,
+    declared_roles,
+    filled_cells,
+    has_ids,
+    is_timestamp,
+)
 from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
     AUTHORS,
@@ -45,191 +55,15 @@ from cobra_matcher.venues.vocabulary import (
     Context,
     Kind,
     column_names,
-    is_blank,
-    is_detail,
     is_handle,
-    is_total,
     lower_is_better,
     name_key,
-    says_yes,
     spaced,
-    squeezed,
     topic,
 )
 
-# What a heading names
-
-_PERSON = "user profile member person tail"
-_CONTACT = "id username,email mail emailaddress,name fullname"
-_NUMBER = "value number # count n"
-
-# For each column: its own names, and then ever vaguer ones, which count where those are absent.
-_NAMES = {
-    "paper": (
-        "paper submission forum manuscript article",
-        "note head entityb pid proposalid proposalno proposalnumber applicationid applicationno"
-        " applicationnumber,id number #,proposal application,title papertitle",
-    ),
-    "reviewer": (
-        f"reviewer referee pcmember assignedreviewer {_PERSON}",
-        f"entitya pc panelist panellist panelmember assessor evaluator,{_CONTACT}",
-    ),
-    "author": (
-        "author coauthor",
-        f"reviewer {_PERSON},{_CONTACT},pi applicant principalinvestigator",
-    ),
-    "group": ("group usergroup committee", "role track"),
-    "score": (
-        "score affinity affinityscore similarity aggregatescore",
-        "value weight bid tpms similarityscore,tpmsscore preference pref",
-    ),
-    "constraint": ("constraint", "value weight,forced force"),
-    "demand": ("demand review numreviewer numreview", f"reviewer {_NUMBER}"),
-    "load": (
-        "load maxpaper maxload max maximum maximumload quota capacity limit maxreview",
-        f"paper {_NUMBER}",
-    ),
-    "minimum": ("minimum min minpaper minload minimumload", f"load paper {_NUMBER}"),
-    "limit": ("limit probability probabilitylimit maxprobability", "value q"),
-    "attribute": ("attribute", "key field property"),
-    "value": ("value attributevalue", "label"),
-    "title": ("title papertitle submissiontitle", "name"),
-    "abstract": ("abstract", "summary"),
-    "action": ("action", "assignmenttype reviewtype"),
-}
-
-
-def _tier(names: str, endings: Sequence[str]) -> set[str]:
-    tails = ("", "s", "#", "s#")
-    return {f"{name}{end}{tail}" for name in names.split() for end in endings for tail in tails}
-
-
-# In order of preference: "Paper ID" beats "Paper", which beats "Paper number" and then "ID".
-_TIERS = {
-    column: [
-        *(_tier(own, ends) for ends in (["id"], [""], ["number", "no"], ["email"], ["name"])),
-        *(_tier(names, ["", "id"]) for names in vague.split(",")),
-    ]
-    for column, (own, vague) in _NAMES.items()
-}
-
-
-_SYNONYMS = {
-    **dict.fromkeys(("givenname", "firstname"), "first"),
-    **dict.fromkeys(("familyname", "lastname"), "last"),
-    "emailaddress": "email",
-    "organisation": "organization",
-}
-
-
-def column_name(heading: str) -> str:
-    """A heading as it is compared. EasyChair ends some with `#`, and CMT may start one with it."""
-    return re.sub(r"^#(?=\w)", "", squeezed(heading))
-
-
-def usual_names(headings: Sequence[str]) -> tuple[str, ...]:
-    """The names of these columns, with one name for synonyms, such as `first` for `Given name`."""
-    return tuple(_SYNONYMS.get(name, name) for name in map(column_name, headings))
-
-
-def _candidates(cells: Sequence[str], column: str) -> list[list[int]]:
-    """The positions of the cells that could name this column, in groups, best first."""
-    words = list(map(column_name, cells))
-    groups = ([i for i, word in enumerate(words) if word in names] for names in _TIERS[column])
-    return [group for group in groups if group]
-
-
-def named(cells: Sequence[str], column: str) -> list[int]:
-    """The positions of the cells that best name this column."""
-    return next(iter(_candidates(cells, column)), [])
-
-
-def _numbered(cells: Sequence[str], column: str) -> list[int]:
-    """The positions of columns such as `reviewer 1` and `reviewer 2`."""
-    stems = [re.sub(r"\d+", "", cell) if re.search(r"\d", cell) else "" for cell in cells]
-    return named(stems, column)
-
-
-# Roles
-
-Role = Literal[
-    # Those that a user may give, as `model.options.ROLES` lists them.
-    "paper",
-    "reviewer",
-    "score",  # or whatever number the table gives to a pair
-    "title",
-    "abstract",
-    "name",
-    "email",  # or another id of the row's reviewer
-    "topics",  # or keywords, or a reviewer's own description
-    "authors",
-    "conflicts",  # it marks the row's pair, or lists ids
-    "min_papers",
-    "max_papers",
-    "demand",
-    "attribute",
-    "ignore",
-    # Those that are only guessed.
-    "first name",
-    "last name",
-    "allowed",  # the reverse of "conflicts": a no bars the pair
-    "is author",  # in a table of authors, it says which rows count
-    "verdict",  # in a table of conflicts, a no in it may say that the row is none
-    "reason",  # there, a no in it answers another question
-    "action",  # in an assignment, one of HotCRP's
-    "assigned",  # there, it says which rows count
-    "unread",
-]
-
-# The role that puts a column in each of a kind's own places.
-_OWN_ROLES: dict[str, Role] = {
-    "paper": "paper",
-    "reviewer": "reviewer",
-    "author": "authors",
-    "score": "score",
-    "constraint": "score",
-    "limit": "score",
-    "demand": "demand",
-    "load": "max_papers",
-    "minimum": "min_papers",
-    "group": "attribute",
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    """A piece of the input, and what became of it. Every piece with content has one."""
-
-    what: Literal["column", "line", "sheet", "file", "grid"]
-    source: str
-    names: tuple[str, ...] = ()  # by which `columns` can name it, the plainest first
-    role: Role = "unread"
-    is_guess: bool = False
-    left: Sequence[str] = ()  # the cells that nothing read
-    side: int | None = None  # of the one id in each of a column's rows
-    # Where a guess says that a column bars nobody: each row's id, and its cell.
-    rows: tuple[Column, Column] | None = None
-    at: int = 0  # a column's position
-    is_beside_grid: bool = False
-    is_table: bool = False  # of a file, which could then be read in a role
-
-    @property
-    def has_content(self) -> bool:
-        """Whether anything is left unread."""
-        return not all(map(is_blank, self.left))
-
-
-def columns_flag(*roles: tuple[str, str]) -> str:
-    """The flag that gives each of these names its role, ready for a shell."""
-    words = (f"{name.lstrip('- ') or name}={role}" for name, role in roles)  # a dash starts a flag
-    return shlex.join(["--columns", *words])
-
-
-# The header row
-
 SEARCHED = 30  # a header stands among so many rows
-_RULING = re.compile(r"\s*((```|~~~)\w*|:?[-=_*]{3,}:?)\s*")
-_CODED = re.compile(r"[\d@~]")
+_LISTS = (PAPERS, REVIEWERS, *COUNTS)  # the tables with a row for each paper or each reviewer
 Found = TypeVar("Found")
 
 # How we know which column has the papers: a header says so, having them first or not; rows with
@@ -310,11 +144,6 @@ def first_wide_row(sheet: Sheet) -> int | None:
 def is_lone_title(cells: list[str]) -> bool:
     """Whether a row above a table of unknown kind is a title, rather than data."""
     return len(cells) == 1 and not cells[0].strip().isdecimal()
-
-
-def is_ruling(cell: str) -> bool:
-    """Whether a row that starts with this cell only frames a table, as Markdown's fence does."""
-    return bool(_RULING.fullmatch(cell))
 
 
 def find_header(sheet: Sheet, kind: Kind, context: Context) -> Header | None:
@@ -473,11 +302,6 @@ def _heads_ids(sheet: Sheet, row: int, context: Context) -> bool:
     )
 
 
-def is_coded(cell: str) -> bool:
-    """Whether a text is a number, a code or an address, rather than plain words."""
-    return bool(_CODED.search(cell))
-
-
 def _likely_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[tuple[str, Role]]:
     """For a message: each of the kind's columns that no heading names, and the likeliest one."""
     cells = sheet.top[row][1]
@@ -488,7 +312,7 @@ def _likely_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[
         at: below
         for at, heading in enumerate(headings)
         if at not in taken and heading.strip() and topic(heading) != "conflict"
-        if (below := _filled(sheet, row + 1, at)) and not _is_timestamp(heading, below)
+        if (below := filled_cells(sheet, row + 1, at)) and not is_timestamp(heading, below)
     }
 
     def fit(at: int, column: str) -> tuple[float, ...]:
@@ -513,7 +337,7 @@ def _likely_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[
         has_prose = kind is PAPERS and not all(map(is_coded, free[at]))
         del free[at]
         name = column_names(sheet, cells[at], at)[0]
-        likely.append((name, "title" if has_prose else _OWN_ROLES[column]))
+        likely.append((name, "title" if has_prose else OWN_ROLES[column]))
     return likely
 
 
@@ -578,16 +402,10 @@ def _blank_after(rows: list[Row], i: int) -> bool:
 # Where a kind's own columns stand
 
 
-def declared_roles(sheet: Sheet, headings: Sequence[str], context: Context) -> dict[int, Role]:
-    """The roles that the user gave to these columns, by position."""
-    roles = {at: context.declared(sheet, heading, at) for at, heading in enumerate(headings)}
-    return {at: cast(Role, role) for at, role in roles.items() if role}
-
-
 def _plain_headings(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[str]:
     """The row, with its role in place of each heading that is declared or is a form's question."""
     cells = sheet.top[row][1]
-    roles = _asked_roles(sheet, row, kind, context) if kind in _LISTS else {}
+    roles = asked_roles(sheet, row, kind, context) if kind in _LISTS else {}
     for at, role in list(roles.items()):
         if role in ("email", "name", "title") and named([cells[at]], kind.texts[0]):
             del roles[at]  # it has a rank of its own among the names of an id
@@ -610,7 +428,7 @@ def _positions(sheet: Sheet, row: int, kind: Kind, context: Context) -> Position
     found = {}
     for column, side in zip(kind.columns, (*kind.sides, None), strict=False):
         # Beside a column of authors, another that is declared as such only adds to them.
-        role = "reviewer" if column == "author" else _OWN_ROLES[column]
+        role = "reviewer" if column == "author" else OWN_ROLES[column]
         guessable = ["" if declared.get(at) == "authors" else c for at, c in enumerate(cells)]
         found[column] = [at for at in declared if declared[at] == role] or _best(
             sheet, row, guessable, column, side, context
@@ -641,7 +459,7 @@ def _positions(sheet: Sheet, row: int, kind: Kind, context: Context) -> Position
         if len(group) > 1:
             names = [column_names(sheet, typed[at], at) for at in group]
             is_apart = name_key(names[0][0]) != name_key(names[1][0])
-            flag = columns_flag((names[0][0 if is_apart else -1], _OWN_ROLES[column]))
+            flag = columns_flag((names[0][0 if is_apart else -1], OWN_ROLES[column]))
             if group[0] in declared:
                 flag += " alone"
             raise sheet.error(
@@ -661,10 +479,10 @@ def _best(
     sheet: Sheet, row: int, cells: list[str], column: str, side: int | None, context: Context
 ) -> list[int]:
     """The best named column, unless only another holds scored ids: a list may have several."""
-    groups = _candidates(cells, column)
+    groups = candidates(cells, column)
     if side is not None and column != "author" and sum(map(len, groups)) > 1:
         for group in groups:
-            if fitting := [at for at in group if _has_ids(sheet, row, at, side, context)]:
+            if fitting := [at for at in group if has_ids(sheet, row, at, side, context)]:
                 return fitting
     return groups[0] if groups else []
 
@@ -685,8 +503,8 @@ def _ids_by_content(
     if len(typed) < 2 or any(is_handle(cell) or context.knows(side, cell) for cell in typed):
         return []
     for at, heading in enumerate(cells):
-        below = _filled(sheet, row + 1, at) if heading.strip() and not topic(heading) else []
-        are_known = _heads_ids(sheet, row, context) and _has_ids(sheet, row, at, side, context)
+        below = filled_cells(sheet, row + 1, at) if heading.strip() and not topic(heading) else []
+        are_known = _heads_ids(sheet, row, context) and has_ids(sheet, row, at, side, context)
         if below and (are_known or (side == REVIEWER and all(map(is_handle, below)))):
             return [at]
     return []
@@ -712,13 +530,15 @@ def _lists(
         return None
     ids = [found[column] for column in kind.texts]
     if ids[PAPER] and ids[PAPER] == ids[REVIEWER]:  # a mere "id"
-        ids[not _has_ids(sheet, row, ids[PAPER][0], REVIEWER, context)] = []
+        ids[not has_ids(sheet, row, ids[PAPER][0], REVIEWER, context)] = []
     for side in (REVIEWER, PAPER):
         anchor, own = ids[1 - side], ids[side]
         plural = len(own) > 1 or any(spaced(cells[at]).endswith("s") for at in own)
-        listing = [] if kind is CONSTRAINTS else _numbered(cells, ("paper", "reviewer")[side])
+        listing = (
+            [] if kind is CONSTRAINTS else numbered_columns(cells, ("paper", "reviewer")[side])
+        )
         if kind is AUTHORS and side == REVIEWER:
-            listing += _numbered(cells, "author")
+            listing += numbered_columns(cells, "author")
         if not own:
             subject = {AUTHORS: "author", ASSIGNMENT: "none", PINS: "none"}.get(kind, "conflict")
             listing += [at for at, name in enumerate(cells) if _lists_ids(name, subject)]
@@ -737,18 +557,6 @@ def _lists_ids(name: str, subject: str) -> bool:
     return topic(name) == subject and not is_detail
 
 
-def _has_ids(sheet: Sheet, row: int, at: int, side: int, context: Context) -> bool:
-    return any(context.knows(side, cell) for cell in sheet.sample(row + 1, at))
-
-
-def _filled(sheet: Sheet, skip: int, at: int) -> list[str]:
-    """What the first rows have in a column, but for blanks and a last row of totals."""
-    rows = (
-        cells for cells in sheet.body(skip)[:200] if not (is_total(cells[0]) or is_ruling(cells[0]))
-    )
-    return [cells[at].strip() for cells in rows if at < len(cells) and not is_blank(cells[at])]
-
-
 def attributes_header(sheet: Sheet, context: Context) -> tuple[int, int | None]:
     """Where a table of attributes starts, and the reviewers' column if that row is a header."""
     row = first_wide_row(sheet) or 0
@@ -759,278 +567,10 @@ def attributes_header(sheet: Sheet, context: Context) -> tuple[int, int | None]:
     if not declared:
         _refuse_download(sheet, head)
     headings = [str(declared.get(at, cell)) for at, cell in enumerate(head)]
-    options = [at for group in _candidates(headings, "reviewer") for at in group]
+    options = [at for group in candidates(headings, "reviewer") for at in group]
     options = [at for at in declared if declared[at] == "reviewer"] or options
     for at in (*options, 0):
-        if _has_ids(sheet, row, at, REVIEWER, context):
+        if has_ids(sheet, row, at, REVIEWER, context):
             recurs = len(head) == 3 and any(cells[1:2] == head[1:2] for cells in body)
             return row, None if at not in options and recurs else at
     return row, options[0] if options else None
-
-
-# What a form's questions ask
-
-_LISTS = (PAPERS, REVIEWERS, *COUNTS)  # the tables with a row for each paper or each reviewer
-_FILLER = re.compile(
-    r"\b(whats?|which|is|are|the|an?|of|for|in|y?ours?|you|my|please|enter|give|list|provide|full"
-    r"|main|primary|preferred|work|current|home|short|brief|research|address|ad+res+e"
-    r"|(paper|submission|proposal|application|talk|project|poster|manuscript|reviewer)s?)\b"
-)
-# A question's whole gist must fit, as "Supervisor's name" is not the name of whoever answers.
-_GISTS: dict[Role, re.Pattern[str]] = {
-    "title": re.compile("(abstract |presentation |contribution )?title"),
-    "abstract": re.compile(r"(\w+ )?(abstract|summary|synopsis)( text)?|description"),
-    "name": re.compile("name|fullname|first and last name|(member|panel+ist) ?name"),
-    "first name": re.compile("(first|given) ?name|first"),
-    "last name": re.compile("(last|family) ?name|last|surname"),
-    "email": re.compile("(publication )?e? ?mail(ad+res+e?|s)?|courriel"),
-    "attribute": re.compile(
-        "((pi|applicant|author|host)s? )?(institution|affiliation|organi[sz]ation)s?|department"
-        "|country|university|tracks?|seniority|career stage|position|roles?"
-        "|orcid|web ?(page|site)|homepage"
-    ),
-}
-_TOPICS = re.compile(
-    r"\b(topics?|key ?words?|expertise|interests|subject areas?|^(areas?|description|bio)$)\b"
-)
-_WITHOUT = re.compile(r"\b(no|not|dont|without|omit|remove|anonym\w+)\b")  # the authors' names
-_HOW_MANY = re.compile(
-    r"\b(how many|number of|m(ax|in)(imum)?|at (most|least)|up to|quota|capacity|load)\b"
-)
-_REVIEWING = re.compile(
-    r"\b(review(s|ing)?|take|handle|assess|like|want)\b|^(quota|capacity|load)$"
-    r"|^m(ax|in)(imum)? ?(number of )?(papers|proposals|submissions|assignments|load)?$"
-)
-_NOT_A_LOAD = re.compile(r"\b(have you|did|last|past|previous\w*|years?|days?|hours?|reviewers)\b")
-_DEMAND = re.compile(
-    r"demand|(num(ber)? )?reviews|num(ber)? reviewers|review(er)?s (needed|required)"
-)
-_CONSENT = re.compile(
-    r"\b(agree(ment)?|consent|i (confirm|accept|acknowledge|understand|have read))\b"
-)
-DATE = re.compile(
-    r"(?=.*(\d:\d\d|\d{4}))\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}\.?"
-    r"([ T,]\D{0,5}\d{1,2}[:.]\d\d.{0,20})?"
-)
-
-
-def gist(heading: str) -> str:
-    """What a question asks for: `title` for "What is the title of your talk? (100 letters)"."""
-    words = spaced(re.split(r"(?<=\w)\s*[(?\[\n\uff08\uff1f]|: ", heading.strip())[0])
-    return " ".join(_FILLER.sub("", words).split())
-
-
-def _asked_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> dict[int, Role]:
-    """The roles of the columns that describe the one paper or person of each row."""
-    headings, side = sheet.top[row][1], PAPER if PAPER in kind.sides else REVIEWER
-    below = [_filled(sheet, row + 1, at) for at in range(len(headings))]
-    stamps = [at for at, heading in enumerate(headings) if _is_timestamp(heading, below[at])]
-    roles: dict[int, Role] = dict.fromkeys(stamps, "ignore")
-    for at, heading in enumerate(headings):
-        if at not in roles and (role := asked_role(heading, below[at], side)):
-            roles[at] = role
-    if stamps and not is_handle("".join(headings)):
-        # In every language, a form starts with its time and then the address of whoever answered.
-        if stamps[0] == 0 and len(headings) > 1 and below[1] and not topic(headings[1]):
-            roles |= {1: "email"} if all(map(is_handle, below[1])) else {}
-        if side == PAPER and "title" not in roles.values() and not named(headings, "paper"):
-            titled = (at for at, cells in enumerate(below) if _are_titles(cells, context))
-            roles |= dict.fromkeys([at for at in titled if not topic(headings[at])][:1], "title")
-        # Microsoft's also numbers its answers.
-        if column_name(headings[0]) == "id" and (side == REVIEWER or context.known[PAPER]):
-            roles |= {} if _has_ids(sheet, row, 0, side, context) else {0: "ignore"}
-    return roles
-
-
-def _are_titles(cells: list[str], context: Context) -> bool:
-    """Whether most cells are titles that the bids have too."""
-    return 2 * sum(" " in cell and context.knows(PAPER, cell) for cell in cells) > len(cells)
-
-
-def asked_role(heading: str, below: list[str], side: int) -> Role | None:
-    """The role that a heading and its cells show, beside a paper or beside a reviewer."""
-    words, asked, subject = spaced(heading), gist(heading), topic(heading)
-    if below and len(set(below)) == 1:
-        is_agreed = _CONSENT.search(words) and says_yes(below[0])
-        if is_agreed or is_consent(below[0]) or below[0] == "anonymous":
-            return "ignore"
-    if heading.rstrip().endswith("]"):  # one row of a form's grid
-        return None
-    role = next((role for role, pattern in _GISTS.items() if pattern.fullmatch(asked)), None)
-    is_text = role in ("title", "abstract")
-    if subject in ("conflict", "author") and not (is_text and _WITHOUT.search(words)):
-        return None
-    if below and all(cell.startswith(("http://", "https://")) for cell in below):
-        return None if "/forum?id=" in below[0] else "ignore"  # OpenReview's link is an id
-    has_words = not below or any(map(str.isalpha, "".join(below)))
-    if role and (has_words or role == "attribute") and (side == PAPER or not is_text):
-        return role
-    has_numbers = 2 * sum(bool(re.search(r"\d", cell)) for cell in below) >= len(below)
-    if has_numbers and side == PAPER and _DEMAND.fullmatch(asked):
-        return "demand"
-    is_load = _HOW_MANY.search(words) and _REVIEWING.search(words) and not _NOT_A_LOAD.search(words)
-    if has_numbers and side == REVIEWER and is_load:
-        return "min_papers" if re.search(r"\b(min|minimum|at least)\b", words) else "max_papers"
-    return "topics" if has_words and _TOPICS.search(words) else None
-
-
-def is_consent(cell: str) -> bool:
-    """Whether a cell is a form's tick box that agrees to something."""
-    return bool(_CONSENT.search(spaced(cell)))
-
-
-def _is_timestamp(heading: str, below: list[str]) -> bool:
-    """A spreadsheet turns a list such as 1/2 into a date too, but gives that no time of day."""
-    if not below or topic(heading) == "conflict" or not all(map(DATE.fullmatch, below)):
-        return False
-    has_times = any(re.search(r"[1-9]0?:|:0?[1-9]", cell) for cell in below)
-    return has_times or bool(re.search("time|date", heading.lower()))
-
-
-# The roles of the other columns
-
-_TOPIC_ROLES: dict[str, Role] = {"conflict": "conflicts", "allowed": "allowed", "author": "authors"}
-_APPLICANT = re.compile("(pi|applicant)(name|email)?")
-_OF_A_PERSON = ("name", "first name", "last name", "email")
-
-
-def further_roles(sheet: Sheet, header: Header, context: Context) -> dict[int, Role]:
-    """The role of every column beside the kind's own, by position."""
-    kind, sides = header.positions.kind, header.positions.single_sides
-    taken = header.positions.taken.union(header.elsewhere)
-    names = {at: name.strip() for at, name in enumerate(header.names) if at not in taken}
-    if not names:
-        return {}
-    asked: dict[int, Role] = {}
-    if header.order != "assumed":
-        about = REVIEWERS if REVIEWER in sides else PAPERS
-        asked = _asked_roles(sheet, header.skipped - 1, about, context)
-    roles: dict[int, Role] = {}
-    for at, name in names.items():
-        if len(sides) == 2:
-            roles[at] = _beside_pair(name, asked.get(at), header, sheet, at)
-        else:
-            roles[at] = _beside_one(name, asked.get(at), header, _filled(sheet, header.skipped, at))
-        if at == 0 and not name and _is_index(sheet.sample(header.skipped, at)):
-            roles[at] = "ignore"
-    if kind is ASSIGNMENT:
-        roles |= _assignment_roles(header.names, sheet.body(header.skipped))
-    declared = declared_roles(sheet, header.names, context)
-    if sides == [PAPER] and kind is not ASSIGNMENT:  # a person beside a paper has submitted it
-        declared |= {
-            at: "authors" for at in declared if declared[at] in (*_OF_A_PERSON, "reviewer")
-        }
-    elif kind is REVIEWERS:
-        declared |= {at: "email" for at in declared if declared[at] == "reviewer"}
-    return {at: declared.get(at, role) for at, role in roles.items()}
-
-
-def _beside_one(name: str, asked: Role | None, header: Header, below: list[str]) -> Role:
-    kind, (side,) = header.positions.kind, header.positions.single_sides
-    if header.order == "assumed" and kind in (PAPERS, REVIEWERS):
-        return "title" if side == PAPER else "name"
-    if side == PAPER:
-        if asked in ("first name", "last name"):
-            return "unread"
-        if asked == "name" and column_name(name) == "name":  # the paper's, or its submitter's
-            gists = set(map(gist, header.names))
-            return "title" if "title" not in gists else "authors" if "email" in gists else "unread"
-        if asked in ("name", "email") or (not asked and _is_contact(name, kind)):
-            return "authors" if kind in (PAPERS, AUTHORS) else "unread"
-    elif column_name(name) == "authorname":
-        return "name"
-    elif _APPLICANT.fullmatch(column_name(name)) and not any(
-        is_coded(cell) and not is_handle(cell) for cell in below
-    ):
-        return "unread"  # it may name the reviewer herself, or the head of her group
-    elif not asked and (named([name], "reviewer") or column_name(name) == "authorid"):
-        return "email" if kind is REVIEWERS else "unread"
-    role = asked or _TOPIC_ROLES.get(topic(name) or "", "unread")
-    is_of_a_grid = sum(other.endswith("]") for other in header.names) > 1 and name.endswith("]")
-    return "unread" if role == "allowed" or (is_of_a_grid and side == REVIEWER) else role
-
-
-def _beside_pair(name: str, asked: Role | None, header: Header, sheet: Sheet, at: int) -> Role:
-    kind = header.positions.kind
-    if kind is AUTHORS and column_name(name) in ("isauthor", "author", "authored", "wrote"):
-        return "is author"
-    if subject := topic(name) or ("author" if _is_contact(name, kind) else ""):
-        return _TOPIC_ROLES[subject]
-    if kind in BARRING and (asked in _OF_A_PERSON or "mail" in column_name(name)):
-        return asked or "email"
-    if kind is PINS and (header.order == "assumed" or named([name], "score")):
-        return "ignore"  # rows copied from a result have their scores
-    if kind is CONFLICTS and (name or header.order == "assumed"):
-        return "reason" if is_detail(name) else "verdict"
-    if asked in _OF_A_PERSON:  # it is the reviewer's if each reviewer has just one
-        ids = header.positions.texts[REVIEWER][0]
-        cells = (row + [""] * len(header.names) for row in sheet.body(header.skipped))
-        rows = {(row[ids], row[at]) for row in cells}
-        is_own = len(rows) == len(dict(rows)) == len({cell for _, cell in rows})
-        return asked if is_own and asked in ("name", "email") else "unread"
-    if asked == "attribute" and kind is AUTHORS:
-        return asked
-    is_label = asked in ("attribute", "ignore") or gist(name) in ("title", "abstract", "round")
-    return "ignore" if is_label else "unread"
-
-
-def _is_contact(name: str, kind: Kind) -> bool:
-    return kind in (PAPERS, AUTHORS) and bool(
-        re.search(r"\bcontacts?\b|corresponding", spaced(name))
-    )
-
-
-def _is_index(cells: list[str]) -> bool:
-    """Whether a column only counts the rows, as one that pandas writes."""
-    return any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
-
-
-def _assignment_roles(names: list[str], body: list[list[str]]) -> dict[int, Role]:
-    """The columns that say what each row of an assignment does."""
-    roles: dict[int, Role] = {}
-    actions = named(names, "action")
-    for at, name in enumerate(map(column_name, names)):
-        if name == "assigned":
-            roles[at] = "assigned"
-        elif name in ("role", "type"):
-            found = {action_of("".join(cells[at : at + 1])) for cells in body}
-            if found.isdisjoint((None, "clear", "conflict")):
-                actions.append(at)
-    return roles | dict.fromkeys(actions[:1], "action")
-
-
-# What became of a table's lines and columns
-
-
-def title_parts(sheet: Sheet, titles: int, context: Context) -> list[Part]:
-    """The lines above a header. One could be a remark, or a row that lost cells."""
-    parts = []
-    for _, cells in sheet.top[:titles]:
-        if not is_ruling(cells[0]):
-            names = (clean_text(",".join(cells)),)
-            role: Role = "ignore" if context.role_of(names) == "ignore" else "unread"
-            parts.append(Part("line", sheet.source, names, role, left=names))
-    return parts
-
-
-def column_part(sheet: Sheet, heading: str, at: int, role: Role, context: Context) -> Part:
-    """A column's role. It is a guess unless the user gave it, or the heading is its very name."""
-    key = name_key(heading)
-    is_plain = key == name_key(role) or _OWN_ROLES.get(key) == role
-    is_guess = not is_plain and not context.declared(sheet, heading, at)
-    return Part("column", sheet.source, column_names(sheet, heading, at), role, is_guess, at=at)
-
-
-def own_parts(sheet: Sheet, header: Header, context: Context) -> list[Part]:
-    """The lines above the header, and the kind's own columns."""
-    kind, texts, value, lists = header.positions
-    if header.order == "assumed":
-        return title_parts(sheet, header.skipped, context)
-    places = zip(kind.columns, (*texts, () if value is None else (value,)), strict=False)
-    roles = {at: _OWN_ROLES[column] for column, group in places for at in group}
-    if lists is not None and kind in BARRING:
-        roles |= dict.fromkeys(texts[lists], cast(Role, kind.name))
-    if holds_titles(sheet, header, context):
-        roles = dict.fromkeys(roles, "title")
-    own = [column_part(sheet, header.names[at], at, roles[at], context) for at in sorted(roles)]
-    return [*title_parts(sheet, header.skipped - 1, context), *own]
