@@ -99,8 +99,9 @@ def _kind_of(columns: set[str], label: str) -> str | None:
 
 # The downloads that are no table
 
+# The reviews may start with a line on each paper that has none to show.
 _TEXT = re.compile(
-    r"==\+== .*Review Form|Submission #\d+:|#\d+ has no visible|.* Paper #\d+ Reviews and Comments"
+    r"==\+== .*Review Form|Submission #\d+:|Some reviews are missing|#\d+ has no|.* Paper #\d+ Reviews and Comments"
 )
 _TEXT_PAPER = re.compile(r"^(?:Submission|\* Paper) #(\d+)\b", re.MULTILINE)
 _TEXT_ABSTRACT = re.compile(r"^Abstract\n-+\n(.*?)(?:\n\n[^\n]+\n-+\n|\Z)", re.M | re.S)
@@ -423,6 +424,7 @@ def _read_reviews(downloads: Downloads, conference: Conference, choice: Choice) 
         paper = papers.find(record, record["paper"]) or record["paper"]
         found.setdefault((paper, member.id if member else _person(record).email), (record, terms))
     for record in downloads.records("begun reviews"):
+        conference.paper(record, record["paper"])  # a spoilt number must not lose a pin unsaid
         if member := committee.find(_person(record, needed=False)):
             pair = papers.find(record, record["paper"]) or record["paper"], member.id
             conference.begun.add(pair)

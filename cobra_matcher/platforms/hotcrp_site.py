@@ -208,7 +208,7 @@ class HotCRPSite:
             row = f'{paper},pref,"#{tag}",{preference}'  # a tag has no quote or comma
             reply = self.dry_run(f"paper,action,email,preference\n{row}\n")
             if not reply["ok"]:
-                raise ForbiddenError(some(self._said(reply), 3))
+                raise ForbiddenError(f"HotCRP said: {some(self._said(reply), 3)}. {_NEW_TOKEN}")
             members |= {caseless_key(row["email"]) for row in reply["assignments"]}
         return members
 

@@ -147,6 +147,7 @@ def test_an_upload_leaves_a_review_as_it_is_and_a_replacement_takes_its_terms(ho
         (
             "demo-reviews.txt",
             [
+                *("Some reviews are missing.", "#2: Review not found", ""),
                 *("Demo Paper #1 Reviews and Comments", "===", "* Paper #1 One", "", "Review [R1]"),
                 *(
                     "===",
@@ -170,6 +171,12 @@ def test_a_begun_review_is_a_pin(hotcrp, name, lines):
     assert (named(venue, venue.pinned), venue.to_check) == ({("3", BO)}, ())
     hotcrp.run("match --venue venue --keep venue/assignment.csv --drop 3 --output result")
     assert ("3", BO) not in upload()
+
+
+def test_a_begun_review_with_a_spoilt_number_stops_the_import(hotcrp):
+    hotcrp.write("demo-reviews.csv", "paper,title,review,reviewername,email", f"#N/A,,3A,Bo,{BO}")
+    hotcrp.run("import in --output venue", 2)
+    assert "demo-reviews.csv, line 2" in hotcrp.err
 
 
 def test_drafts_and_rejected_papers_get_nobody(hotcrp):
