@@ -65,6 +65,9 @@ class SearchParameters:
     most_patience: int = 60
     papers_per_patience: int = 10
     stuck_rounds: int = 6  # a round that satisfies nobody costs one part in this many of it
+    # A round is taken back if it leaves more candidate papers than this factor and this many more.
+    tolerated_factor: float = 1.03
+    tolerated_papers: int = 2
     # The auditor's search costs as much as many rounds. It is asked about few candidate papers in
     # every round, and about more in the first round and periodically while there is no progress.
     always_asked: int = 12
@@ -86,6 +89,13 @@ class ScheduleParameters:
     few: int = 600
     few_share: float = 0.25
     few_per_second: int = 150
+    # Under rules chains cost more, and a target that is too bold can use up the whole time. So
+    # where stability leaves more candidate papers than this and `few_share`, α − 1 falls by a
+    # share at a time, which halves after a failure.
+    few_under_rules: int = 50
+    step: Fraction = Fraction(1, 5)
+    least_step: Fraction = Fraction(2, 1000)  # in α itself
+    failed_steps: int = 8  # in a row, before repair ends
     resume_every: int = 4  # one descent in this many starts from the best so far, and not afresh
     idle_descents: int = 4  # without progress, before repair ends
     slight: Fraction = Fraction(1, 16)  # of α − 1: so small a step waits until those have failed

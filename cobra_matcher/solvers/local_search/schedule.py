@@ -2,7 +2,8 @@
 
 A *descent* takes one target after another until one fails, and then bisects between that and the
 α that is proven. Early moves can spoil an incumbent for good, so most descents restart from the
-first assignment, perturbed. The budgets are `max_loss` in score and `max_changes` in kept pairs.
+first assignment, perturbed. A tight venue under rules goes down in small steps instead, each from
+the last. The budgets are `max_loss` in score and `max_changes` in kept pairs.
 """
 
 from collections.abc import Iterator
@@ -50,6 +51,22 @@ class Repair:
 
     def descend(self, upper: Fraction) -> Iterator[tuple[Ints, Bounds]]:
         """Ever better assignments, each with its bounds on α. Ends at stability, or gives up."""
+        return self._in_steps(upper) if self._is_tight() else self._with_restarts(upper)
+
+    def _in_steps(self, upper: Fraction) -> Iterator[tuple[Ints, Bounds]]:
+        best, failed = self._start.pairs, 0
+        for attempt in count(1):
+            if upper == STABLE or failed == SCHEDULE.failed_steps:
+                return
+            alpha = _step_below(upper, SCHEDULE.step / 2**failed)
+            if bounds := self._try(alpha, upper):
+                best, upper, failed = self._incumbent.pairs(), bounds.upper, 0
+                yield best, bounds
+            else:
+                failed += 1
+                self._restart(best, attempt)
+
+    def _with_restarts(self, upper: Fraction) -> Iterator[tuple[Ints, Bounds]]:
         best, idle = self._start.pairs, 0
         failures: list[Fraction] = []
         for descent in count():
@@ -60,11 +77,7 @@ class Repair:
             alpha: Fraction | None = _next_target(upper) if descent else self._first_target(upper)
             bisecting = False
             while alpha is not None:
-                known = f"α ≤ {rounded_up(upper)} is proven, " if upper < UNBOUNDED else ""
-                self._job.clock.say(f"Repairing: {known}trying for {rounded_up(alpha)}")
-                if self._reach(alpha) and (
-                    bounds := self._job.proven(self._incumbent.pairs(), alpha)
-                ):
+                if bounds := self._try(alpha, upper):
                     bounds.peel()
                     best, upper, idle = self._incumbent.pairs(), bounds.upper, 0
                     yield best, bounds
@@ -105,6 +118,19 @@ class Repair:
             self._resume(pairs)
             yield from lift(self._search, alpha, highest, self._least_total)
 
+    def _try(self, alpha: Fraction, upper: Fraction) -> Bounds | None:
+        """The incumbent's bounds, if it can be brought to this α."""
+        known = f"α ≤ {rounded_up(upper)} is proven, " if upper < UNBOUNDED else ""
+        self._job.clock.say(f"Repairing: {known}trying for {rounded_up(alpha)}")
+        return self._job.proven(self._incumbent.pairs(), alpha) if self._reach(alpha) else None
+
+    def _is_tight(self) -> bool:
+        """Whether rules bind a venue in which much stands between the start and stability."""
+        job = self._job
+        few = max(SCHEDULE.few_under_rules, SCHEDULE.few_share * len(job.venue.papers))
+        is_free = bool(job.venue.rules) and job.kept is None
+        return is_free and int(self._search.peel(STABLE)[1].papers.sum()) > few
+
     def _reach(self, alpha: Fraction) -> bool:
         """Reach this α within the budgets. It may pass them at first, and then take some back."""
         incumbent, search, changes = self._incumbent, self._search, self._job.max_changes
@@ -144,6 +170,14 @@ class Repair:
 
 def _next_target(upper: Fraction) -> Fraction:
     return max(target for target in SCHEDULE.targets if target < upper)
+
+
+def _step_below(upper: Fraction, share: Fraction) -> Fraction:
+    """A target that is lower by this share of α − 1, in round numbers."""
+    if upper > SCHEDULE.targets[1]:
+        return _next_target(upper)
+    alpha = upper - max(share * (upper - 1), SCHEDULE.least_step)
+    return max(STABLE, Fraction(round(alpha * 10_000), 10_000))
 
 
 def _halfway(failures: list[Fraction], upper: Fraction, idle: int) -> Fraction | None:

@@ -1,13 +1,14 @@
 """Local search for one target: change the incumbent until no coalition gains more than α.
 
 The objective is the number of candidate papers that peeling leaves. Each round peels, lets
-`selection` satisfy a few people, and hands freed reviews on. It ends with a proof, or after too
-many rounds without progress.
+`selection` satisfy a few people, and hands freed reviews on. A round that does clear harm is taken
+back. The search ends with a proof, or after too many rounds without progress.
 """
 
 from fractions import Fraction
 from hashlib import sha256
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,14 @@ from cobra_matcher.solvers.local_search.selection import Needs, Selection
 from cobra_matcher.stability.decision import FIRST_EFFORT, decide
 from cobra_matcher.stability.peeling import Remains, peel
 from cobra_matcher.stability.thresholds import Thresholds
+
+
+class _Round(NamedTuple):
+    """The state from which a round starts."""
+
+    thresholds: Thresholds
+    remains: Remains
+    needs: list[int]
 
 
 class LocalSearch:
@@ -45,8 +54,10 @@ class LocalSearch:
         fewest, idle = inf, 0
         patience = SEARCH.least_patience + len(self.incumbent.panels) // SEARCH.papers_per_patience
         patience = min(patience, SEARCH.most_patience)
+        before: _Round | None = None
         while idle < patience and self.incumbent.total >= least_total:
-            thresholds, remains = self.peel(alpha)
+            before = self._accepted(before, _Round(*self.peel(alpha), self.chains.needs.copy()))
+            thresholds, remains, _ = before
             thorough = fewest == inf or idle % SEARCH.asking_period == SEARCH.asking_phase
             if self.is_proven(thresholds, remains, thorough=thorough):
                 return True
@@ -57,8 +68,26 @@ class LocalSearch:
             if not self._selection.satisfy_some(thresholds, remains, most_removed):
                 idle += patience // SEARCH.stuck_rounds
             self.chains.use_freed_reviews()
-            self.incumbent.journal.clear()
+        self.incumbent.journal.clear()
         return False
+
+    def _accepted(self, before: _Round | None, now: _Round) -> _Round:
+        """Threshold accepting: take back a round that made matters clearly worse.
+
+        One lowered paper can bring back everyone whose removal rested on it. So such papers are
+        guarded from then on, as if they had been raised.
+        """
+        is_worse = before is not None and now.remains.papers.sum() > (
+            SEARCH.tolerated_factor * before.remains.papers.sum() + SEARCH.tolerated_papers
+        )
+        if before is None or not is_worse:
+            self.incumbent.journal.clear()
+            return now
+        lowered = now.thresholds.old < before.thresholds.old
+        self.needs.raises[lowered & now.remains.papers & ~before.remains.papers] += 1
+        self.incumbent.undo(0)
+        self.chains.needs = before.needs.copy()
+        return before
 
     def peel(self, alpha: Fraction) -> tuple[Thresholds, Remains]:
         """Peel the incumbent as it stands."""
