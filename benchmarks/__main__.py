@@ -25,6 +25,7 @@ _PARTS = {
     "tight": tight.tight,
     "exact": exact.exact,
     "rules": rules.rules,
+    "tight_rules": tight.under_rules,
     "relax": relax.relax,
     "changes": changes.changes,
     "lottery": lottery.lottery,

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cobra_matcher import audit, match
+from cobra_matcher import audit, make_venue, match
 from cobra_matcher.solvers.local_search import schedule
 from cobra_matcher.solvers.local_search.ejection_chains import EjectionChains
 from cobra_matcher.study.generating import generate
@@ -77,3 +77,23 @@ def test_a_start_that_cannot_be_bettered_needs_no_search(solver, monkeypatch):
     monkeypatch.setattr(schedule, "Incumbent", lambda *_: pytest.fail("an incumbent was built"))
     venue = replace(generate(30, 30), maximums=np.full(30, 30))
     assert match(venue, solver, keep={}).audit.verdict == "stable"
+
+
+def test_a_tight_venue_under_rules_goes_down_in_steps_and_repeats(monkeypatch):
+    monkeypatch.setattr(schedule, "SCHEDULE", replace(schedule.SCHEDULE, few_under_rules=0))
+    random = np.random.default_rng(0)
+    scores = random.random((40, 32)) * random.random(32)
+    venue = make_venue(
+        {f"P{p}": {f"R{r}": s for r, s in enumerate(row)} for p, row in enumerate(scores)},
+        authors={f"P{p}": [f"R{p % 32}"] for p in range(40)},
+        max_papers_default=4,
+        no_mutual=True,
+    )
+    said = []
+    found = match(venue, time_limit=600, progress=said.append)
+    targets = [float(line.split()[-1]) for line in said if "trying for" in line]
+    assert len(targets) > 5
+    assert targets == sorted(targets, reverse=True)
+    checked = audit(venue, found.assignment, time_limit=600)
+    assert (checked.verdict, checked.breaches) == ("stable", ())
+    assert match(venue, time_limit=600).assignment == found.assignment
