@@ -101,7 +101,8 @@ def _kind_of(columns: set[str], label: str) -> str | None:
 
 # The reviews may start with a line on each paper that has none to show.
 _TEXT = re.compile(
-    r"==\+== .*Review Form|Submission #\d+:|Some reviews are missing|#\d+ has no|.* Paper #\d+ Reviews and Comments"
+    r"==\+== .*Review Form|Submission #\d+:"
+    r"|Some reviews are missing|#\d+ has no|.* Paper #\d+ Reviews and Comments"
 )
 _TEXT_PAPER = re.compile(r"^(?:Submission|\* Paper) #(\d+)\b", re.MULTILINE)
 _TEXT_ABSTRACT = re.compile(r"^Abstract\n-+\n(.*?)(?:\n\n[^\n]+\n-+\n|\Z)", re.M | re.S)
