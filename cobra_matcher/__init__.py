@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from cobra_matcher.tasks.match import match
     from cobra_matcher.venues import make_venue, read_assignment, read_venue
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Audit",
