@@ -21,7 +21,7 @@ def whole_venues(args: Namespace) -> None:
 
 
 def protocol(args: Namespace) -> None:
-    """The paper's protocol, with the settings of docs/experiment.md."""
+    """The paper's protocol, with the settings of docs/method/experiment.md."""
     header("Venue", "Solver", "Blocked", "Undecided", "Mean total", "ESW")
     for name, inference in (("midl2018", "scores"), ("iclr2018", None)):
         if has_venue(args.data / name):

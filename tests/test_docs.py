@@ -23,7 +23,7 @@ from cobra_matcher.cli.parser import parse
 
 ROOT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
@@ -105,7 +105,7 @@ def test_every_command_and_flag_is_in_the_reference(capsys):
         main([*words, "--help"])
         return set(re.findall(pattern, capsys.readouterr().out, re.MULTILINE))
 
-    reference = prose(ROOT / "docs" / "commands.md")
+    reference = prose(ROOT / "docs/reference/commands.md")
     names = listed(r"^    (\w+)")
     assert {"match", "explain", "import"} <= names <= set(re.findall(r"`(\w+)`", reference))
     flags = set().union(*(listed(r"^  (--\w+)", name) for name in names))

@@ -60,7 +60,7 @@ def test_each_table_of_the_schema_has_its_columns():
 
 
 def test_the_manual_names_every_flag():
-    manual = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/commands.md").read_text(encoding="utf-8")
     assert [name for name in options_by("flag") if f"`--{name}" not in manual] == []
 
 

@@ -68,6 +68,6 @@ def test_new_results_keep_the_stored_shape():
 
 
 def test_the_manual_names_every_key():
-    manual = (STORED.parents[1] / "docs" / "results.md").read_text(encoding="utf-8")
+    manual = (STORED.parents[1] / "docs/reference/results.md").read_text(encoding="utf-8")
     summary = match(read_venue(VENUE)).to_dict()
     assert [key for key in (*summary, *summary["settings"]) if f"`{key}`" not in manual] == []
