@@ -45,6 +45,7 @@ def _audit(args: argparse.Namespace) -> None:
     from cobra_matcher.tasks.audit import audit_with_venue
     from cobra_matcher.tasks.proof import proof_of
     from cobra_matcher.venues import resolve_assignment
+    from cobra_matcher.venues.even_loads import advised_minimum
 
     given = GivenVenue(args)
     path = given.assignment_file()
@@ -67,7 +68,7 @@ def _audit(args: argparse.Namespace) -> None:
         progress("Writing")
         proof = proof_of(held_to, assignment, found) if args.proof else None
         claim = proof.claim if proof else None
-        subject = Subject(venue, assignment, found)
+        subject = Subject(venue, assignment, found, minimum=advised_minimum(venue, found.loads))
         invocation = typed_invocation(args, path, inputs)
         title = f"Audit of {path.name} for {given.name}"
         report = assignment_report(

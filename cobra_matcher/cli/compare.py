@@ -47,6 +47,7 @@ def _compare(args: argparse.Namespace) -> None:
     from cobra_matcher.tables import to_json
     from cobra_matcher.tasks.compare import compare, comparison_dict, distinct_solvers
     from cobra_matcher.venues import matching_files, resolve_assignment
+    from cobra_matcher.venues.even_loads import advised_minimum
 
     solvers = distinct_solvers(args.solvers)
     named = None if args.solvers is None else solvers
@@ -67,10 +68,17 @@ def _compare(args: argparse.Namespace) -> None:
         progress("Writing")
         invocation = typed_invocation(args, Path("FILE"), inputs)
         title = f"Comparison for {given.name}"
+        minimum = advised_minimum(venue, *(entry.audit.loads for entry in entries if entry.audit))
         files = {
             "compare.json": to_json(comparison_dict(entries)),
             results.report: compare_report(
-                venue, entries, assignments, invocation, title=title, anonymize=args.anonymize
+                venue,
+                entries,
+                assignments,
+                invocation,
+                title=title,
+                anonymize=args.anonymize,
+                minimum=minimum,
             ),
         }
         for entry in entries:

@@ -59,7 +59,7 @@ def _paragraph(text: str, stream: TextIO) -> None:
         width = min(shutil.get_terminal_size().columns, 100)
         wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
         for i, line in enumerate(lines):
-            if line.startswith("    cobra-matcher "):
+            if line.startswith(("    cobra-matcher ", "    python ")):
                 continue  # a command stays on one line, so that it can be copied
             wrapper.subsequent_indent = " " * (len(line) - len(line.lstrip(" -")))
             lines[i] = wrapper.fill(line)

@@ -82,6 +82,7 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.tables.guard import digests
     from cobra_matcher.tasks.match import match
     from cobra_matcher.tasks.proof import proof_of
+    from cobra_matcher.venues.even_loads import advised_minimum
     from cobra_matcher.venues.results import CHANGES, HISTORY, MATCH_FILES, SHORTFALL, list_files
 
     if args.max_changes and not (args.keep or args.after):
@@ -134,7 +135,8 @@ def _match(args: argparse.Namespace) -> None:
             invocation = replace(invocation, destination=pulled.words, deployed=pulled.deployed)
         proof = proof_of(venue, matching.assignment, matching.audit) if args.proof else None
         claim = proof.claim if proof else None
-        subject = Subject(venue, matching.assignment, matching.audit, matching)
+        minimum = 0 if audit.relaxed else advised_minimum(venue, audit.loads)
+        subject = Subject(venue, matching.assignment, audit, matching, minimum)
         title = f"Reviewer assignment for {given.name}"
         report = assignment_report(
             subject, invocation, title=title, anonymize=args.anonymize, claim=claim

@@ -41,13 +41,18 @@ def print_answers(subject: Subject, answers: Answers) -> None:
         "Size of the largest group": small and wording.largest_group(audit),
         "Mean paper score": score_text(audit.mean_paper_score),
         "Worst paper score": score_text(audit.min_paper_score),
-        "Share of the best total": wording.share_of_best(audit),
+        f"Share of the {wording.best_total(audit)}": wording.share_of_best(audit),
         "Loads": " to ".join(map(str, sorted({min(loads), max(loads)}))),
         "Pairs who review each other": wording.mutual_pairs(audit),
     }
+    width = max(map(len, figures)) + 3
     for label, value in figures.items():
         if value:
-            say(f"  {label + ':':<33}{value}")
+            say(f"  {label + ':':<{width}}{value}")
+    for sentence in filter(
+        None, [wording.about_best_total(subject), wording.minimum_advice(subject)]
+    ):
+        say(f"  {sentence}")
     if audit.rules and subject.matching is None:  # a match has said so in its notes
         say(f"  {wording.cost_of_rules(audit)}")
 
@@ -81,6 +86,8 @@ def print_comparison(venue: Venue, entries: Sequence[Entry]) -> None:
         say()
         print_to_check(to_check, "compare.json")
     say(f"\n{wording.BLOCKED_OR_STABLE}")
+    if audits:
+        say(wording.about_best_total(Subject(venue, {}, audits[0][1])))
     for note in wording.comparison_notes(entries):
         say(note)
 

@@ -84,6 +84,7 @@ class Venue:
     names: Mapping[str, str] = field(default_factory=dict)
     emails: Mapping[str, str] = field(default_factory=dict)  # also of those who were dropped
     abstracts: Mapping[str, str] = field(default_factory=dict)
+    paper_tracks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     paper_topics: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     reviewer_topics: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # or free text
     caveats: tuple[str, ...] = ()  # what a verdict on this venue does not cover; they name no id

@@ -315,7 +315,15 @@ def _venue_tables(
     }
     writer, papers = FolderWriter(headed=COLUMNS), conference.papers
     ids = sorted(papers.titles, key=in_order)
-    writer.listing("papers", ids, papers.titles, abstracts=papers.abstracts, topics=papers.topics)
+    tracks = {paper: papers.tracks.get(paper, "") for paper in ids}
+    writer.listing(
+        "papers",
+        ids,
+        papers.titles,
+        abstracts=papers.abstracts,
+        topics=papers.topics,
+        tracks=tracks if len({*tracks.values()}) > 1 else None,
+    )
     names = {reviewer: member.person.name for reviewer, member in pool.items()}
     topics = {reviewer: member.topics for reviewer, member in pool.items()}
     writer.listing("reviewers", sorted(pool, key=in_order), names, topics=topics)

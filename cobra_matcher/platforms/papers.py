@@ -34,6 +34,7 @@ class Papers:
         self.left_out: dict[str, str] = {}  # with the reason
         self.abstracts: dict[str, str] = {}
         self.topics: dict[str, list[str]] = {}
+        self.tracks: dict[str, str] = {}
         self.closed: set[str] = set()  # rejected: they are audited, and get nobody new
         self._track = track
         self._ids: set[str] = set()
@@ -50,6 +51,7 @@ class Papers:
         if paper is None or (other_title and text.isdecimal() and text not in self._ids):
             paper = self._list(record, text, title)
             self._tracks[track] += 1
+            self.tracks[paper] = track
         if status and _GONE.search(squeezed(status)):
             self.leave_out(paper, status.lower())
         elif self._track is not None and track and squeezed(track) != squeezed(self._track):

@@ -1,7 +1,7 @@
 """Replace every id in results, and drop the titles, names and free text that could tell one."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from cobra_matcher.model.messages import Message
@@ -18,16 +18,16 @@ from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.excerpts import Subject
 
-WITHHELD = "Withheld, since it may name papers, people or files."
+WITHHELD = "Hidden, because it may name papers, people or files."
 # All that is told of a thing to check, by its code. Its own text quotes the input.
 _TO_CHECK = {
     "unread": "Some input was not read.",
-    "lookalike": "Two people, or two values of an attribute, may be one.",
-    "set_aside": "A flag set aside conflicts or a forced pair.",
-    "poor_fit": "Some papers have reviewers who suit them poorly.",
+    "lookalike": "Two names, or two values of an attribute, may mean the same.",
+    "set_aside": "Because of a flag, some conflicts or a forced pair were ignored.",
+    "poor_fit": "Some papers have reviewers who fit them badly.",
     "returned": "Someone who was dropped gets papers again.",
     "platform": "The platform may refuse the upload, or knows more than the venue does.",
-    "relaxed": "Demands or rules had to give way.",
+    "relaxed": "Some reviews are missing, or some rules are not met.",
 }
 
 
@@ -62,6 +62,11 @@ class _Aliases:
             reviewers=tuple(self._people[who] for who in venue.reviewers),
             titles={},
             names={},
+            emails={},
+            dropped_titles={},
+            dropped_names={},
+            paper_tracks=self._communities("Track", venue.paper_tracks, key),
+            paper_topics=self._communities("Topic", venue.paper_topics, key),
         )
 
     def subject(self, subject: Subject) -> Subject:
@@ -72,7 +77,13 @@ class _Aliases:
         }
         audit = self._audit(subject.audit)
         matching = subject.matching and self._matching(subject.matching, audit)
-        return Subject(self._venue, assignment, audit, matching)
+        return Subject(self._venue, assignment, audit, matching, subject.minimum)
+
+    def _communities(
+        self, noun: str, labels: Mapping[str, Sequence[str]], key: bytes
+    ) -> dict[str, tuple[str, ...]]:
+        aliases = _shuffled(noun, {label for own in labels.values() for label in own}, key)
+        return {self._papers[p]: tuple(map(aliases.__getitem__, own)) for p, own in labels.items()}
 
     def _matching(self, matching: Matching, audit: Audit) -> Matching:
         # A withdrawn paper or a drop-out has no alias, and a reason may quote an attribute.
@@ -135,8 +146,8 @@ class _Aliases:
     def _thing_to_check(self, entry: Message) -> Message:
         """Its number keeps it apart from others of its code, and is the same in every row."""
         number = self._numbers.setdefault(entry, len(self._numbers) + 1)
-        gist = _TO_CHECK.get(entry.code, "The input may be misread.")
-        return Message(entry.code, f"({number}) {gist} The details are withheld.")
+        gist = _TO_CHECK.get(entry.code, "The input may have been read wrongly.")
+        return Message(entry.code, f"({number}) {gist} The details are hidden.")
 
     def _breach(self, breach: Breach) -> Breach:
         return replace(

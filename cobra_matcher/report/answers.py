@@ -16,11 +16,13 @@ from cobra_matcher.model.results import Audit, Diagnosis, Matching
 from cobra_matcher.report import wording
 from cobra_matcher.report.charts import round_step
 from cobra_matcher.report.commands import Invocation
-from cobra_matcher.report.excerpts import Subject, worst_served
+from cobra_matcher.report.excerpts import Subject, stablest_first, worst_served
 from cobra_matcher.report.figures import score_text
 
 QUESTIONS = ("Can I use this assignment?", "How large is any problem?", "What do I do next?")
-KEEP_THE_DRAW = "Keep this draw: replacing it because of how it came out would break the limits."
+KEEP_THE_DRAW = (
+    "Keep this draw. If you draw again because you dislike the result, the limits no longer hold."
+)
 
 Tone = Literal["good", "slight", "open", "moderate", "bad"]
 
@@ -83,34 +85,34 @@ def _usable(audit: Audit) -> tuple[str, str]:
     if audit.breaches:
         return "Not as it is.", "It is not a valid assignment for this venue."
     kept = "conflict, load limit and rule" if audit.rules else "conflict and load limit"
-    valid = f"It keeps every known {kept}, and each paper has its reviewers."
+    valid = f"It respects every known {kept}, and each paper has its reviewers."
     if audit.relaxed:
-        valid = "It keeps every known conflict and maximum load, but not all that the venue asks."
+        valid = "It respects every known conflict and maximum load, but not all other requirements."
     if audit.authorship == "none":
         return "It is valid, but no authors are known.", (
-            f"{valid} Only a conflict keeps a reviewer from her own paper."
+            f"{valid} But a reviewer can get her own paper, unless it is listed as a conflict."
         )
     found, possible = wording.gain_sizes(audit)
     if possible in ("none", "slight") and audit.to_check:
         return f"Only after you check {count(len(audit.to_check), 'thing')}.", valid
     if possible in ("none", "slight"):
         caveats = len(wording.caveats(audit))
-        return f"Yes, but read the caveat{'s' * (caveats > 1)}." if caveats else "Yes.", valid
+        return f"Yes, but read the note{'s' * (caveats > 1)} below." if caveats else "Yes.", valid
     if found in ("none", "slight"):
-        return "It is valid, but it may serve some authors poorly.", valid
+        return "It is valid, but some authors may gain by leaving.", valid
     return "It is valid, but some authors would gain by leaving.", valid
 
 
 def _size(audit: Audit) -> str:
     found, possible = wording.gain_sizes(audit)
     if audit.breaches:
-        return f"It has {count(len(audit.breaches), 'fault')} to mend."
+        return f"It has {count(len(audit.breaches), 'problem')} to fix."
     if audit.authorship == "none":
         return "Not known."
     if possible == "none":
         return "No group has a reason to leave."
     if found == "none":
-        return "Not known: none was found." if possible == "large" else f"At most {possible}."
+        return "Not known. None was found." if possible == "large" else f"At most {possible}."
     return wording.gain_label(audit)
 
 
@@ -124,9 +126,9 @@ def _for_scale(audit: Audit, scores: Sequence[float]) -> str:
     if not step:
         return ""
     gain = "the gain found" if audit.verdict == "blocked" else "that"
-    spread = f"; half of the papers lie between {score_text(low)} and {score_text(high)}"
+    spread = f". Half of the papers score between {score_text(low)} and {score_text(high)}"
     return (
-        f"For scale, {gain} would add {score_text(step)} to the middle paper’s score of "
+        f"To compare: {gain} would add {score_text(step)} to the median paper’s score of "
         f"{score_text(middle)}{spread if low < high else ''}."
     )
 
@@ -135,7 +137,9 @@ def next_steps(subject: Subject, invocation: Invocation) -> list[Step]:
     """The advice for one assignment, the most pressing first."""
     steps = _on_the_verdict(subject, invocation)
     if subject.audit.to_check:
-        steps.insert(0, Step("Settle each thing to check, and run again if that changes anything."))
+        steps.insert(
+            0, Step("Go through the things to check. If you change anything, run this again.")
+        )
     if subject.matching is not None and invocation.lists:
         steps.append(_hand_out(subject.matching, *invocation.lists))
     if subject.matching is not None and invocation.destination:
@@ -158,7 +162,7 @@ def _on_the_verdict(subject: Subject, invocation: Invocation) -> list[Step]:
         and len(subject.venue.pinned)
         and not subject.venue.open_demands.any()
     ):
-        return [Step("Every pair must stay, so no match could lessen the reason to leave.")]
+        return [Step("Every pair must stay, so no match could reduce the reason to leave.")]
     if subject.matching is None:
         return [_after_audit(subject, invocation)]
     if subject.venue.limits:
@@ -174,12 +178,12 @@ def after_comparison(rows: Sequence[tuple[str, Subject]], invocation: Invocation
 
     def merit(row: tuple[str, Subject]) -> tuple[float, float, bool]:
         name, audit = row[0], row[1].audit
-        return audit.alpha_upper or math.inf, -audit.total_score, name != DEFAULT_SOLVER
+        return *stablest_first(audit), name != DEFAULT_SOLVER
 
     name, best = min(valid, key=merit)
     why = "the highest total score"
     if best.audit.alpha_upper is not None:
-        why = "the least reason to leave, as far as is proven, and then the best total"
+        why = "the lowest proven α (if several have it, the higher total wins)"
     text = f"Of the valid assignments here, {name} has {why}."
     if best.venue.limits:
         repeat = " For its alternates and any upload, give match the seed in compare.json."
@@ -189,7 +193,7 @@ def after_comparison(rows: Sequence[tuple[str, Subject]], invocation: Invocation
         return Step(f"{text} For its alternates, its own report and any upload:", command)
     if best.audit.verdict == "stable":
         return Step(text)
-    return Step(f"{text} To see whether a fresh match does better:", invocation.match())
+    return Step(f"{text} To see whether a new match does better:", invocation.match())
 
 
 def _use(subject: Subject, invocation: Invocation) -> Step:
@@ -231,22 +235,28 @@ def _push(matching: Matching, invocation: Invocation) -> Step:
 
 
 def _mend(subject: Subject, invocation: Invocation) -> Step:
-    text = "Mend the faults, and keep every pair that can stay:"
+    text = "Fix the problems, and keep every pair that can stay:"
     if subject.audit.verdict != "blocked":
         return Step(text, invocation.match(keep=invocation.assignment))
     budget = _change_budget(subject)
-    text = f"Mend the faults, and change up to {budget:,} more pairs to lessen the reason to leave:"
+    text = (
+        f"Fix the problems, and change up to {budget:,} more pairs to reduce the reason to leave:"
+    )
     return Step(text, invocation.match(keep=invocation.assignment, max_changes=str(budget)))
 
 
 def _after_audit(subject: Subject, invocation: Invocation) -> Step:
     if subject.audit.verdict == "undecided":
         longer = invocation.audit("--time_limit", _longer_limit(subject))
-        return Step(_optional(subject, "search for longer, which may settle it:"), longer)
+        return Step(_optional(subject, "search for longer, which may give an answer:"), longer)
     budget = _change_budget(subject)
-    text = _optional(subject, f"try for a stable one that changes at most {budget:,} of its pairs:")
+    text = _optional(
+        subject, f"look for a stable assignment that changes at most {budget:,} of these pairs:"
+    )
     if subject.venue.limits:
-        text = f"If a lottery drew it, keep it, or the limits no longer hold. Otherwise: {text}"
+        text = (
+            f"If it came from a lottery, keep it: a change would break the limits. If not: {text}"
+        )
     return Step(text, invocation.match(keep=invocation.assignment, max_changes=str(budget)))
 
 
@@ -256,7 +266,7 @@ def _after_draw(subject: Subject, invocation: Invocation) -> list[Step]:
     if audit.stopped == "done" or wording.gain_sizes(audit)[1] == "slight":
         return [Step(KEEP_THE_DRAW), _use(subject, invocation)]
     longer = invocation.audit("--time_limit", _longer_limit(subject))
-    return [Step(f"{KEEP_THE_DRAW} A longer audit may narrow the bounds:", longer)]
+    return [Step(f"{KEEP_THE_DRAW} A longer audit may give a more exact α:", longer)]
 
 
 def _after_match(subject: Subject, invocation: Invocation) -> Step:
@@ -277,10 +287,12 @@ def _after_match(subject: Subject, invocation: Invocation) -> Step:
         and not {"keep", "max_loss"} & {*found.terms}
     ):
         use = _use(subject, invocation)
-        return Step(f"No other match on these terms would be more stable. {use.text}", use.command)
+        return Step(
+            f"No other match with these settings would be more stable. {use.text}", use.command
+        )
     if matching.changes is not None and (found is None or "keep" in found.terms):
         budget = max(_change_budget(subject), 2 * invocation.max_changes)
-        text = f"let up to {count(budget, 'more pair')} change, to lessen the reason to leave:"
+        text = f"let up to {count(budget, 'more pair')} change, to reduce the reason to leave:"
         return Step(_optional(subject, text), invocation.match(max_changes=str(budget)))
     if "--max_loss" in invocation.matching:
         text = "see what stability costs without --max_loss:"
@@ -289,21 +301,21 @@ def _after_match(subject: Subject, invocation: Invocation) -> Step:
         longer = invocation.match(time_limit=_longer_limit(subject))
         return Step(_optional(subject, "search for longer, which may do better:"), longer)
     use = _use(subject, invocation)
-    text = "The search found nothing more stable, though higher maximum loads often help."
+    text = "The search found nothing more stable. Higher maximum loads often help."
     return Step(f"{text} {use.text}", use.command)
 
 
 def _to_stability(subject: Subject, invocation: Invocation, found: Diagnosis) -> Step:
     """The match with the settings under which a stable assignment was found."""
     change = {
-        "": "loosen the limits",
+        "": "raise the limits",
         "by_default": "allow each reviewer one more paper",
         "in_files": "add one to each maximum load above 0 in your files",
     }[found.more_papers]
     if "max_papers_default" in found.stable_with:
         invocation = invocation.without("--max_papers_default")
     command = invocation.match(**{name: str(value) for name, value in found.stable_with.items()})
-    text = f"{change}, which is proven to make room for a stable assignment, and run:"
+    text = f"{change}. It is proven that a stable assignment then exists. Run:"
     return Step(_optional(subject, text), command)
 
 

@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from cobra_matcher.model.errors import count
 from cobra_matcher.model.results import Audit, Verdict
@@ -73,7 +74,7 @@ def _label(value: float, places: int) -> str:
 
 
 @dataclass(frozen=True)
-class Bar:
+class Bin:
     """One bin, in percent of the chart, and the same in words."""
 
     left: float
@@ -86,7 +87,7 @@ class Bar:
 class Histogram:
     """The bins that are not empty, and both axes."""
 
-    bars: list[Bar]
+    bars: list[Bin]
     x: list[Tick]
     y: list[Tick]
 
@@ -138,10 +139,10 @@ def _histograms(
     y = Axis(0, max(max(tally.values()) for tally in tallies) * 1.05)
     slot = x.at(x.low + width)
 
-    def bar(start: int, number: int) -> Bar:
+    def bar(start: int, number: int) -> Bin:
         # One overloaded reviewer among thousands must still show.
         height = max(y.at(number), 1.5)
-        return Bar(
+        return Bin(
             x.at(start + width * 0.07), round(slot * 0.86, 2), height, describe(start, number)
         )
 
@@ -156,7 +157,7 @@ class Mark:
     """One assignment: α lies from `left` to `right`, or past it where `open`."""
 
     name: str
-    verdict: Verdict
+    verdict: Verdict | Literal["invalid"]
     left: float
     right: float
     open: bool
@@ -198,7 +199,7 @@ def tradeoff(entries: Sequence[tuple[str, Audit]]) -> Tradeoff | None:
         marks = [
             Mark(
                 name,
-                audit.verdict,
+                "invalid" if audit.breaches else audit.verdict,
                 left=100 if audit.alpha_unbounded else x.at(audit.alpha_lower or 1),
                 right=100 if audit.alpha_upper is None else x.at(audit.alpha_upper),
                 open=audit.alpha_upper is None and not audit.alpha_unbounded,

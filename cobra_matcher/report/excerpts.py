@@ -20,10 +20,13 @@ from cobra_matcher.model.panels import best_panels
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.results import Audit, Breach, BreachKind, Change, Coalition, Gain, Matching
 from cobra_matcher.model.scores import SCALE, SparseScores
-from cobra_matcher.model.venue import Venue
+from cobra_matcher.model.venue import Venue, in_order
 
 Assignment: TypeAlias = Mapping[str, Collection[str]]
 Item = TypeVar("Item")
+
+_SMALL_VENUE = 100  # papers
+_FEW_PAPERS = 20  # for more, ranking the whole venue is quicker than cutting them out
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Subject:
     assignment: Assignment
     audit: Audit
     matching: Matching | None = None
+    minimum: int = 0  # a minimum load that would give idle reviewers work, and is known to fit
 
     @cached_property
     def paper_at(self) -> dict[str, int]:
@@ -69,6 +73,24 @@ class Subject:
         return sorted(paper for paper in written if reviewer in self.assignment.get(paper, ()))
 
 
+def whole_assignment(subject: Subject) -> list[str]:
+    """All papers in natural order, if they are few enough to show."""
+    papers = subject.venue.papers
+    is_small = len(papers) <= _SMALL_VENUE and sum(subject.audit.loads.values()) <= 5 * _SMALL_VENUE
+    return sorted(papers, key=in_order) if is_small else []
+
+
+def stablest_first(audit: Audit) -> tuple[float, float]:
+    """A key that sorts by the proven reason to leave, and then by the total."""
+    return audit.alpha_upper or math.inf, -audit.total_score
+
+
+def largest_found(audit: Audit) -> Coalition | None:
+    """The group with the most members that is known to gain."""
+    groups = filter(None, (audit.largest_coalition, audit.coalition))
+    return max(groups, key=lambda group: len(group.members), default=None)
+
+
 def worst_served(subject: Subject, most: int) -> list[str]:
     """The papers with the lowest scores, lowest first."""
     scores = subject.paper_scores
@@ -78,14 +100,15 @@ def worst_served(subject: Subject, most: int) -> list[str]:
 def idle_reviewers(subject: Subject) -> list[str]:
     """Those who could take a paper and have none."""
     maximums = _maximums(subject.venue)
-    return [who for who, load in subject.audit.loads.items() if load == 0 < maximums[who]]
+    idle = (who for who, load in subject.audit.loads.items() if load == 0 < maximums[who])
+    return sorted(idle, key=in_order)
 
 
 def full_reviewers(subject: Subject) -> list[str]:
     """Those at or above their maximum, the busiest first."""
     loads, maximums = subject.audit.loads, _maximums(subject.venue)
     full = (who for who, load in loads.items() if load >= max(maximums[who], 1))
-    return sorted(full, key=lambda who: -loads[who])
+    return sorted(full, key=lambda who: (-loads[who], in_order(who)))
 
 
 def _maximums(venue: Venue) -> dict[str, int]:
@@ -96,10 +119,11 @@ def best_possible(subject: Subject, papers: Sequence[str]) -> dict[str, float | 
     """The most that each paper could score with first pick. None where it has no full panel."""
     if not papers:
         return {}
-    alone = _alone(subject.venue, ints([subject.paper_at[paper] for paper in papers]))
-    rankings = Rankings(alone, 0)
-    best, complete = best_panels(rankings, rankings.papers, subject.venue.open_maximums > 0)
-    totals = (best.scores.sum(axis=1) + alone.forced_scores) / SCALE
+    venue, at = subject.venue, ints([subject.paper_at[paper] for paper in papers])
+    if len(papers) <= _FEW_PAPERS:
+        venue, at = _alone(venue, at), ints(np.arange(len(papers)))
+    best, complete = best_panels(Rankings(venue, 0), at, subject.venue.open_maximums > 0)
+    totals = (best.scores.sum(axis=1) + venue.forced_scores[at]) / SCALE
     rows = zip(papers, totals.tolist(), complete.tolist(), strict=True)
     return {paper: total if has_panel else None for paper, total, has_panel in rows}
 
@@ -159,8 +183,8 @@ def some_changes(changes: Sequence[Change], most: int) -> list[Change]:
     """Both sides of each paper's change, for the papers that lose a reviewer first."""
     losing = {change.paper for change in changes if change.change == "removed"}
 
-    def order(change: Change) -> tuple[bool, str, bool]:
-        return change.paper not in losing, change.paper, change.change == "added"
+    def order(change: Change) -> tuple[bool, object, bool]:
+        return change.paper not in losing, in_order(change.paper), change.change == "added"
 
     return heapq.nsmallest(most, changes, key=order)
 

@@ -25,6 +25,23 @@ def share_text(share: float | None) -> str:
     return f"{rounded(exact(share) * 100, 2)}%".replace("-", "−")
 
 
+def percent_text(part: float) -> str:
+    """A part of a whole, roughly. It reads 0% or 100% only when it is."""
+    return "under 1%" if 0 < part < 0.01 else f"{rounded(exact(part) * 100, 0)}%"
+
+
+def change_text(old: float, new: float) -> str:
+    """A change in percent of the old value, or in points where that is 0."""
+    if abs(new - old) < 1e-9:
+        return "same"
+    sign = "+" if new > old else "−"
+    if not old:
+        return f"{sign}{score_text(abs(new))}"
+    percent = 100 * abs((new - old) / old)
+    places = next((places for places in (1, 2, 3) if round(percent, places)), 4)
+    return f"{sign}{percent:,.{places}f}%"
+
+
 def least_gain(factor: float) -> str | None:
     """A factor as a percentage, rounded down. None where too slight to show."""
     return rounded_down_above((exact(factor) - 1) * 100, 0, range(1, 5))

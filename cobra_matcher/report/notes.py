@@ -4,17 +4,16 @@ Each is a `Message`, so a front end knows it by its code. Only a warning or a th
 check may name a paper or person.
 """
 
-import math
 from collections.abc import Mapping, Sequence
 
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.results import Audit, Diagnosis
-from cobra_matcher.report.wording import rule_cost
+from cobra_matcher.report.wording import best_total, cost_of_rules, rule_cost
 
 NO_AUTHORSHIP = Message(
     "no_authorship",
-    "The venue has no authorship, so nothing can be said of who would leave.",
+    "No authors are known, so it is not possible to say who would leave.",
     Message(
         "give_authors",
         " Give the authors (",
@@ -27,11 +26,11 @@ NO_AUTHORSHIP = Message(
 NO_BEST_TOTAL = Message(
     "no_best_total",
     "The search for the best total under the rules gave up, so the total is not compared with it. "
-    "That is no proof that the rules cannot be kept.",
+    "It may still be possible to meet the rules.",
 )
 REMOVALS_UNPROVEN = Message(
     "removals_unproven",
-    "Under the rules, the search could not prove that no fewer removals would do.",
+    "It may be possible to meet the rules and remove fewer of the earlier pairs.",
 )
 COMPARISON_INTERRUPTED = Message(
     "comparison_interrupted", "The comparison was interrupted before this row had a result."
@@ -48,11 +47,11 @@ _PIN_TO_ACCEPT = Message(
 _ASSUMPTIONS = {
     "coauthors": "Several reviewing authors: {papers}.",
     "no_author": "No reviewing author: {papers}.",
-    "unequal_demands": "Papers differ in their demand.",
+    "unequal_demands": "Papers need different numbers of reviews.",
     "unequal_maximums": "Reviewers differ in their maximum load.",
-    "prolific_authors": "Authors with more papers than a maximum load can repay: {number:,}.",
+    "prolific_authors": "Authors whose papers need more reviews than they can give: {number:,}.",
     "few_reviewers": "There are no more reviewers than one paper needs.",
-    "unusable_pairs": "Conflicts or disallowed zero scores: {pairs}.",
+    "unusable_pairs": "Not allowed, because of a conflict or a score of 0: {pairs}.",
     "minimum_loads": "Reviewers have minimum loads.",
     "forced_pairs": "Forced: {pairs}.",
     "rules": "The venue has rules of its own.",
@@ -61,13 +60,13 @@ _ASSUMPTIONS = {
 _WITHIN_TERMS = {
     "keep": "within the changes allowed (max_changes)",
     "max_loss": "within the loss allowed (max_loss)",
-    "lottery": "among the pairs that the lottery opened",
-    "pins": "around the pins",
-    "relax": "with the demands and rules as they gave way",
+    "lottery": "among the pairs that the lottery allowed",
+    "pins": "with the pinned pairs",
+    "relax": "in the relaxed venue",
 }
 DRAWN_AGAIN = Message(
     "drawn_again",
-    "No valid assignment was found among the pairs that the first draw opened, so the added pairs "
+    "No valid assignment was found among the pairs that the first draw allowed, so the added pairs "
     "come from a new one. It kept the limits, but gave each pair a second chance.",
 )
 _WHY_FIXED = {
@@ -76,7 +75,7 @@ _WHY_FIXED = {
     "conflict": "some have a conflict",
     "zero_score": "some have a score of 0",
     "rule": "some break a rule",
-    "relaxed": "demands or rules had to give way around them",
+    "relaxed": "demands or rules had to be relaxed for them",
 }
 _WHY_UNJUDGED = {
     "deployed": "These papers already have deployed pairs.",
@@ -105,7 +104,7 @@ def forced_caveat(forced: int, pairs: int) -> Message:
     return Message(
         "most_forced",
         f"Of the assignment's {pairs:,} pairs, {forced:,} are forced. The verdict covers only the "
-        "others, as no coalition may replace a forced pair.",
+        "others, as a group that leaves cannot replace a forced pair.",
         forced=forced,
     )
 
@@ -114,7 +113,7 @@ def freed_pins_caveat(pins: int) -> Message:
     """That the verdict takes pins as chosen pairs, which a match still cannot change."""
     text = (
         f"The verdict covers {count(pins, 'pinned pair')} too, as if a group could replace them. "
-        "No match moves them, so a reason to leave may remain whatever else changes."
+        "But a match never moves them, so a reason to leave may remain."
     )
     return Message("covers_pins", text, pins=pins)
 
@@ -129,7 +128,7 @@ def unwilling_entry(pairs: Sequence[str]) -> Message:
         " if too few are left.",
         _PIN_TO_ACCEPT,
         Message(
-            "bar", " To bar them all, match with ", Setting("bid_scores"), " negative=conflict"
+            "bar", " To forbid them all, match with ", Setting("bid_scores"), " negative=conflict"
         ),
         pairs=pairs,
     )
@@ -142,7 +141,7 @@ def unsuited_entry(papers: Sequence[str]) -> Message:
         f"The whole panel of {count(len(papers), 'paper')} scores 0 or less: {some(papers)}. Ask "
         "for more bids or scores on such a paper, or raise ",
         Setting("max_papers_default"),
-        " if those who suit it are full.",
+        " if the reviewers who fit it are full.",
         _PIN_TO_ACCEPT,
         papers=papers,
     )
@@ -152,11 +151,11 @@ def unstable_note(alpha: str | None, stopped: str, found: Diagnosis, *, least: b
     """The bound on α that a solver reached, why it ends there, and what would change that."""
     terms = found.terms
     within = " and".join(f" {_WITHIN_TERMS[term]}" for term in terms)
-    reached = "The search found no bound on the reason to leave, α"
+    reached = "The search found no upper limit for the reason to leave, α"
     if alpha:
         reached = f"The search lowered the reason to leave, α, to at most {alpha}"
     if least and found.impossible:
-        why = "That is the least possible, to 0.1%" if alpha else "No assignment has one"
+        why = "That is the lowest possible, within 0.1%" if alpha else "No assignment has one"
     elif stopped == "interrupted":
         why = "It was interrupted"
     elif stopped == "time_limit":
@@ -190,14 +189,14 @@ def further_changes_note(changes: int, *, fewest: bool) -> Message:
     """How many changes made the assignment stable, and whether that is proven the fewest."""
     return Message(
         "further_changes",
-        f"Stability took {count(changes, 'change')} beyond what validity needed. ",
+        f"Stability took {count(changes, 'change')} more than a valid assignment needed. ",
         "It is proven that this is the fewest." if fewest else "It may be possible with fewer.",
         changes=changes,
         fewest=fewest,
     )
 
 
-def price_warning(percent: float, suggested: int, *, lottery: bool) -> Message:
+def price_warning(percent: float, suggested: int, audit: Audit, *, lottery: bool) -> Message:
     """What stability cost, and a limit that would have made it cheaper."""
     advice = Message(
         "limit_the_loss",
@@ -206,7 +205,7 @@ def price_warning(percent: float, suggested: int, *, lottery: bool) -> Message:
         f" {suggested}.",
         " Give the same seed, so that it is the same draw." if lottery else "",
     )
-    cost = f"The search for stability cost {percent:.2f}% of the best total."
+    cost = f"The search for stability cost {percent:.2f}% of the {best_total(audit)}."
     return Message("price_of_stability", cost, advice, percent=percent)
 
 
@@ -215,11 +214,7 @@ def rule_notes(audit: Audit) -> list[Message]:
     percent = rule_cost(audit)
     if percent is None:
         return []
-    cost = f"{percent:.2f}%"
-    if not audit.best_total_exact:
-        cost = f"at least {math.floor(100 * percent) / 100:.2f}%"
-    text = f"The rules cost {cost} of the best total without them."
-    return [Message("cost_of_rules", text, percent=percent)]
+    return [Message("cost_of_rules", cost_of_rules(audit), percent=percent)]
 
 
 def returned_entry(ids: Sequence[str], result: str, history: str) -> Message:
@@ -234,10 +229,12 @@ def returned_entry(ids: Sequence[str], result: str, history: str) -> Message:
 
 def moved_on_entry(path: str, kept: str, more: Sequence[str], fewer: Sequence[str]) -> Message:
     """That a new import or pull shows another assignment than the one that was gone on from."""
-    sides = [f"{verb} {some(pairs)}" for verb, pairs in (("adds", more), ("lacks", fewer)) if pairs]
+    sides = [
+        f"{verb} {some(pairs)}" for verb, pairs in (("adds", more), ("leaves out", fewer)) if pairs
+    ]
     text = (
         f"{path} has changed since the earlier result, and differs from it: it "
-        f"{', and '.join(sides)}. To go on from what the platform has, add --keep {path}. "
+        f"{', and '.join(sides)}. To continue from what the platform has, add --keep {path}. "
         f"Otherwise add --keep {kept}."
     )
     return Message("platform", text, more=more, fewer=fewer)
@@ -251,7 +248,9 @@ def repeats_note(rows: int) -> Message:
 
 def unused_changes_note(solver: str) -> Message:
     """That a baseline has no use for the changes that were allowed."""
-    text = f"{solver} does not seek stability, so it made no change for it (max_changes)."
+    text = (
+        f"{solver} does not look for stability, so it did not use the extra changes (max_changes)."
+    )
     return Message("unused_changes", text)
 
 
@@ -259,7 +258,7 @@ def unknown_pairs_warning(pairs: Sequence[str]) -> Message:
     """That an explanation leaves out these pairs."""
     return Message(
         "unknown_pairs",
-        f"Left out {count(len(pairs), 'pair')} of the assignment with an id that the venue lacks: "
+        f"Left out {count(len(pairs), 'pair')} of the assignment with an unknown id: "
         f"{some(pairs, 5)}.",
         pairs=pairs,
     )
@@ -307,7 +306,7 @@ def whole_caveat(deployed: int) -> Message:
     return Message(
         "covers_whole",
         f"The verdict covers the whole assignment: {count(deployed, 'deployed pair')} and the "
-        "added ones. A reviewer’s maximum is taken as her deployed papers plus the load that this "
+        "added ones. A reviewer’s maximum counts as her deployed papers plus the load that this "
         "configuration gives her.",
     )
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from cobra_matcher.model.errors import count
 from cobra_matcher.model.results import Claim, Entry
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.report import excerpts, figures, relaxing, wording
+from cobra_matcher.report import communities, excerpts, figures, relaxing, wording
 from cobra_matcher.report.anonymity import WITHHELD, anonymized
 from cobra_matcher.report.answers import QUESTIONS, after_comparison, answers, tone
 from cobra_matcher.report.charts import load_histograms, score_histograms, tradeoff
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 # Controls and direction overrides could garble the page, and lone surrogates cannot be saved.
 UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_FLAG = re.compile(r"(?<![\w-])(--[a-z_]{1,28}(?: [0-9]{1,3}(?![.,]?[0-9]))?)\b")
 
 
 def assignment_report(
@@ -56,10 +57,11 @@ def compare_report(
     *,
     title: str,
     anonymize: bool = False,
+    minimum: int = 0,
 ) -> str:
     """The page for several assignments of one venue. `given` has those that no solver made."""
     shown = invocation.withheld() if anonymize else invocation.for_page(made_here=False)
-    subjects = [subject for _, subject in compared(venue, entries, given)]
+    subjects = [replace(subject, minimum=minimum) for _, subject in compared(venue, entries, given)]
     if anonymize:
         subjects, title = anonymized(subjects), "Reviewer assignments"
     audits = iter([subject.audit for subject in subjects])
@@ -111,19 +113,31 @@ def _render(
 ) -> str:
     subjects = [subject for _, subject in rows]
     audits = [(name, subject.audit) for name, subject in rows]
+    venue = subjects[0].venue if subjects else None
     template = _environment().get_template(f"{page}.html")
     html = template.render(
         rows=rows,
-        titles=subjects[0].venue.titles if subjects else {},
-        names=subjects[0].venue.names if subjects else {},
+        titles={**venue.dropped_titles, **venue.titles} if venue else {},
+        names={**venue.dropped_names, **venue.names} if venue else {},
         score_charts=score_histograms([list(s.paper_scores.values()) or [0] for s in subjects]),
         load_charts=load_histograms([list(s.audit.loads.values()) for s in subjects]),
+        groupings=communities.groupings(subjects[0]) if subjects else [],
+        price=communities.price(rows),
         warnings=wording.named_warnings(audits),
         to_check=wording.named_to_check(audits),
         without_folders=invocation.without_folders,
         **context,
     )
     return UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", html)
+
+
+def _whole_flags(text: str) -> str:
+    """The text with its flags as code, since a browser would break a line after their hyphens."""
+    from markupsafe import Markup
+
+    pieces = _FLAG.split(text)
+    pieces[1::2] = [Markup("<code>{}</code>").format(flag) for flag in pieces[1::2]]
+    return Markup().join(pieces)
 
 
 @cache
@@ -138,6 +152,7 @@ def _environment() -> "Environment":
         lstrip_blocks=True,
     )
     environment.globals.update(
+        communities=communities,
         excerpts=excerpts,
         relaxing=relaxing,
         wording=wording,
@@ -149,6 +164,8 @@ def _environment() -> "Environment":
         score=figures.score_text,
         gain=figures.gain_text,
         share=figures.share_text,
+        change=figures.change_text,
+        whole_flags=_whole_flags,
         commas="{:,}".format,
     )
     return environment

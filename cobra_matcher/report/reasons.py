@@ -29,12 +29,12 @@ _ONE_SWAP = (
     "why a solver chose it."
 )
 _UNHINDERED = (
-    "Where nothing stands in the way, a solver may have put stability, the worst-served paper or "
-    "an earlier assignment first."
+    "Where nothing stands in the way, a solver may have put stability, the paper with the lowest "
+    "score or an earlier assignment first."
 )
 _LOTTERY = (
     "A lottery also closes pairs at random, and the assignment does not show which were open. "
-    "Making such a swap by hand escapes the probability limits."
+    "Making such a swap by hand can break the probability limits."
 )
 
 
@@ -106,7 +106,7 @@ class _ExplanationLines:
 
     def _reasons(self, pair: ExplainedPair) -> str:
         fixed = "The pair is pinned" if pair.pinned else "Forced"
-        sentences = [f"{fixed}, yet not assigned."] * pair.forced
+        sentences = [f"{fixed}, but not assigned."] * pair.forced
         sentences += [self._sentence(obstacle, pair) for obstacle in pair.obstacles]
         if not pair.obstacles:
             sentences.append(
@@ -133,7 +133,7 @@ class _ExplanationLines:
                 f"reviews paper {self._papers(obstacle.papers)}, by {pair.reviewer}."
             )
         if kind == "outscored":
-            panel = some([self._person(who) for who in obstacle.people], _MOST_NAMED)
+            panel = ", ".join(self._person(who) for who in obstacle.people)
             return f"The paper is full with reviewers who score at least as high: {panel}."
         if kind in ("forced_seat", "pinned_seat"):
             return f"{obstacle.seat} scores lower, but is {kind.removesuffix('_seat')}."

@@ -13,6 +13,7 @@ from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.results import Relaxed
 from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.shortfall import Cost, Shortfall
+from cobra_matcher.model.venue import in_order
 
 RELAX = Setting("relax")
 _MAXIMUM = Setting("max_papers")
@@ -25,9 +26,9 @@ def remedy(relax: Sequence[str], *, has_rules: bool, seed: int | None) -> list[s
     if "demands" in relax:
         result = "that comes closest to the demands and minimum loads"
     parts: list[str | Setting] = [" Or give ", RELAX, f" {' '.join(relax)}"]
-    parts += [f" for the assignment {result}, with advice on whom to recruit."]
+    parts += [f" for the assignment {result}, with advice on whom to invite."]
     if has_rules and "rules" not in relax:
-        parts += [" To put reviews before the rules, relax both."]
+        parts += [" If reviews matter more than the rules, relax both."]
     if seed is not None:
         parts += [Message("same_draw", " Keep this draw with ", Setting("seed"), f" {seed}.")]
     return parts
@@ -59,8 +60,8 @@ def caveat(relaxed: Relaxed, fixed: int) -> Message:
     """That the verdict is about the relaxed venue, in which `fixed` mutual pairs are forced."""
     terms = "each paper needs only the reviews that it has, and may break the rules that it breaks"
     if not relaxed.papers_breaking_rules:
-        terms = "no paper needs more reviews than it has, and no reviewer more papers"
-    text = f"The verdict is about the relaxed venue, in which {terms}."
+        terms = "no paper needs more reviews than it has, and no reviewer needs more papers"
+    text = f"The verdict is about the relaxed venue. There, {terms}."
     if fixed:
         text += f" No group may replace the {count(fixed, 'mutual review')}."
     return Message("relaxed_venue", text)
@@ -70,9 +71,10 @@ def needless_caveat(least: Cost) -> Message:
     """That an audited assignment gives way more than a match would."""
     return Message(
         "gives_way_needlessly",
-        "The assignment gives way more than it must. It is judged by the nearest one that does "
-        f"not, which has {count(least.missing, 'missing review')}, spread evenly, and "
-        f"{count(least.breaking, 'paper')} against a rule.",
+        "The assignment misses more reviews or breaks more rules than necessary. It is checked "
+        f"against the closest one that does not. That one has "
+        f"{count(least.missing, 'missing review')}, spread evenly, and "
+        f"{count(least.breaking, 'paper')} with a broken rule.",
     )
 
 
@@ -98,12 +100,14 @@ def advice(relaxed: Relaxed, *, lottery: bool, named: bool = True) -> list[Messa
         each = [f"{n:,} from {_kind(kind)}" for kind, n in kinds]
         of = f": {some(each, 5)}" * (named and any(kind for kind, _ in kinds))
         sentences.append([f"To close the gap, find {count(len(recruits), 'more review')}{of}."])
-    if asked := sorted(recruit.reviewer for recruit in recruits if recruit.reviewer):
+    if asked := sorted((one.reviewer for one in recruits if one.reviewer), key=in_order):
         who = f"{count(len(asked), 'reviewer')}{listed(asked)}"
-        sentences.append([f"Ask {who} for one beyond the maximum load (", _MAXIMUM, ")."])
+        sentences.append(
+            [f"Ask {who} to take one paper more than the maximum load (", _MAXIMUM, ")."]
+        )
     if unserved := Counter(recruit.paper for recruit in recruits if not recruit.reviewer):
         new = f"at least {count(max(unserved.values()), 'new reviewer')}"
-        papers = f"{count(len(unserved), 'paper')}{listed(sorted(unserved))}"
+        papers = f"{count(len(unserved), 'paper')}{listed(sorted(unserved, key=in_order))}"
         reviews = count(unserved.total(), "review")
         sentences.append([f"Recruit {new} for {reviews} of {papers}."])
     if idle := relaxed.minimums_to_lower:
@@ -112,12 +116,12 @@ def advice(relaxed: Relaxed, *, lottery: bool, named: bool = True) -> list[Messa
     if lottery:
         sentences.append(["The lottery's limits (", LIMITS, ") may have to rise."])
     elif not sentences:
-        sentences.append(["The reviewers have room to mend this: try another seed."])
+        sentences.append(["The reviewers have room to fix this: try another seed."])
     return [Message("closing_the_gap", *parts) for parts in sentences]
 
 
 def _kind(labels: Sequence[str]) -> str:
-    return f"reviewers of {' and '.join(labels)}" if labels else "anyone who keeps the rules"
+    return f"reviewers of {' and '.join(labels)}" if labels else "anyone whom the rules allow"
 
 
 def reasons(rankings: Rankings, short: Shortfall) -> dict[int, str]:
@@ -136,7 +140,7 @@ def reasons(rankings: Rankings, short: Shortfall) -> dict[int, str]:
     for paper, has_room, exists in zip(papers.tolist(), with_room, with_any, strict=True):
         cause = "Everyone else has a conflict with it, or no score for it."
         if has_room and bars:
-            cause = f"Those who have room are kept from it by {' or '.join(bars)}."
+            cause = f"The reviewers who have room are excluded by {' or '.join(bars)}."
         elif exists:
             cause = "Everyone else who may review it is at the maximum load."
         has, needs = int(venue.demands[paper] - short.missing[paper]), int(venue.demands[paper])

@@ -3,6 +3,7 @@
 Rounding only weakens a claim.
 """
 
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
@@ -10,9 +11,15 @@ from typing import Literal
 
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message
-from cobra_matcher.model.results import Audit, Change, Claim, Entry, Lottery, Matching, Verdict
-from cobra_matcher.model.venue import Venue
-from cobra_matcher.report.excerpts import of_each_kind
+from cobra_matcher.model.results import Audit, Change, Claim, Entry, Lottery, Matching
+from cobra_matcher.model.venue import Venue, in_order
+from cobra_matcher.report.excerpts import (
+    Subject,
+    full_reviewers,
+    idle_reviewers,
+    largest_found,
+    of_each_kind,
+)
 from cobra_matcher.report.figures import (
     exact,
     least_gain,
@@ -24,14 +31,15 @@ from cobra_matcher.report.figures import (
 
 COULD_GAIN = "could all get better reviewers by leaving and reviewing each other’s papers"
 BLOCKED_OR_STABLE = (
-    "An assignment is blocked when a group of authors could all get better reviewers on their own, "
-    "by the factor α, and stable when it is proven that none could."
+    "An assignment is blocked when a group of authors could all get better reviewers on their own. "
+    "It is stable when it is proven that no group could. α measures the gain: 1.05 means 5%."
 )
+_FIX_FIRST = "no group would gain by leaving it, but that may change when its problems are fixed."
 SOLVERS = {
     "TPMS": "assigns reviewers for the highest total score, and nothing else.",
-    "PR4A": "helps the worst-served paper first.",
+    "PR4A": "helps the paper with the lowest score first.",
     "CoBRA": "lets authors trade reviews, to remove their reasons to leave.",
-    "CoBRAPlus": "first lessens the reason to leave, then helps the worst paper, then the total.",
+    "CoBRAPlus": "first reduces the reason to leave, then raises the lowest score, then the total.",
 }
 
 Size = Literal["none", "slight", "moderate", "large"]
@@ -68,6 +76,8 @@ def alpha_text(audit: Audit) -> str:
 
 def verdict_word(audit: Audit) -> str:
     """The verdict as a label."""
+    if audit.breaches and audit.verdict == "stable":
+        return "Not valid"
     return "No verdict" if audit.authorship == "none" else audit.verdict.capitalize()
 
 
@@ -75,6 +85,8 @@ def finding(audit: Audit) -> str:
     """What the verdict means, to follow `verdict_word` and a colon."""
     if audit.authorship == "none":
         return "nobody is known to have written any paper, so stability could not be checked."
+    if audit.verdict == "stable" and audit.breaches:
+        return _FIX_FIRST
     if audit.verdict == "stable":
         return f"no group of authors {COULD_GAIN}."
     if audit.verdict == "blocked":
@@ -82,7 +94,7 @@ def finding(audit: Audit) -> str:
         return f"a group of {size} {COULD_GAIN}."
     ended = {"time_limit": "ran out of time", "interrupted": "was interrupted", "done": "ended"}
     return (
-        f"the search {ended[audit.stopped]} before it found or ruled out a group of authors "
+        f"the search {ended[audit.stopped]} without an answer. There may be a group of authors "
         f"who {COULD_GAIN}."
     )
 
@@ -90,17 +102,20 @@ def finding(audit: Audit) -> str:
 def comparison_sentence(entries: Sequence[Entry]) -> str:
     """The verdicts of several assignments at once."""
 
-    def named(verdict: Verdict) -> str:
-        names = [e.name[:100] for e in entries if e.audit and e.audit.verdict == verdict]
+    def named(verdict: str) -> str:
+        names = [e.name[:100] for e in entries if e.audit and verdict_word(e.audit) == verdict]
         return f"{some(names[:-1])} and {names[-1]}" if 1 < len(names) <= 4 else some(names, 4)
 
-    blocked, stable = named("blocked"), named("stable")
+    blocked, stable = named("Blocked"), named("Stable")
     if blocked:
         rest = f" With {stable}, no group could." if stable else ""
         return f"With {blocked}, a group of authors {COULD_GAIN}.{rest}"
     if stable:
         return f"With {stable}, no group of authors {COULD_GAIN}."
-    if any(entry.audit for entry in entries):
+    audits = [entry.audit for entry in entries if entry.audit]
+    if audits and all(audit.breaches for audit in audits):
+        return "No assignment here is valid."
+    if audits:
         return f"It is not known whether a group of authors {COULD_GAIN}."
     return "There is no assignment to compare."
 
@@ -110,7 +125,9 @@ def brief_finding(audit: Audit) -> str:
     if audit.authorship == "none":
         return "Not checked, since no authors are known."
     if audit.verdict == "stable":
-        return "It is proven that no group would gain."
+        return (
+            _FIX_FIRST.capitalize() if audit.breaches else "It is proven that no group would gain."
+        )
     if audit.coalition is None:
         return f"No group was found, but one may exist. {extent(audit)}"
     size = count(len(audit.coalition.members), "author")
@@ -143,7 +160,7 @@ def comparison_notes(entries: Sequence[Entry]) -> list[str]:
             notes.append(f"{entry.name}: {entry.error}")
             continue
         if entry.audit.stopped != "done":
-            notes.append(f"{entry.name}: the search was cut short, so its bounds may be wide.")
+            notes.append(f"{entry.name}: the search stopped early, so the range of α may be wide.")
         notes += [f"{entry.name}: {text}" for text in caveats(entry.audit) if text not in shared]
     return notes
 
@@ -197,8 +214,8 @@ def authorship_caveat(audit: Audit) -> str:
     if audit.authorship in ("given", "none"):
         return ""
     return (
-        f"Authorship was inferred from {audit.authorship}, "
-        "so the verdict may not hold for the real authors."
+        f"Authorship was inferred from {audit.authorship}. That is a guess, "
+        "so the verdict may be wrong for the real authors."
     )
 
 
@@ -214,16 +231,16 @@ def extent(audit: Audit) -> str:
     if audit.authorship == "none" or audit.verdict == "stable":
         return ""
     if audit.alpha_unbounded:
-        return "Their leaving papers score 0 in total now, so their gain has no percentage."
-    limit = "No limit on what a group could gain was proven."
+        return "The papers that they would take score 0 now, so their gain has no percentage."
+    limit = "It is not known how much a group could gain at most."
     if audit.alpha_upper is not None:
         most = rounded((exact(audit.alpha_upper) - 1) * 100, 1, up=True)
-        limit = f"It is proven that no group could all gain more than {most}%."
+        limit = f"It is proven that there is no group in which everyone gains more than {most}%."
     if audit.verdict == "undecided":
         return limit
     least = least_gain(audit.alpha_lower or 1)
     gain = f"by at least {least}%" if least else "very slightly"
-    return f"The match score of each one’s leaving papers would rise {gain}. {limit}"
+    return f"For each of them, the match score of the papers that leave would rise {gain}. {limit}"
 
 
 def gain_sizes(audit: Audit) -> tuple[Size, Size]:
@@ -252,11 +269,45 @@ def share_of_best(audit: Audit) -> str:
     return f"{'at least ' * bounded}{share_text(audit.share_of_best)}"
 
 
+def best_total(audit: Audit) -> str:
+    """Which best total `share_of_best` is a share of."""
+    if audit.relaxed:
+        return "best total after relaxing"
+    return "best total with the rules" if audit.rules else "best total"
+
+
+def about_best_total(subject: Subject) -> str:
+    """What that best total is. Empty where none is known."""
+    audit, matching = subject.audit, subject.matching
+    if audit.best_total_score is None:
+        return ""
+    ignored = ["stability", *["the lottery"] * bool(subject.venue.limits)]
+    ignored += ["the earlier assignment"] * bool(matching and matching.changes is not None)
+    best = f"{'at most ' * (not audit.best_total_exact)}{score_text(audit.best_total_score, 2)}"
+    return (
+        f"The {best_total(audit)}, {best}, is the highest sum of match scores of any valid "
+        f"assignment. It ignores {' and '.join(ignored)}."
+    )
+
+
+def minimum_advice(subject: Subject) -> str:
+    """Empty unless some reviewers are idle, others are full, and a minimum load would work."""
+    idle, full = idle_reviewers(subject), full_reviewers(subject)
+    if not (subject.minimum and idle and full):
+        return ""
+    return (
+        f"{count(len(idle), 'reviewer')} {'has' if len(idle) == 1 else 'have'} no paper, while "
+        f"{len(full):,} {'is' if len(full) == 1 else 'are'} full. To share the work, set a minimum "
+        f"load: match with --min_papers_default {subject.minimum}, which fits this venue. The "
+        "total score may drop."
+    )
+
+
 def largest_group(audit: Audit) -> str:
     """The size of the largest group that would leave, as far as it is proven."""
     if audit.verdict != "blocked":
         return "none" if audit.verdict == "stable" else "unknown"
-    size = max(len(group.members) for group in (audit.coalition, audit.largest_coalition) if group)
+    size = len(group.members) if (group := largest_found(audit)) else 0
     return f"{size:,}" if audit.largest_proven else f"at least {size:,}"
 
 
@@ -264,7 +315,11 @@ def tested_alpha(audit: Audit) -> str:
     """The outcome of testing one given α. Empty where none was tested."""
     if audit.alpha_tested is None:
         return ""
-    outcome = {True: "α is above it", False: "α is proven not to exceed it", None: "undecided"}
+    outcome = {
+        True: "α is above it",
+        False: "it is proven that α is not above it",
+        None: "undecided",
+    }
     return f"Tested against {audit.alpha_tested}: {outcome[audit.alpha_exceeded]}."
 
 
@@ -275,7 +330,7 @@ def early_stop(audit: Audit) -> str:
         "interrupted": "The search was interrupted",
     }
     cause = causes.get(audit.stopped)
-    return f"{cause}. These are the bounds so far." if cause else ""
+    return f"{cause}. This is what was proven until then." if cause else ""
 
 
 def running_time(entry: Entry) -> str:
@@ -298,19 +353,22 @@ def cost_of_rules(audit: Audit) -> str:
     """The best total with the rules, beside the best without them."""
     free, best = audit.rule_free_total_score, audit.best_total_score
     if best is None:
-        return "No valid assignment is known, so what the rules cost is not."
+        return "The cost of the rules is not known, because no valid assignment was found."
     if free is None:
         return ""
-    without = f"Without the rules, the best total score is {score_text(free, 2)}."
-    if audit.best_total_exact:
-        percent = rule_cost(audit)
-        cost = score_text(-best, 2) if percent is None else f"{percent:,.2f}% of it"
-        within = f"With them it is {score_text(best, 2)}, so they cost {cost}."
-        return f"{without} {within if best < free else 'They cost nothing.'}"
-    return (
-        f"{without} With them it is at most {score_text(best, 2)}: that is a proven upper bound, "
-        "which no assignment may reach."
+    if audit.best_total_exact and best >= free:
+        return "The rules cost nothing: the best total is the same without them."
+    totals = (
+        f"The best total is {score_text(free, 2)} without the rules, and "
+        f"{'at most ' * (not audit.best_total_exact)}{score_text(best, 2)} with them."
     )
+    percent = rule_cost(audit)
+    if percent is None:
+        return totals
+    cost = f"{percent:.2f}%"
+    if not audit.best_total_exact:
+        cost = f"at least {math.floor(100 * percent) / 100:.2f}%"
+    return f"{totals} So the rules cost {cost} of the best total without them."
 
 
 def lottery_sentence(lottery: Lottery, *, kept: bool) -> str:
@@ -318,11 +376,14 @@ def lottery_sentence(lottery: Lottery, *, kept: bool) -> str:
     least, most = lottery.limits
     limit = f"{least:g}" if least == most else f"its limit, which is from {least:g} to {most:g}"
     pair = "no added pair" if kept else "no pair"
-    text = f"Drawn by lottery: forced pairs aside, {pair} had a probability above {limit}."
+    text = f"Drawn by lottery: {pair} had a probability above {limit}, unless it was forced."
     if lottery.expected_share_of_best is None:
         return text
     share = share_text(lottery.expected_share_of_best)
-    return f"{text} Within the limits, the best expected total is {share} of the best total."
+    return (
+        f"{text} With these limits, the best expected total is {share} of the best total without "
+        "a lottery."
+    )
 
 
 def changes_sentence(changes: Sequence[Change]) -> str:
@@ -332,7 +393,7 @@ def changes_sentence(changes: Sequence[Change]) -> str:
     made = Counter(change.change for change in changes)
     papers = count(len({change.paper for change in changes}), "paper")
     return (
-        f"Against the earlier assignment: {count(made['removed'], 'pair')} removed and "
+        f"Compared with the earlier assignment: {count(made['removed'], 'pair')} removed and "
         f"{made['added']:,} added, on {papers}."
     )
 
@@ -358,7 +419,8 @@ def _unknown_ids(venue: Venue, changes: Sequence[Change]) -> list[str]:
         "reviewer": {change.reviewer for change in changes} - set(venue.reviewers),
     }
     return [
-        f"It had {count(len(ids), noun)} that the venue does not: {some(sorted(ids))}."
+        f"The earlier assignment names {count(len(ids), noun)} that this venue does not have: "
+        f"{some(sorted(ids, key=in_order))}."
         for noun, ids in gone.items()
         if ids
     ]
@@ -369,17 +431,15 @@ def one_line(matching: Matching) -> str:
     audit = matching.audit
     sentences = [
         f"{matching.solver}. {verdict_sentence(audit)} Alpha: {alpha_text(audit)}.",
-        f"Share of the best total: {share_of_best(audit)}.",
+        f"Share of the {best_total(audit)}: {share_of_best(audit)}.",
     ]
     if audit.rules:
         sentences += [
             f"Rules: {', '.join(audit.rules)}.",
-            f"Share of the best total with no rules: {share_text(audit.share_of_rule_free)}.",
+            f"Share of the best total without the rules: {share_text(audit.share_of_rule_free)}.",
         ]
     if matching.lottery:  # its seed stays out, since whoever has it can repeat the draw
-        least, most = matching.lottery.limits
-        limits = f"limit of {most:g}" if least == most else f"limits from {least:g} to {most:g}"
-        sentences.append(f"Drawn by lottery, with the probability {limits}.")
+        sentences.append(lottery_sentence(matching.lottery, kept=matching.changes is not None))
     return " ".join(sentences)
 
 
@@ -388,22 +448,23 @@ def claimed(claim: Claim) -> str:
     valid = "valid" if claim.valid else "not valid"
     least, most = claim.alpha_at_least, claim.alpha_at_most
     if most == "1":
-        return f"the assignment is {valid}, and stable"
+        rest = "and stable" if claim.valid else "though no group would gain by leaving it"
+        return f"the assignment is {valid}, {rest}"
     bounds = [least if least == "unbounded" else f"at least {least}"] * (least != "1")
     bounds += [f"at most {most}"] * (most is not None)
     shown = f"the assignment is {valid}{', and blocked' * (least != '1')}"
     shown += f", with α {' and '.join(bounds)}" if bounds else ""
-    searched = " (the audit’s own upper bound is lower, but rests on a search that is not in it)"
+    searched = " (the audit proved more, by a search that this folder does not include)"
     return shown + searched * claim.search_shows_more
 
 
 def about_proof(claim: Claim | None) -> str:
     """What the proof is, and the words that lead up to the command that checks it."""
-    holds = "the venue, a short checker that shares no code with the solver, and the evidence"
+    holds = "the venue, a short independent checker, and the evidence"
     what = f"With --proof, match and audit also write a folder with {holds} for the verdict."
     if claim:
         what = f"The folder proof/ has {holds} that {claimed(claim)}."
-    return f"{what} It is as confidential as the venue, and whoever may see it can check it with:"
+    return f"{what} Keep it as confidential as the venue. Anyone who has it can check it with:"
 
 
 def proof_readme(claim: Claim, caveats: Sequence[str]) -> str:

@@ -107,7 +107,7 @@ def match_with_reserves(
     if least:
         audit = with_shortfall(audit, job, least, pairs)
     if name in OURS:
-        audit = replace(audit, warnings=(*audit.warnings, *_price_warnings(job, pairs)))
+        audit = replace(audit, warnings=(*audit.warnings, *_price_warnings(job, pairs, audit)))
     noted = (*solution.notes, *notes.rule_notes(audit), *_keeping_notes(name, job, earlier))
     changes = earlier.changes(pairs, job.first.pairs) if earlier else None
     lottery = _lottery(job)
@@ -254,7 +254,7 @@ def _keeping_notes(name: str, job: Job, earlier: EarlierAssignment | None) -> li
     return noted
 
 
-def _price_warnings(job: Job, pairs: Ints) -> list[Message]:
+def _price_warnings(job: Job, pairs: Ints, audit: Audit) -> list[Message]:
     """A warning if much was paid for stability, and no limit was set. `pairs` has forced ones.
 
     Solvers start from `job.first`, which has already paid for rules, kept pairs and a lottery.
@@ -265,7 +265,7 @@ def _price_warnings(job: Job, pairs: Ints) -> list[Message]:
     percent = 100 * paid / abs(job.best_total)
     if percent <= _HIGH_PRICE:
         return []
-    return [notes.price_warning(percent, _HIGH_PRICE, lottery=bool(job.venue.limits))]
+    return [notes.price_warning(percent, _HIGH_PRICE, audit, lottery=bool(job.venue.limits))]
 
 
 def _lottery(job: Job) -> Lottery | None:

@@ -23,7 +23,7 @@ from cobra_matcher.model.results import Audit, Relaxed, ShortPaper
 from cobra_matcher.model.rules import Rules
 from cobra_matcher.model.shortfall import Shortfall
 from cobra_matcher.model.validity import breaches
-from cobra_matcher.model.venue import Venue
+from cobra_matcher.model.venue import Venue, in_order
 from cobra_matcher.report import relaxing
 from cobra_matcher.solvers.job import Job
 from cobra_matcher.tasks.recruiting import closing_the_gap
@@ -95,7 +95,10 @@ def with_shortfall(audit: Audit, job: Job, least: Least, pairs: Ints) -> Audit:
         papers_breaking_rules=short.cost.breaking,
         fewest_missing_proven=short.cost.missing == least.missing,
         fewest_breaking_proven=short.cost.breaking == least.breaking,
-        papers=tuple(ShortPaper(venue.papers[p], int(missing[p]), why[p]) for p in sorted(why)),
+        papers=tuple(
+            ShortPaper(venue.papers[p], int(missing[p]), why[p])
+            for p in sorted(why, key=lambda p: in_order(venue.papers[p]))
+        ),
         below_minimum=tuple(venue.reviewers[r] for r in short.idle.nonzero()[0]),
         recruits=recruits,
         minimums_to_lower=below_minimum,

@@ -4,7 +4,7 @@ Both are found by galloping search. An import chooses them, and as the chair did
 wherever her later flags or an assignment that she has would not fit them.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +23,31 @@ def even_loads(venue: Venue, outside: Ints, start: int) -> tuple[int, int]:
     maximum, has_room = _least_maximum(venue, start, outside)
     wider = _with_maximum(venue, maximum, outside)
     return _greatest_minimum(wider, maximum) if has_room else 0, maximum
+
+
+def advised_minimum(venue: Venue, *loads: Mapping[str, int]) -> int:
+    """A minimum load that works, for loads in which some reviewers are idle.
+
+    It is 0 if nobody is full, or none would work. It is at most half of the mean load, as a higher
+    one costs more of the total score.
+    """
+    if venue.limits or not venue.open_demands.any():  # a lottery must not be drawn again
+        return 0
+    has = ints([[held[who] for who in venue.reviewers] for held in loads]).reshape(
+        -1, venue.shape[1]
+    )
+    able = venue.maximums > 0
+    some_full = ((has >= venue.maximums) & able).any(axis=1)
+    idle = ((has[some_full] == 0) & able & (venue.minimums == 0)).any(axis=0)
+    if not idle.any() or not venue.usable_counts[idle].any():
+        return 0
+
+    def fits(minimum: int) -> bool:
+        return _fits(replace(venue, minimums=np.maximum(venue.minimums, minimum)))
+
+    start = max(1, int(venue.demands.sum()) // int(able.sum()) // 2)
+    fall = _first(lambda fall: fits(start - fall), 0, start - 1)
+    return 0 if fall is None else start - fall
 
 
 def has_even_loads(venue: Venue) -> bool:

@@ -81,10 +81,11 @@ class FolderWriter:
         *,
         abstracts: Mapping[str, str] | None = None,
         topics: Mapping[str, Sequence[str]] | None = None,
+        tracks: Mapping[str, str] | None = None,
     ) -> None:
-        """Add the papers or the reviewers, with any titles or names, abstracts and topics."""
+        """Add the papers or the reviewers, with their titles or names and any other texts."""
         joined = {key: "; ".join(own) for key, own in (topics or {}).items()}
-        further = {"abstract": abstracts or {}, "topics": joined}
+        further = {"abstract": abstracts or {}, "topics": joined, "track": tracks or {}}
         further = {name: texts for name, texts in further.items() if any(texts.values())}
         if further:
             columns = [labels, *further.values()]

@@ -247,7 +247,7 @@ def test_suggested_commands_go_on_from_the_result(friends, run, follow):
     told = run("match --after r0 --output r1").out
     for _ in range(2):
         told = follow(told).out
-    assert told.endswith(" --after r1-3\n")
+    assert " --after r1-3\n" in told
     assert read_json("r1-3/summary.json")["verdict"] == "stable"
     follow(told)
 

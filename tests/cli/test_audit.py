@@ -37,7 +37,7 @@ def test_audit_reads_what_match_writes(run, friends, name):
 
 
 @pytest.mark.parametrize(
-    ("alpha", "exceeded", "said"), [(1.2, True, "is above"), (1.25, False, "not to exceed")]
+    ("alpha", "exceeded", "said"), [(1.2, True, "is above"), (1.25, False, "α is not above it")]
 )
 def test_one_alpha_can_be_tested(run, friends, alpha, exceeded, said):
     assert said in run(f"audit {friends} --assignment best.csv --alpha {alpha}").out

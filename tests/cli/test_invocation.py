@@ -24,8 +24,8 @@ def test_a_blocked_audit_names_the_match_that_mends_it(run, follow, friends):
     assert "--keep './-best one.csv' --max_changes 20" in ran.out
     follow(ran.out)
     assert read_json("out-2/summary.json")["verdict"] == "stable"
-    [command] = re.findall("<pre><code>cobra-matcher (.*?)</code>", page("out"))
-    run(html.unescape(command))
+    [command] = re.findall("<pre><code><span>cobra-matcher</span> (.*?)</code>", page("out"))
+    run(html.unescape(re.sub("</?span>", "", command)))
     assert read_json("revised/summary.json")["verdict"] == "stable"
 
 

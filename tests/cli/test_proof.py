@@ -141,8 +141,9 @@ def test_a_bound_that_rests_on_a_search_is_not_claimed(run, write):
     ran = checked()
     assert (ran.returncode, "stable" in ran.stdout) == (0, False)
     assert 2 <= float(stored(PROOF / "venue.json")["claim"]["alpha_at_most"]) <= 2.002
-    for text in (told, ran.stdout, Path("out/report.html").read_text(encoding="utf-8")):
-        assert "rests on a search" in text
+    assert "rests on a search" in ran.stdout
+    for text in (told, Path("out/report.html").read_text(encoding="utf-8")):
+        assert "by a search that" in text
 
 
 def test_awkward_ids(run):

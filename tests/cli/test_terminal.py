@@ -78,7 +78,7 @@ def test_ctrl_c_in_an_audit_writes_the_bounds_so_far(interrupt, hard):
     found = read_json("audit.json")
     assert found["stopped"] == "interrupted"
     Rules("v", demand=3, maximum=3).check_audit(found, hard)
-    assert "These are the bounds so far" in screen
+    assert "what was proven until then" in screen
 
 
 @pytest.mark.parametrize("solver", ["CoBRA", "CoBRAPlus", "TPMS"])

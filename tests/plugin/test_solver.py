@@ -96,7 +96,7 @@ def test_only_a_lottery_without_a_seed_draws_one(encoder, caplog):
     encoder.prob_limit_matrix[:] = 0.5
     (first, note), (second, _) = seed_used(), seed_used()
     assert first != second
-    assert "probability limit of 0.5" in note
+    assert "a probability above 0.5" in note
     assert str(first) not in note
     assert str(first) in caplog.text
     assert seed_used(seed=7)[0] == 7

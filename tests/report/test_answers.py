@@ -13,8 +13,8 @@ CONFLICT = Breach("conflict", "P1", "R1", "The pair is a conflict.")
     ("audit", "usable", "size", "tone"),
     [
         (stable(), "Yes.", "No group has a reason to leave.", "good"),
-        (stable(authorship="scores"), "Yes, but read the caveat.", "No group", "good"),
-        (stable(breaches=(CONFLICT,)), "Not as it is.", "It has 1 fault to mend.", "bad"),
+        (stable(authorship="scores"), "Yes, but read the note below.", "No group", "good"),
+        (stable(breaches=(CONFLICT,)), "Not as it is.", "It has 1 problem to fix.", "bad"),
         (blocked(alpha_lower=1.011, alpha_upper=1.012), "Yes.", "Slight.", "slight"),
         (
             blocked(alpha_lower=1.012, alpha_upper=1.04),
@@ -42,6 +42,6 @@ def test_a_gain_is_set_beside_the_venues_own_scores():
     scores = {f"P{n + 1}": score for n, score in enumerate([1.0, 1.5, 2.0, 2.5, 3.0] * 8)}
     told = answers(subject(blocked(alpha_lower=1.1, paper_scores=scores)), Invocation())
     assert told.details[-1] == (
-        "For scale, the gain found would add 0.200 to the middle paper’s score of 2.000; "
-        "half of the papers lie between 1.500 and 2.500."
+        "To compare: the gain found would add 0.200 to the median paper’s score of 2.000. "
+        "Half of the papers score between 1.500 and 2.500."
     )

@@ -17,7 +17,7 @@ PHONE, A4, DESKTOP = 340, 688, 1100
 PAGES = {
     "stable": lambda: audit_page(samples.stable()),
     "messy": lambda: audit_page(renamed(messy(), lambda name: name + "W" * 300), title="W" * 300),
-    "crowded": lambda: compare_page(samples.crowded()),
+    "crowded": lambda: compare_page(samples.crowded(), paper_tracks={"P1": ("W" * 300,)}),
 }
 BOXES = "return [...document.querySelectorAll(arguments[0])].map(e => e.getBoundingClientRect())"
 
@@ -68,6 +68,22 @@ def test_the_three_answers_fit_the_first_screen(show, audit):
     assert command["bottom"] < 800
 
 
+@pytest.mark.parametrize("width", range(PHONE, 460, 30))
+def test_no_line_ends_inside_a_flag(show, width):
+    browser = show(audit_page(samples.blocked(warnings=("Give --max_papers_default.",) * 2)), width)
+    lines_of_each_flag = """
+        const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), lines = [];
+        while (texts.nextNode()) for (const flag of texts.currentNode.data.matchAll(/--\\w+/g)) {
+            const range = new Range();
+            range.setStart(texts.currentNode, flag.index);
+            range.setEnd(texts.currentNode, flag.index + flag[0].length);
+            lines.push(range.getClientRects().length);
+        }
+        return lines"""
+    assert {*browser.execute_script(lines_of_each_flag)} == {1}
+    assert browser.find_element("css selector", "#next pre").text.endswith("20 --output revised")
+
+
 def test_the_plot_has_alpha_across_and_the_total_up(show):
     browser = show(compare_page(samples.comparison()))
     tpms, pr4a, cobra, plus = browser.execute_script(BOXES, ".mark rect, .mark circle")
@@ -101,6 +117,7 @@ def test_ids_titles_and_file_names_stay_text(show, markup):
         labels = {
             "titles": dict.fromkeys(audit.paper_scores, f"Title {extra}"),
             "names": dict.fromkeys(audit.loads, f"Name {extra}"),
+            "paper_topics": dict.fromkeys(audit.paper_scores, (f"Topic {extra}",)),
         }
         return audit_page(audit, extra, **labels), compare_page(entries, extra, **labels)
 
@@ -111,9 +128,9 @@ def test_ids_titles_and_file_names_stay_text(show, markup):
         assert browser.execute_script(shape) == expected
         assert browser.title == markup
         shown = browser.execute_script("return document.body.innerText")
-        assert all(f"{start}{markup}" in shown for start in ("P7", "Title ", "Name "))
+        assert all(f"{start}{markup}" in shown for start in ("P7", "Title ", "Name ", "Topic "))
 
 
 def test_an_audit_prints_on_a_few_pages(show):
     pdf = base64.b64decode(show(audit_page(messy())).print_page())
-    assert 2 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 6
+    assert 2 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 9  # with the whole assignment

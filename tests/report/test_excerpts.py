@@ -66,7 +66,7 @@ def ruled():
 def test_rules_and_changes_are_shown(ruled):
     made = match(ruled, "TPMS", keep=BEST)
     shown = page(Subject(ruled, made.assignment, made.audit, made))
-    assert "laboratory=Zurich no mutual pairs Without the rules" in text(shown, "rules")
+    assert "laboratory=Zurich no mutual pairs The best total is" in text(shown, "rules")
     assert re.search("main1 On MAIN1 removed Dr ADA ada .*Zurich", text(shown, "changes"))
 
 

@@ -4,8 +4,10 @@ from dataclasses import replace
 import pytest
 
 from cobra_matcher.model.results import Breach, Entry
+from cobra_matcher.report.commands import Invocation
+from cobra_matcher.report.pages import assignment_report
 from tests.report import samples
-from tests.report.rendering import audit_page, compare_page, text
+from tests.report.rendering import audit_page, compare_page, subject, text
 from tests.report.samples import authorless, blocked, entry, messy, renamed, stable, undecided
 
 
@@ -33,14 +35,14 @@ def test_a_coalition_is_shown_before_and_after_with_titles_and_names():
         "Ann R1 1.600 → 2.000 +25.0% P1 On Owls Reviewers now R3 0.500 Di R4 0.500 "
         "After leaving R2 0.500 R3 0.500"
     ) in leaving
-    assert "the largest group found has 10 authors" in leaving
-    assert "quotes another" not in leaving
+    assert "The largest group found has 10 authors" in leaving
+    assert "about another group" not in leaving
 
 
 def test_a_small_coalition_is_preferred_and_set_beside_the_verdicts():
     leaving = text(audit_page(blocked(size=9, small_coalition=samples.ring(3, 1.02))), "coalition")
     assert "3 authors could leave with 3 papers" in leaving
-    assert "quotes another, of 9 authors" in leaving
+    assert "about another group, of 9 authors" in leaving
     assert "+25.0% there, and +2.0% here" in leaving
 
 
@@ -56,9 +58,9 @@ def test_co_authors_of_the_same_papers_share_a_row():
 
 def test_the_largest_group_is_called_so_only_when_proven():
     proven, open_ = (audit_page(blocked(largest_proven=p)) for p in (True, False))
-    assert "No larger group could" in text(proven)
-    assert "No larger group could" not in text(open_)
-    assert "did not rule out larger groups" in text(open_)
+    assert "there is no larger group" in text(proven)
+    assert "there is no larger group" not in text(open_)
+    assert "may be larger groups" in text(open_)
 
 
 @pytest.mark.parametrize("audit", [undecided(), undecided(alpha_upper=None), authorless()])
@@ -140,14 +142,37 @@ def test_a_warning_about_one_of_several_assignments_names_it():
 def test_an_upper_bound_on_the_best_total_is_called_so():
     ruled = {"rules": ("no mutual pairs",), "best_total_score": 90, "rule_free_total_score": 100}
     exact, bounded = (audit_page(stable(**ruled, best_total_exact=e)) for e in (True, False))
-    assert "With them it is 90.00, so they cost 10.00% of it" in text(exact, "rules")
-    assert "at most 90.00: that is a proven upper bound" in text(bounded, "rules")
+    assert "and 90.00 with them. So the rules cost 10.00% of" in text(exact, "rules")
+    assert "at most 90.00 with them. So the rules cost at least 10.00%" in text(bounded, "rules")
     assert "at least 99.80%" in text(bounded)
     assert "at least 99.80%" not in text(exact)
 
 
+def test_an_invalid_assignment_is_not_called_stable():
+    audit = stable(breaches=(Breach("conflict", "P1", "R1", "The pair is a conflict."),))
+    for page in both_pages(audit):
+        assert "Not valid" in text(page, "verdict")
+        assert "stable" not in text(page, "verdict").lower().replace("stability", "")
+        assert "Stable" not in text(page)
+
+
+def test_a_small_venue_is_shown_whole_and_no_panel_is_cut():
+    shown = subject(stable())
+    panel = [f"R{n}" for n in range(2, 14)]
+    shown = replace(shown, assignment={**shown.assignment, "P1": panel})
+    audit = replace(shown.audit, paper_scores={**shown.audit.paper_scores, "P1": 0.0})
+    page = assignment_report(replace(shown, audit=audit), Invocation(), title="T")
+    whole = text(page, "assignment")
+    assert re.findall(r"P\d+", whole) == [f"P{n + 1}" for n in range(len(audit.paper_scores))]
+    for section in (whole, text(page, "worst")):
+        assert {*re.findall(r"R\d+", re.search(r"P1 (.*?) P\d", section)[1])} == {*panel}
+    assert 'id="assignment"' not in audit_page(stable(papers=101))
+
+
 def test_what_was_not_used_has_no_section():
-    assert not re.search('id="(rules|lottery|changes|breaches|upload)"', audit_page(stable()))
+    assert not re.search(
+        'id="(rules|lottery|changes|breaches|upload|communities)"', audit_page(stable())
+    )
 
 
 def test_text_that_cannot_be_saved_or_would_reorder_the_page_is_replaced():

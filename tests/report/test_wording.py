@@ -52,7 +52,7 @@ def test_shown_bounds_hold_the_proven_ones_closely(lower, gap):
     [
         (stable(), "Stable: no group of authors could all get better reviewers"),
         (blocked(size=7), "Blocked: a group of 7 authors could all get better reviewers"),
-        (undecided(), "Undecided: the search ran out of time before it found or ruled out"),
+        (undecided(), "Undecided: the search ran out of time without an answer"),
         (undecided(stopped="interrupted"), "Undecided: the search was interrupted"),
         (authorless(), "No verdict: nobody is known to have written any paper"),
     ],
@@ -88,7 +88,7 @@ def test_percentages_never_flatter():
 def test_a_failed_assumption_is_counted_in_its_own_noun():
     assert assumption_notes({"coauthors": 1, "prolific_authors": 1200, "forced_pairs": 2}) == (
         "Several reviewing authors: 1 paper.",
-        "Authors with more papers than a maximum load can repay: 1,200.",
+        "Authors whose papers need more reviews than they can give: 1,200.",
         "Forced: 2 pairs.",
     )
 

@@ -68,7 +68,7 @@ def test_the_folder_shows_what_peeling_proves_and_no_more_than_is_true(tmp_path)
         )
         assert ("blocked" in shown) == (found.verdict == "blocked")
         if not seed % 4:
-            assert claim.search_shows_more == ("rests on a search" in shown)
+            assert claim.search_shows_more == ("by a search that" in shown)
         elif found.alpha_upper:
             assert Fraction(claim.alpha_at_most) == Fraction(str(found.alpha_upper))
         if not seed % 8:

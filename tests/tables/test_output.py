@@ -91,4 +91,4 @@ def test_other_text_goes_to_a_spreadsheet_as_it_is(text):
 
 def test_natural_order():
     ordered = ["2", "007", "10", "9" * 5000, "ann", "Bo", "P2", "p2b", "P10", "P10.2", "P10.11"]
-    assert sorted(ordered[::-1], key=in_order) == ordered
+    assert sorted({*ordered}, key=in_order) == ordered

@@ -12,7 +12,7 @@ from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.options import EVEN_LOADS, Options
 from cobra_matcher.model.scores import SparseScores, to_units
 from cobra_matcher.model.venue import Bar, Venue
-from cobra_matcher.venues.joining.bars import Bars
+from cobra_matcher.venues.joining.bars import Bars, paper_tracks
 from cobra_matcher.venues.joining.conflicts import (
     authored_pairs,
     bar_alike_authors,
@@ -124,6 +124,7 @@ def build_venue(
         dropped_names=_labels(roster, NAMES, REVIEWER, dropped=True),
         emails=cast.addresses(),
         abstracts=_labels(roster, ABSTRACTS, PAPER),
+        paper_tracks=paper_tracks(roster, options),
         paper_topics=_topics(roster, PAPER_TOPICS, PAPER),
         reviewer_topics=_topics(roster, REVIEWER_TOPICS, REVIEWER),
         caveats=options.caveats,
@@ -225,9 +226,11 @@ def _labels(roster: Roster, kind: Kind, side: int, *, dropped: bool = False) -> 
 
 def _topics(roster: Roster, kind: Kind, side: int) -> dict[str, tuple[str, ...]]:
     found: dict[str, set[str]] = {}
-    for name, cell in (row for table in roster.of(kind) for row in table.rows()):
+    spelt: dict[str, str] = {}  # one spelling for each, whatever its case
+    for name, cell in sorted(row for table in roster.of(kind) for row in table.rows()):
         if name in roster.positions[side]:
-            found.setdefault(name, set()).update(filter(None, map(str.strip, cell.split(";"))))
+            topics = filter(None, map(str.strip, cell.split(";")))
+            found.setdefault(name, set()).update(spelt.setdefault(t.casefold(), t) for t in topics)
     return {name: tuple(sorted(found[name])) for name in sorted(found)}
 
 

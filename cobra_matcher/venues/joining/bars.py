@@ -22,6 +22,22 @@ Members = dict[str, set[str]]  # a value → the papers or the reviewers that ha
 _NONE = "none"  # a value that is known, and shared with nobody
 
 
+def paper_tracks(roster: Roster, options: Options) -> dict[str, tuple[str, ...]]:
+    """Each paper's tracks: the attribute of that name, or else the one that `same` goes by."""
+    of_papers = _paper_attributes(roster)
+    names = map(value_key, ("track", "tracks", *options.same))
+    held = next((of_papers[name] for name in names if name in of_papers), {})
+    return {paper: tuple(held[paper]) for paper in roster.ids[PAPER] if paper in held}
+
+
+def _paper_attributes(roster: Roster) -> Mapping[str, Values]:
+    papers, reviewers = (directory.ids for directory in roster.directories)
+    rows = [row for table in roster.of(PAPER_ATTRIBUTES) for row in table.rows()]
+    others = (row for table in roster.of(ATTRIBUTES) for row in table.rows())
+    rows += [row for row in others if row[0] in papers and row[0] not in reviewers]
+    return {value_key(name): held for name, held in gathered_attributes(rows).items()}
+
+
 class Bars:
     """Gathers the bars of a venue. Raises InputError once they hold too many pairs to list."""
 
@@ -46,12 +62,7 @@ class Bars:
         """Add the bars of `conflict_on` and `same`."""
         if not (options.conflict_on or options.same):
             return
-        roster = self._roster
-        papers, reviewers = (directory.ids for directory in roster.directories)
-        rows = [row for table in roster.of(PAPER_ATTRIBUTES) for row in table.rows()]
-        others = (row for table in roster.of(ATTRIBUTES) for row in table.rows())
-        rows += [row for row in others if row[0] in papers and row[0] not in reviewers]
-        of_papers = {value_key(name): held for name, held in gathered_attributes(rows).items()}
+        of_papers = _paper_attributes(self._roster)
         for attribute in dict.fromkeys(known_attribute(a, people) for a in options.conflict_on):
             self._by_sharing(attribute, people[attribute], of_papers.get(value_key(attribute), {}))
         for attribute in dict.fromkeys(known_attribute(a, people) for a in options.same):
