@@ -1,7 +1,7 @@
 """`score`."""
 
 import argparse
-import math
+from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -78,15 +78,32 @@ def _match(args: argparse.Namespace, scores: Path, options: "Options", venue: "V
     """The match that adds these scores to the venue's others, such as its bids."""
     from cobra_matcher.cli.invocation import venue_words
     from cobra_matcher.report.commands import Word, command_line
+    from cobra_matcher.venues.even_loads import roomy_maximum
     from cobra_matcher.venues.scored import scored_record
 
-    weighted = zip(options.scores, options.weights or [1.0] * len(options.scores), strict=True)
-    others = {path: weight for path, weight in weighted if not scored_record(path)}
-    words: list[Word] = [*venue_words(args, without=("--scores", "--weights"))]
-    words += ["--scores", *others, scores]
-    if set(others.values()) - {1}:
-        words += ["--weights", *(f"{weight:g}" for weight in (*others.values(), 1))]
+    weights = dict(zip(options.scores, options.weights or repeat(1.0), strict=False))
+    earlier = [weights.pop(path) for path in list(weights) if scored_record(path)]
+    weights[scores] = earlier[0] if earlier else 1.0
+    words: list[Word] = [*venue_words(args, without=("--scores", "--weights", "--columns"))]
+    if columns := _columns(args, venue):
+        words += ["--columns", *(f"{name}={role}" for name, role in columns.items())]
+    words += ["--scores", *weights]
+    if set(weights.values()) != {1}:
+        words += ["--weights", *(f"{weight:g}" for weight in weights.values())]
     if options.max_papers_default is None:
-        even_load = math.ceil(int(venue.demands.sum()) / len(venue.reviewers))
-        words += ["--max_papers_default", str(even_load + 1)]
+        words += ["--max_papers_default", str(roomy_maximum(venue))]
     return command_line("match", *words, "--output", args.output / "result")
+
+
+def _columns(args: argparse.Namespace, venue: "Venue") -> dict[str, str]:
+    """The typed roles, for a command that does not read the publications."""
+    from cobra_matcher.expertise.publications import publications_in
+    from cobra_matcher.expertise.scoring import idle_columns
+
+    typed, idle = dict(flags.given_options(args).get("columns") or {}), idle_columns(venue)
+    columns = {name: role for name, role in typed.items() if name not in idle}
+    if args.venue:
+        known = [path.name for path in publications_in(args.venue)]
+        beside = (p for p in args.publications if p.resolve().parent == args.venue.resolve())
+        columns |= {path.name: "ignore" for path in beside if path.name not in known}
+    return columns

@@ -50,19 +50,22 @@ class Profiles:
     def _stated(self, publications: Iterable[Publication]) -> list[list[Document]]:
         """Each reviewer's publications, each work once, and what she says of herself."""
         venue = self._venue
-        directory = Directory(venue.reviewers, venue.names.items())
+        directory = Directory(venue.reviewers, [*venue.names.items(), *venue.emails.items()])
         works: defaultdict[str, list[Document]] = defaultdict(list)
         for who, document in publications:
             works[who].append(document)
         by_title: dict[str, dict[str, Document]] = {reviewer: {} for reviewer in venue.reviewers}
         unknown = []
         for who, documents in works.items():
-            if (reviewer := directory.find(who)) is None:
+            # A bibliography lists all of a work's authors, and most of them do not review.
+            reviewers = directory.ids.intersection(directory.split(who))
+            if not reviewers:
                 unknown.append(who)
-                continue
             # Of a preprint and its final version, the one with more to say stays.
             for document in sorted(filter(None, documents), key=lambda d: len(d.abstract)):
-                by_title[reviewer][letters(document.title) or document.abstract] = document
+                mark = letters(document.title) or document.prose()
+                for reviewer in reviewers:
+                    by_title[reviewer][mark] = document
         if unknown:
             text = (
                 f"Ignored the publications of {count(len(unknown), 'id')} that no reviewer has: "

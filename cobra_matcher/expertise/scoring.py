@@ -25,12 +25,14 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, limits, to_json
 from cobra_matcher.tables.guard import Guard, check_writable, digests, stored_object
 from cobra_matcher.venues import find_inputs, read_inputs
+from cobra_matcher.venues.columns.parts import Part
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.inputs import Inputs
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.scored import SCORED_FILE, unlisted_authors
+from cobra_matcher.venues.scored import SCORED_FILE, scored_record, unlisted_authors
 from cobra_matcher.venues.to_folder import score_rows
-from cobra_matcher.venues.vocabulary import AUTHORS, REVIEWER, REVIEWERS
+from cobra_matcher.venues.unread import idle_roles, unread_entries
+from cobra_matcher.venues.vocabulary import AUTHORS, REVIEWER, REVIEWERS, SCORES, Context
 
 File = str | PathLike[str]
 Progress = Callable[[str], None]
@@ -99,13 +101,14 @@ def score_inputs(
     model: File | None,
     progress: Progress | None,
 ) -> tuple[Venue, Expertise]:
-    """`score`, with the venue as it was read."""
+    """`score`, with the venue as it was read, but for these scores in place of its own."""
     tell, top = progress or (lambda _: None), whole_number("number of reviewers (top)", top, 0)
     guard = None if output is None else _guard(output)
     encoder = None if model is None else Encoder(model, tell)
     tell("Reading publications")
     paths = paths or (publications_in(inputs.folder) if inputs.folder else [])
-    publications = list(read_publications(paths, inputs.options.encoding))
+    context, parts = Context(columns=inputs.options.columns), list[Part]()
+    publications = list(read_publications(paths, inputs.options.encoding, context, parts))
     venue = _read_venue(inputs, paths, publications, tell)
     most = min(top or len(venue.reviewers), len(venue.reviewers))
     if most * len(venue.papers) > limits.ROWS:
@@ -125,20 +128,22 @@ def score_inputs(
         vectors, profiles.evidence(top), most, per_reviewer, tell
     )
     pairs = SparseScores(venue.keys(papers, reviewers), to_units(values), venue.shape)
+    venue = replace(venue, scores=pairs)
 
     is_close = values > LEAST_SCORE
     unknown_papers = _lacking(venue.papers, papers[is_close], profiles.blank_papers)
     unknown_reviewers = _lacking(venue.reviewers, reviewers[is_close], profiles.blank_reviewers)
-    warnings = [*profiles.warnings, *unlisted_authors(venue, profiles.published)]
+    warnings = [*_of_reading(venue, parts), *profiles.warnings]
+    warnings += unlisted_authors(venue, profiles.published)
     warnings += _too_little(unknown_papers, unknown_reviewers)
     caveat = _caveat(model, top if most < len(venue.reviewers) else 0)
     if guard is not None:
         tell("Writing")
-        files = {SCORES_FILE: list(score_rows(replace(venue, scores=pairs)))}
+        files = {SCORES_FILE: list(score_rows(venue))}
         record: dict[str, Any] = {"format": FORMAT, "sha256": digests(files), "caveat": caveat}
         record["published"] = profiles.published
         guard.write({**files, SCORED_FILE: to_json(record)})
-    shown = tuple(dict.fromkeys([*venue.warnings, *venue.to_check, *warnings]))
+    shown = tuple(dict.fromkeys(warnings))
     return venue, Expertise(caveat, shown, unknown_papers, unknown_reviewers, venue, pairs)
 
 
@@ -146,9 +151,13 @@ def _read_venue(
     inputs: Inputs, paths: Sequence[Path], publications: Sequence[Publication], tell: Progress
 ) -> Venue:
     """With no list of reviewers and no scores, everyone who has written something reviews."""
+    inputs = _without_earlier_scores(inputs)
     options = inputs.options
     if not options.papers:
-        text = "There are no papers to score. Give papers.csv, with paper,title,abstract rows."
+        text = (
+            "There are no papers to score. Give paper,title,abstract rows, as the folder's "
+            "papers.csv or with --papers."
+        )
         raise InputError(Message("no_paper_text", text))
 
     def writers(tables: Sequence[Table]) -> list[Table]:
@@ -163,8 +172,29 @@ def _read_venue(
         return [Table(REVIEWERS, "the publications and authors", ids, warnings=(_NO_LIST,))]
 
     # Loads have no bearing on scores, and the chair may not have chosen them yet.
-    options = replace(options, max_papers_default=options.max_papers_default or 1)
+    if options.max_papers_default is None:
+        options = replace(options, max_papers_default=options.min_papers_default or 1)
     return read_inputs(replace(inputs, options=options), tell, paths, writers).venue
+
+
+def _without_earlier_scores(inputs: Inputs) -> Inputs:
+    """They would bring back a paper or a reviewer who has since been taken off the lists."""
+    scores = tuple(path for path in inputs.options.scores if not scored_record(path))
+    options = replace(inputs.options, scores=scores, weights=None)
+    return replace(inputs, options=options, tables=inputs.tables | {SCORES: list(scores)})
+
+
+def idle_columns(venue: Venue) -> list[str]:
+    """What `columns` names, but the venue's own files do not have."""
+    said = (warning for warning in venue.warnings if isinstance(warning, Message))
+    return [name for idle in said if idle.code == "idle_role" for name in idle.fields["names"]]
+
+
+def _of_reading(venue: Venue, parts: Sequence[Part]) -> list[str]:
+    """The warnings of the venue and of the publications, whose columns it has not seen."""
+    own = [warning for warning in venue.warnings if getattr(warning, "code", "") != "idle_role"]
+    names = (name for part in parts for name in part.names)
+    return [*own, *idle_roles(idle_columns(venue), names), *venue.to_check, *unread_entries(parts)]
 
 
 def _guard(output: Path) -> Guard:

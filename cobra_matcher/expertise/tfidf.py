@@ -20,6 +20,7 @@ from cobra_matcher.venues.identity import unaccented
 # Thai, Japanese and Chinese put no space between words, so pairs of characters stand for them.
 _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff]+")
 _WORD = re.compile(r"[^\W_]{2,}")
+_BETWEEN_TOPICS = re.compile("[,;\uff0c\uff1b\u3001]")
 _TOPIC = "#"  # no word has it
 _REPORT_EVERY = 5_000
 
@@ -64,7 +65,8 @@ def _terms(document: Document) -> list[str]:
     text = unaccented(document.prose())
     if not text.isascii():
         text = _UNSPACED.sub(lambda run: _character_pairs(run[0]), text)
-    return _WORD.findall(text) + [_TOPIC + letters(topic) for topic in document.topics]
+    topics = (letters(part) for topic in document.topics for part in _BETWEEN_TOPICS.split(topic))
+    return _WORD.findall(text) + [_TOPIC + topic for topic in topics if topic]
 
 
 def _character_pairs(run: str) -> str:

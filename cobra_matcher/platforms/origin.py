@@ -11,10 +11,10 @@ from cobra_matcher.model.results import FORMAT
 from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform, Terms
 from cobra_matcher.tables import to_json
 from cobra_matcher.venues import read_settings
+from cobra_matcher.venues.scored import ON_BIDS
 
 ORIGIN_FILE = "platform.json"
 
-_ON_BIDS = "The scores rest on bids, so the verdict is about willingness to review, not expertise."
 _NO_CONFLICTS = "The downloads held no list of conflicts, so declared ones may be broken."
 
 
@@ -104,7 +104,7 @@ def origin_of(platform: Platform, conference: Conference, choice: Choice) -> Ori
     origin = Origin(platform.name, list(committee.roles), choice.track)
     origin.knows, origin.titles = sorted(conference.knows), conference.papers.titles
     if conference.bids or any(conference.preferences.values()):
-        origin.caveats.append(_ON_BIDS)
+        origin.caveats.append(ON_BIDS)
     if "conflicts" not in conference.knows:
         origin.caveats.append(_NO_CONFLICTS)
     origin.review_type, origin.load_tag = choice.review_type, choice.load_tag

@@ -50,6 +50,14 @@ def advised_minimum(venue: Venue, *loads: Mapping[str, int]) -> int:
     return 0 if fall is None else start - fall
 
 
+def roomy_maximum(venue: Venue) -> int:
+    """A default maximum that is one more than an even share, or more if no assignment fits that."""
+    share = -(-int(venue.demands.sum()) // len(venue.reviewers))
+    loose = replace(venue, even_maximums=venue.by_default, rules=Rules())
+    start = max(share + 1, int(venue.minimums[venue.by_default].max(initial=0)))
+    return _least_maximum(loose, start)[0]
+
+
 def has_even_loads(venue: Venue) -> bool:
     """Whether any of the venue's loads may give way."""
     return bool(len(venue.even_minimums) or len(venue.even_maximums))

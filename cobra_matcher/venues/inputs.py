@@ -57,7 +57,7 @@ def find_inputs(
     """The inputs that a folder and `read_venue`'s arguments name. Raises InputError.
 
     After an `earlier` result, the arguments add to what it had. A venue that is read
-    `for_scoring` needs no scores.
+    `for_scoring` needs no scores, and takes the folder's bids.csv for some.
     """
     history = earlier or History()
     history.add_run(arguments)
@@ -67,13 +67,16 @@ def find_inputs(
     own = _folder_settings(stored, given) if stored else {}
     warnings = [*(stored.warnings if stored else ())]
     declared = _declared_files(stored, own, given) if stored else {}
+    if for_scoring and stored and not {"scores", "weights"} & {*stored.options, *given}:
+        own["scores"] = (*own.get("scores", ()), *_bids_in(stored.folder, own, given))
     own = {name: _without(value, declared) for name, value in own.items()}
     options = _merged(own, given, given.keys() - first.keys(), warnings)
     for file, kind in declared.items():
         added: dict[str, Any] = {kind.name: (*getattr(options, kind.name), file)} if kind else {}
         options = replace(options, **added)
     if not for_scoring:
-        _check_needs(options, folder)
+        _check_has_scores(options, folder)
+    _check_needs(options)
     tables = {kind: _paths(getattr(options, kind.name)) for kind in FOLDER_KINDS}
     if options.user_group:
         tables[GROUPS] = list(options.user_group_file)
@@ -222,8 +225,15 @@ def _without(value: Any, paths: Collection[Path]) -> Any:
     return tuple(item for item in value if item not in paths) if _paths(value) else value
 
 
-def _check_needs(options: Options, folder: object) -> None:
-    scores, weights = options.scores, options.weights
+def _bids_in(folder: Path, *options: Mapping[str, Any]) -> list[Path]:
+    """The files named bids that have no other role. Scores from text are added to them."""
+    taken = [path for given in options for value in given.values() for path in _paths(value)]
+    bids = (path for path in entries(folder) if path.name.lower().startswith("bids."))
+    return [path for path in bids if not _among(path, taken)]
+
+
+def _check_has_scores(options: Options, folder: object) -> None:
+    scores = options.scores
     has_lists = options.papers and options.reviewers
     if not scores and has_lists and not options.allow_zero_score_assignments:
         text = (
@@ -241,6 +251,10 @@ def _check_needs(options: Options, folder: object) -> None:
             + IMPORT
         )
         raise InputError(Message("no_scores", text))
+
+
+def _check_needs(options: Options) -> None:
+    scores, weights = options.scores, options.weights
     if weights is not None and len(weights) != len(scores):
         text = (
             f"There are {count(len(weights), 'weight')} for {count(len(scores), 'score file')}. "

@@ -12,6 +12,9 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables.guard import Guard, stored_object
 
 SCORED_FILE = ".scored.json"
+# Imported folders have stored these very words.
+ON_BIDS = "The scores rest on bids, so the verdict is about willingness to review, not expertise."
+_PARTLY_ON_BIDS = "Bids count too, so the verdict is partly about willingness to review."
 
 
 def scored_record(path: Path) -> dict[str, Any]:
@@ -23,13 +26,16 @@ def scored_record(path: Path) -> dict[str, Any]:
 
 def with_sources(venue: Venue, score_files: Iterable[Path]) -> Venue:
     """The venue with what the records of its score files have to say."""
-    for record in filter(None, map(scored_record, score_files)):
-        venue = replace(
-            venue,
-            caveats=tuple(dict.fromkeys([*venue.caveats, str(record.get("caveat"))])),
-            to_check=(*venue.to_check, *unlisted_authors(venue, record.get("published", ()))),
-        )
-    return venue
+    records = list(map(scored_record, score_files))
+    if not any(records):
+        return venue
+    caveats, to_check = [caveat for caveat in venue.caveats if caveat != ON_BIDS], venue.to_check
+    for record in filter(None, records):
+        caveats.append(str(record.get("caveat")))
+        to_check += tuple(unlisted_authors(venue, record.get("published", ())))
+    if ON_BIDS in venue.caveats and not all(records):
+        caveats.append(_PARTLY_ON_BIDS)
+    return replace(venue, caveats=tuple(dict.fromkeys(caveats)), to_check=to_check)
 
 
 def unlisted_authors(venue: Venue, published: Iterable[Iterable[str]]) -> list[Message]:

@@ -7,7 +7,7 @@ it. A column that is only guessed to bar nobody is listed too, if it ties a pape
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
@@ -25,6 +25,7 @@ from cobra_matcher.venues.columns.roles import columns_flag
 from cobra_matcher.venues.identity import Directory, unaccented
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.results import CHECKER, PROOF_FILES
+from cobra_matcher.venues.scored import SCORED_FILE
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     CONTACTS,
@@ -293,6 +294,8 @@ def _remedy(part: Part, name: str, may_bar: bool, likely: list[str]) -> str:
     def flag(role: str) -> str:
         return columns_flag((name, role))
 
+    if part.takes:
+        return f"Give {flag('ignore')}, or one of the roles {', '.join(part.takes)}."
     if part.what == "line" or (part.what == "file" and not part.is_table):
         removal = "remove the line" if part.what == "line" else "move it out of the folder"
         if may_bar:
@@ -362,7 +365,7 @@ def with_unread(
     return replace(venue, to_check=tuple(entries))
 
 
-def idle_roles(columns: Mapping[str, str], names: Iterable[str]) -> list[str]:
+def idle_roles(columns: Collection[str], names: Iterable[str]) -> list[str]:
     """A warning of what `columns` names, but is none of these names of the input's parts."""
     present = set(map(name_key, names)) if columns else set()
     idle = [name for name in columns if name_key(name) not in present]
@@ -406,7 +409,7 @@ def file_part(path: Path, encoding: str | None, context: Context) -> Part:
         return Part("file", str(path), names, "ignore")
     if path.is_dir():
         inside = [p.name for p in path.iterdir() if not p.name.startswith(".")]
-        if any(own in inside for own in _OUR_FOLDERS):
+        if any(own in inside for own in _OUR_FOLDERS) or (path / SCORED_FILE).exists():
             return Part("file", str(path), names, "ignore")
         others = [n for n in inside if not _SUBMISSION.fullmatch(n.lower()) or topic(n)]
         return Part("file", str(path), names, left=sorted(others))

@@ -2,10 +2,11 @@ import csv
 import json
 import shlex
 import sys
+from pathlib import Path
 
 import pytest
 
-from cobra_matcher import InputError, make_venue, match, score
+from cobra_matcher import InputError, make_venue, match, read_venue, score
 from cobra_matcher.cli import main
 
 PAPERS = [
@@ -197,3 +198,85 @@ def test_a_model_knows_synonyms_and_embeds_a_text_once(venue, tmp_path, offline_
     assert late.scores["P1"] == pytest.approx(first.scores["P1"], abs=1e-5)
     assert [line for line in said if "Embedding" in line] == ["Embedding: 0 of 1 new texts"]
     assert "all-MiniLM-L6-v2" in late.caveat
+
+
+def codes(found):
+    return [warning.code for warning in found.warnings]
+
+
+def test_columns_reach_the_publications_and_not_the_match(venue, tmp_path, capsys):
+    expected, out = score(venue).scores, tmp_path / "out"
+    (venue / "publications.csv").unlink()
+    rows = [(text, "2020", who, title) for who, title, text in PUBLICATIONS[1:]]
+    folder_of(venue, works=[("Inhalt", "Jahr", "Wer", "Werk"), *rows])
+    columns = {"Wer": "reviewer", "Werk": "title", "Inhalt": "abstract"}
+    found = score(venue, publications=venue / "works.csv", columns=columns)
+    assert found.scores == expected
+    assert [(entry.code, entry.fields["name"]) for entry in found.warnings] == [("unread", "Jahr")]
+    words = ["--venue", venue, "--num_reviewers", 1, "--publications", venue / "works.csv"]
+    words += ["--columns", "Jahr=ignore", *map("=".join, columns.items()), "--output", out]
+    assert score_and_match(capsys, *words)["to_check"] == []
+    assert "--columns" not in capsys.readouterr().err
+
+
+def test_a_form_with_several_publications_in_a_row(venue):
+    rows = [("A", "Sorting", "Dwarf galaxies"), ("B", "", "Protein folding")]
+    folder_of(venue, publications=[("Your name", "First", "Second"), *rows])
+    assert refusal(venue) == "no_publication_text"
+    found = score(venue, columns={"First": "title", "Second": "title"})
+    assert min(found.scores[p][r] for p, r in (("P1", "A"), ("P2", "B"), ("P3", "A"))) > 0.05
+
+
+def test_a_title_is_not_taken_for_a_heading(venue):
+    folder_of(venue, publications=[*PUBLICATIONS[1:], ("A", "What's in a name?", "On topics.")])
+    assert best(score(venue)) == {"P1": "A", "P2": "B", "P3": "C"}
+
+
+def test_a_bibliography_describes_each_author_who_reviews(venue):
+    reviewers = [("reviewer", "name", "email"), ("A", "Ann Ash", ""), ("B", "Bo", "bo@x.example")]
+    rows = [("Zed Zulu; ann ash", "Untitled", "proteins"), ("BO@X.example", "Galaxies", "")]
+    folder_of(venue, reviewers=reviewers, publications=[("Authors", "Title", "Keywords"), *rows])
+    found = score(venue)
+    assert (best(found)["P2"], best(found)["P3"], codes(found)) == ("A", "B", ["unknown_papers"])
+
+
+def test_numbered_topics_may_be_joined_by_commas(tmp_path):
+    papers = [("paper", "topics"), ("P1", "1, 3"), ("P2", "2, 4")]
+    reviewers = [("reviewer", "topics"), ("A", "4"), ("B", "3, 5")]
+    found = score(folder_of(tmp_path, papers=papers, reviewers=reviewers))
+    assert (best(found), found.warnings) == ({"P1": "B", "P2": "A"}, ())
+
+
+def test_the_folders_bids_count_with_their_conflicts(venue, tmp_path, capsys):
+    folder_of(venue, bids=[("paper", "reviewer", "bid"), ("P1", "A", "conflict")])
+    out = tmp_path / "out"
+    summary = score_and_match(capsys, "--venue", venue, "--num_reviewers", 2, "--output", out)
+    assert "P1,A" not in (out / "result/assignments.csv").read_text()
+    assert summary["to_check"] == []
+    assert refusal(venue, weights=[1, 2]) == "weight_count"
+
+
+@pytest.mark.parametrize("inside", ["", "scored"])
+def test_scoring_again_into_the_venue_follows_its_lists(venue, capsys, inside):
+    (venue / "reviewers.csv").unlink()
+    words = "--venue", venue, "--num_reviewers", 1, "--output", venue / inside
+    score_and_match(capsys, *words)
+    folder_of(venue, papers=PAPERS[:3], publications=[*PUBLICATIONS, ("D", "Proteins", "")])
+    summary = score_and_match(capsys, *words)
+    assert (set(summary["paper_scores"]), set(summary["loads"])) == ({"P1", "P2"}, set("ABCD"))
+    assert codes(score(venue)) == ["no_reviewer_list"]
+
+
+@pytest.mark.parametrize("flags", [(), ("--min_papers_default", 2)])
+def test_the_printed_maximum_makes_up_for_those_who_take_less(venue, tmp_path, capsys, flags):
+    folder_of(venue, max_papers=[("A", 0), ("B", 0)])
+    words = "--venue", venue, "--num_reviewers", 1, *flags, "--output", tmp_path / "out"
+    assert score_and_match(capsys, *words)["loads"]["C"] == 3
+
+
+def test_an_imports_caveat_on_bids_gives_way(tmp_path, capsys):
+    downloads, venue = Path(__file__).parents[2] / "fixtures/easychair", tmp_path / "v"
+    assert main(["import", str(downloads), "--output", str(venue)]) == 0
+    caveats = score_and_match(capsys, "--venue", venue, "--output", tmp_path)["caveats"]
+    assert [("TF-IDF" in said, "partly" in said) for said in caveats] == [(1, 0), (0, 1)]
+    assert read_venue(venue, scores=tmp_path / "scores.csv").caveats == (caveats[0],)

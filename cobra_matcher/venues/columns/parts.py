@@ -37,6 +37,7 @@ class Part:
     at: int = 0  # a column's position
     is_beside_grid: bool = False
     is_table: bool = False  # of a file, which could then be read in a role
+    takes: tuple[Role, ...] = ()  # the only roles that its reader has for it, if those are few
 
     @property
     def has_content(self) -> bool:

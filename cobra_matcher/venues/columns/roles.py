@@ -200,7 +200,8 @@ def asked_role(heading: str, below: list[str], side: int) -> Role | None:
     is_load = _HOW_MANY.search(words) and _REVIEWING.search(words) and not _NOT_A_LOAD.search(words)
     if has_numbers and side == REVIEWER and is_load:
         return "min_papers" if re.search(r"\b(min|minimum|at least)\b", words) else "max_papers"
-    return "topics" if has_words and _TOPICS.search(words) else None
+    is_plain = asked in ("topics", "keywords")  # which may be given by number
+    return "topics" if is_plain or (has_words and _TOPICS.search(words)) else None
 
 
 def is_consent(cell: str) -> bool:
