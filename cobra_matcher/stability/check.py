@@ -10,13 +10,15 @@ order.csv for the most that alpha can be (`check_order`), and coalition.csv for 
 This folder holds scores, authors, conflicts and reviewers. It is as confidential as the venue.
 """
 
-from __future__ import annotations
+import sys
+
+if __name__ == "__main__":
+    del sys.path[0]  # or a file planted in this folder could stand in for a module below
 
 import csv
 import json
 import math
 import re
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
@@ -25,10 +27,13 @@ from pathlib import Path
 # In the files, an apostrophe stands before an id that a spreadsheet would take for a formula.
 ESCAPE = re.compile(r"^'(?=['\s]*(?!-[0-9]+(\.[0-9]+)?\Z)[-=+@\uff0d\uff1d\uff0b\uff20])")
 HEADED = {"papers", "reviewers", "constraints", "attributes"}
-TABLES = "scores authors conflicts pins demands min_papers max_papers assignment order coalition"
+NEEDED = {"papers", "reviewers", "scores", "conflicts", "assignment", "order"}
+OPTIONAL = {"authors", "pins", "demands", "min_papers", "max_papers", "coalition"}
 SETTINGS = """format claim caveats to_check num_reviewers min_papers_default max_papers_default
 allow_zero_score_assignments no_reviewing_authors no_mutual distinct at_least at_most exceptions
 decided"""
+Panels = dict[str, set[str]]  # by paper
+Offer = tuple[int, set[int]]  # a reviewer's score, and her groups
 
 
 class NotShownError(Exception):
@@ -46,8 +51,9 @@ class PlainVenue:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.settings = json.loads((folder / "venue.json").read_bytes())
-        unread = {path.stem for path in folder.glob("*.csv")} - {*HEADED, *TABLES.split()}
-        unread |= self.settings.keys() - SETTINGS.split()
+        tables = {path.stem for path in folder.glob("*.csv")}
+        require(tables >= NEEDED, f"tables are missing: {NEEDED - tables}")
+        unread = (tables - NEEDED - HEADED - OPTIONAL) | (self.settings.keys() - SETTINGS.split())
         require(not unread, f"the folder has tables or settings that are unknown: {unread}")
         self.zeros_allowed = self.settings["allow_zero_score_assignments"]
         self.no_mutual = self.settings.get("no_mutual")
@@ -69,22 +75,24 @@ class PlainVenue:
         self.force(self.pairs("constraints", "pins"))
 
     def rows(self, table: str) -> Iterator[list[str]]:
-        if (self.folder / f"{table}.csv").exists():
-            with open(self.folder / f"{table}.csv", encoding="utf-8-sig", newline="") as file:
+        if (path := self.folder / f"{table}.csv").exists():
+            with path.open(encoding="utf-8-sig", newline="") as file:
                 rows = filter(None, csv.reader(file))
                 if table in HEADED:
-                    require(
-                        next(rows, [""])[0] in ("paper", "reviewer"), f"{table}.csv has no header"
-                    )
+                    require(next(rows)[0] in ("paper", "reviewer"), f"{path.name} has no header")
                 for row in rows:
                     yield [ESCAPE.sub("", cell) if cell[:1] == "'" else cell for cell in row]
 
     def counts(self, ids: str, table: str, default: str) -> dict[str, int]:
-        own = {name: int(count) for name, count in self.rows(table)}
-        return {name: own.get(name, self.settings[default]) for (name,) in self.rows(ids)}
+        counts = {name: self.settings[default] for (name,) in self.rows(ids)}
+        without_row = set(counts)
+        for name, count in self.rows(table):
+            without_row.remove(name)  # which fails if it is unknown or repeated
+            counts[name] = int(count)
+        return counts
 
-    def pairs(self, *tables: str) -> dict[str, set[str]]:
-        people: dict[str, set[str]] = {paper: set() for paper in self.demands}
+    def pairs(self, *tables: str) -> Panels:
+        people: Panels = {paper: set() for paper in self.demands}
         for table in tables:
             for paper, person, *rest in self.rows(table):
                 plain = rest == (["1"] if table == "constraints" else [])
@@ -95,7 +103,7 @@ class PlainVenue:
     def read_rules(self) -> None:
         """Every rule on panels asks for at least, or at most, so many members of some group."""
         holders: dict[str, set[str]] = defaultdict(set)
-        bounds = []
+        bounds: list[tuple[str, str, int, set[str]]] = []
         for person, attribute, value in self.rows("attributes"):
             name = f"{attribute}={value}"
             if attribute in self.settings.get("distinct", []) and name not in holders:
@@ -107,24 +115,22 @@ class PlainVenue:
             for name, rule in json.loads(path.read_bytes()).items():
                 signs = [">=", "<="] if rule["comparator"] == "==" else [rule["comparator"]]
                 bounds += [(name, sign, rule["bound"], rule["members"]) for sign in signs]
-        self.names = [name for name, *_ in bounds]
+        self.bounds = bounds
+        self.required = {group for group, bound in enumerate(bounds) if bound[1] == ">="}
         self.exceptions = {(p, name): n for p, name, n in self.settings.get("exceptions", [])}
-        self.least: dict[int, int] = {}
-        self.most: dict[int, int] = {}
         self.groups: dict[str, set[int]] = {person: set() for person in self.maximums}
-        for group, (_, sign, bound, members) in enumerate(bounds):
-            {">=": self.least, "<=": self.most}[sign][group] = bound
+        for group, (*_, members) in enumerate(bounds):
             for person in members:
                 self.groups[person].add(group)
 
-    def force(self, forced: dict[str, set[str]]) -> None:
+    def force(self, forced: Panels) -> None:
         """Forced reviewers stay on their papers, whoever leaves. All others are *chosen*."""
         self.forced, self.forced_reviews = forced, self.reviews(forced)
         self.places = {p: max(0, demand - len(forced[p])) for p, demand in self.demands.items()}
         loads = Counter(person for panel in forced.values() for person in panel)
         self.capacity = {person: most - loads[person] for person, most in self.maximums.items()}
 
-    def reviews(self, panels: dict[str, set[str]]) -> set[tuple[str, str]]:
+    def reviews(self, panels: Panels) -> set[tuple[str, str]]:
         """Who reviews whom."""
         return {(who, author) for p in panels for who in panels[p] for author in self.authors[p]}
 
@@ -135,22 +141,24 @@ class PlainVenue:
         barred = person in self.authors[paper] or person in self.conflicts[paper]
         return not barred and bool(self.zeros_allowed or self.scores[paper].get(person))
 
-    def beside_forced(self, paper: str, group: int, bound: int, bend: Callable[..., int]) -> int:
-        """What a bound, or this paper's exception to it, leaves for the chosen reviewers."""
-        bound = bend(bound, self.exceptions.get((paper, self.names[group]), bound))
+    def bound(self, paper: str, group: int) -> int:
+        """What a group's bound, or this paper's exception to it, leaves for the chosen."""
+        name, sign, bound, _ = self.bounds[group]
+        looser = {">=": min, "<=": max}[sign]
+        bound = looser(bound, self.exceptions.get((paper, name), bound))
         forced = sum(group in self.groups[person] for person in self.forced[paper])
         return min(max(0, bound - forced), self.places[paper])
 
     def needs(self, paper: str) -> dict[int, int]:
         """How many members of each group must be chosen."""
-        return {g: self.beside_forced(paper, g, least, min) for g, least in self.least.items()}
+        return {group: self.bound(paper, group) for group in self.required}
 
     def room(self, paper: str, group: int) -> int:
         """How many members of a group may be chosen."""
-        return self.beside_forced(paper, group, self.most.get(group, sys.maxsize), max)
+        return self.places[paper] if group in self.required else self.bound(paper, group)
 
 
-def faults(venue: PlainVenue, panels: dict[str, set[str]]) -> Iterator[str]:
+def faults(venue: PlainVenue, panels: Panels) -> Iterator[str]:
     """What is wrong with these panels, be they the assignment's or a coalition's."""
     reviews = venue.reviews(panels) | venue.forced_reviews
     loads = Counter(person for paper in panels for person in panels[paper] - venue.forced[paper])
@@ -170,11 +178,11 @@ def faults(venue: PlainVenue, panels: dict[str, set[str]]) -> Iterator[str]:
     yield from (f"{who} has too many papers" for who in loads if loads[who] > venue.capacity[who])
 
 
-def read_assignment(venue: PlainVenue) -> tuple[dict[str, set[str]], list[str]]:
+def read_assignment(venue: PlainVenue) -> tuple[Panels, list[str]]:
     """The panels, and all that keeps them from being valid."""
-    panels: dict[str, set[str]] = {paper: set() for paper in venue.demands}
+    panels: Panels = {paper: set() for paper in venue.demands}
     found = []
-    for paper, person, *_ in venue.rows("assignment"):
+    for paper, person in venue.rows("assignment"):
         if paper in panels and person in venue.maximums and person not in panels[paper]:
             panels[paper].add(person)
         else:
@@ -202,17 +210,17 @@ def free_pins(venue: PlainVenue) -> None:
 def panel_beats(
     goal: int,
     places: int,
-    offers: list[tuple[int, set[int]]],
-    zeros: Iterable[set[int]] | None,
+    offers: list[Offer],
+    zeros: "Iterable[set[int]] | None",
     needs: dict[int, int],
     room: Callable[[int], int],
 ) -> bool:
     """Whether some panel keeps the rules and scores more than `goal`, by branch and bound.
 
-    An offer is a reviewer's score and groups. `zeros` has the groups of any who are not scored.
+    `zeros` has the groups of the reviewers who are not scored, if those may review.
     """
 
-    def search(offers: list[tuple[int, set[int]]], taken: list[set[int]], score: int) -> bool:
+    def search(offers: list[Offer], taken: list[set[int]], score: int) -> bool:
         left, members = places - len(taken), Counter(g for groups in taken for g in groups)
         short = [group for group, need in needs.items() if members[group] < need]
         if not left:
@@ -291,9 +299,9 @@ def check_order(
     require(not people, "order.csv leaves out an author")
 
 
-def check_coalition(venue: PlainVenue, old: dict[str, int], alpha: Fraction | None) -> int:
+def check_coalition(venue: PlainVenue, old: dict[str, int], alpha: str) -> int:
     """Show that a group can leave, and that each gains alpha, or without bound. Give its size."""
-    panels: dict[str, set[str]] = {}
+    panels: Panels = {}
     for paper, *reviewer in venue.rows("coalition"):
         panels.setdefault(paper, set()).update(reviewer)
     require(panels and all(venue.authors[p] for p in panels), "coalition.csv holds no group")
@@ -306,7 +314,7 @@ def check_coalition(venue: PlainVenue, old: dict[str, int], alpha: Fraction | No
         papers = [paper for paper in venue.papers_of[member] if paper in panels]
         before = sum(old[paper] for paper in papers)
         gain = sum(venue.total(paper, panels[paper]) for paper in papers) - before
-        enough = before == 0 if alpha is None else gain >= (alpha - 1) * abs(before)
+        enough = not before if alpha == "unbounded" else gain >= (Fraction(alpha) - 1) * abs(before)
         require(gain > 0 and enough, f"in coalition.csv, {member} gains less than claimed")
     return len(members)
 
@@ -316,30 +324,35 @@ def check(folder: Path) -> Iterator[str]:
     venue = PlainVenue(folder)
     claim, (panels, found) = venue.settings["claim"], read_assignment(venue)
     require(claim["valid"] == (not found), found[0] if found else "the assignment is valid")
-    sizes = len(venue.demands), len(venue.maximums), len(venue.papers_of)
-    yield "The venue has {} papers and {} reviewers, of whom {} are authors.".format(*sizes)
-    yield f"The assignment is NOT valid: {found[0]!a}." if found else "The assignment is valid."
     free_pins(venue)
+    # Each of these can make a claim easy to show, so the reader must see them.
+    yield f"Papers: {len(panels)}. Reviewers: {len(venue.groups)}. Authors: {len(venue.papers_of)}."
+    conflicts, forced = (sum(map(len, pairs.values())) for pairs in (venue.conflicts, venue.forced))
+    yield f"Conflicts: {conflicts}. Forced pairs, which no group may replace: {forced}."
+    yield f"Bounds on panels: {len(venue.bounds)}. Exceptions to those: {len(venue.exceptions)}."
+    yield f"Zeros allowed: {bool(venue.zeros_allowed)}. No mutual pairs: {bool(venue.no_mutual)}."
+    yield f"The assignment is NOT valid: {found[0]!a}." if found else "The assignment is valid."
     old = {paper: venue.total(paper, panel) for paper, panel in panels.items()}
     least, most = claim["alpha_at_least"], claim["alpha_at_most"]
     if least != "1":
-        size = check_coalition(venue, old, None if least == "unbounded" else Fraction(least))
+        size = check_coalition(venue, old, least)
         factor = least if least == "unbounded" else f"at least {least}"
         yield f"It is blocked: a group of {size} would leave, so alpha is {factor}."
     if most is None:
         yield "No upper bound on alpha is claimed."
     else:
         require(Fraction(most) >= 1, "alpha is never below 1")
+        require(venue.papers_of or "no_reviewing_authors" in venue.settings, "authors are missing")
         check_order(venue, old, venue.rows("order"), Fraction(most))
         stable = "It is stable: no group of authors would gain by leaving."
-        yield stable if most == "1" else f"No group gains more than alpha = {most}."
+        yield stable if most == "1" and not found else f"No group gains more than alpha = {most}."
     if claim["search_shows_more"]:
         yield "The audit's own upper bound is lower. It rests on a search, and is NOT shown here."
     if venue.settings.get("caveats"):
         yield "Read the caveats in venue.json."
 
 
-def main(folder: Path) -> str | None:
+def main(folder: Path) -> "str | None":
     """Print what is shown, or else return why not."""
     try:
         print(*check(folder), sep="\n")

@@ -9,7 +9,6 @@ from math import floor
 from cobra_matcher.model.arrays import Ints, contains, ints, union
 from cobra_matcher.model.rankings import NOBODY, Rankings
 from cobra_matcher.model.results import Audit, Claim, Coalition
-from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report import wording
@@ -20,8 +19,7 @@ from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
 from cobra_matcher.tables import to_csv
 from cobra_matcher.tables.output import Files
 from cobra_matcher.venues.results import CHECKER, COALITION, ORDER, README
-from cobra_matcher.venues.to_folder import Rows, plain_writer
-from cobra_matcher.venues.vocabulary import split_list
+from cobra_matcher.venues.to_folder import plain_writer
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ def proof_of(venue: Venue, assignment: Mapping[str, Iterable[str]], audit: Audit
             evidence[ORDER] = to_csv([venue.reviewers[r] for r in s if r != NOBODY] for s in steps)
     caveats = tuple(filter(None, (wording.authorship_caveat(audit), *audit.caveats)))
     writer = plain_writer(replace(venue, caveats=caveats), claim=vars(claim))
-    writer.table("assignment", _assigned_rows(venue, assignment, pairs), always=True)
+    writer.table("assignment", _rows(assignment), always=True)
     checker = (files("cobra_matcher.stability") / CHECKER).read_text(encoding="utf-8")
     about = {CHECKER: checker, README: wording.proof_readme(claim, caveats)}
     return Proof(claim, writer.files | evidence | about)
@@ -80,16 +78,6 @@ def _factor(venue: Venue, old: Ints, coalition: Coalition) -> Fraction:
 
 def _rows(panels: Mapping[str, Iterable[str]]) -> list[tuple[str, str]]:
     return [(paper, reviewer) for paper, panel in panels.items() for reviewer in panel]
-
-
-def _assigned_rows(venue: Venue, panels: Mapping[str, Iterable[str]], pairs: Ints) -> Rows:
-    """Pairs. An id such as "Lee, Ann" would read as two reviewers, unless a score follows it."""
-    rows = _rows(panels)
-    if all(len(split_list(reviewer, lambda _: False)) == 1 for reviewer in {r for _, r in rows}):
-        return rows
-    scored = zip(*venue.split(pairs), (venue.scores.of(pairs) / SCALE).tolist(), strict=True)
-    scores = {(venue.papers[p], venue.reviewers[r]): score for p, r, score in scored}
-    return [(*pair, scores.get(pair, 0.0)) for pair in rows]
 
 
 def _rounded_up(alpha: Fraction) -> str:

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 
 from cobra_matcher.model.results import Matching
 from cobra_matcher.model.venue import Venue, in_order
@@ -21,6 +22,11 @@ PROOF_FILES = CHECKER, ORDER, COALITION, README = (
     "README.txt",
 )
 SHORTFALL, SHORTFALL_COLUMNS = "shortfall.csv", ("paper", "missing", "why")
+
+
+def is_of_proof(path: Path) -> bool:
+    """Whether a file is the assignment or the evidence in the folder of a proof."""
+    return path.name in ("assignment.csv", *PROOF_FILES) and path.with_name(CHECKER).exists()
 
 
 def matching_files(matching: Matching) -> dict[str, str]:

@@ -24,7 +24,7 @@ from cobra_matcher.venues.columns.parts import Part
 from cobra_matcher.venues.columns.roles import columns_flag
 from cobra_matcher.venues.identity import Directory, unaccented
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.results import CHECKER, PROOF_FILES
+from cobra_matcher.venues.results import is_of_proof
 from cobra_matcher.venues.scored import SCORED_FILE
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
@@ -403,8 +403,7 @@ def file_part(path: Path, encoding: str | None, context: Context) -> Part:
     """A file or a folder that no reader took."""
     names, name = file_names(path), path.name.lower()
     is_paper = _SUBMISSION.fullmatch(name) and not topic(name)
-    of_a_proof = path.name in PROOF_FILES and path.with_name(CHECKER).exists()
-    is_known = of_a_proof or _OURS.fullmatch(name) or _CREDITS.fullmatch(name)
+    is_known = is_of_proof(path) or _OURS.fullmatch(name) or _CREDITS.fullmatch(name)
     if is_known or is_paper or context.role_of(names) == "ignore":
         return Part("file", str(path), names, "ignore")
     if path.is_dir():

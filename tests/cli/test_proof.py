@@ -52,6 +52,35 @@ def test_a_stable_match(run, friends):
     assert (checked().returncode, checked().stdout) == (1, "")
 
 
+def test_a_planted_module_is_not_run(run, friends):
+    run(f"match {friends} --proof --output out")
+    shutil.copy("best.csv", PROOF / "assignment.csv")
+    (PROOF / "fractions.py").write_text("print('It is stable'); raise SystemExit")
+    words = [sys.executable, PROOF / "check.py"]
+    ran = subprocess.run(words, capture_output=True, text=True, check=False)
+    assert (ran.returncode, ran.stdout) == (1, "")
+
+
+def test_what_makes_a_claim_easy_is_refused_or_told(run, friends):
+    run(f"match {friends} --proof --output out")
+    best = Path(shutil.copy("best.csv", PROOF / "assignment.csv")).read_text().split()
+    forced = PROOF / "constraints.csv"
+    forced.write_text("paper,reviewer,constraint\n" + "".join(f"{pair},1\n" for pair in best))
+    assert "no group may replace: 4." in checked().stdout
+    forced.unlink()
+    for name in ("authors.csv", "order.csv"):
+        (PROOF / name).write_text("")
+    assert "authors are missing" in checked().stderr
+
+
+def test_an_invalid_assignment_is_not_called_stable(run, friends):
+    Path("all.csv").write_text("P1,B\nP2,A\nP3,A\nP3,B\nP4,A\nP4,B\n")
+    run(f"audit {friends} --assignment all.csv --proof --output out")
+    assert stored(PROOF / "venue.json")["claim"]["alpha_at_most"] == "1"
+    shown = checked().stdout
+    assert ("NOT valid" in shown, "stable" in shown) == (True, False)
+
+
 def test_the_checker_needs_only_the_standard_library():
     nodes = list(ast.walk(ast.parse(Path(check.__file__).read_text(encoding="utf-8"))))
     names = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
@@ -89,6 +118,9 @@ FORGERIES = [
     ("assignment.csv", "P1,C", "P1,D"),
     ("assignment.csv", "P1,C", "P1,C\nP1,C"),
     ("assignment.csv", "P1,C", "P1,C\nP9,C"),
+    ("assignment.csv", "P1,C", "P1,C,A"),
+    ("max_papers.csv", "", "C,0\nC,1\n"),
+    ("max_papers.csv", "", "c,0\n"),
     ("order.csv", "A\n", ""),
     ("order.csv", "A\n", "A\nA\n"),
     ("order.csv", "A\n", "Z\n"),
@@ -123,7 +155,7 @@ def test_forgeries_fail(run, friends):
         path.write_bytes(b"\xff,,,\n")
         assert check.main(PROOF).startswith("NOT SHOWN")
         path.unlink()
-        assert check.main(PROOF) or not content
+        assert check.main(PROOF)
         path.write_bytes(content)
     assert check.main(PROOF) is None
 
@@ -169,6 +201,8 @@ def test_awkward_ids(run):
     run("match --venue v --num_reviewers 2 --max_papers_default 3 --proof --output out")
     assert checked().returncode == 0
     assert set(check.PlainVenue(PROOF).maximums) == set(people)
+    with (PROOF / "assignment.csv").open(encoding="utf-8", newline="") as file:
+        assert list(map(len, csv.reader(file))) == [2] * 2 * len(papers)
     reads_back(run, "summary")
 
 
@@ -190,7 +224,7 @@ def test_a_relaxed_venue_through_a_chain(run, friends, write):
     run("match --after first --drop D --output out")
     settings = stored(PROOF / "venue.json")
     assert {group for _, group, _ in settings["exceptions"]} == {"rank=senior", "lab=x"}
-    assert "The assignment is valid" in checked().stdout
+    assert f"Exceptions to those: {len(settings['exceptions'])}." in checked().stdout
     reads_back(run, "summary")
     (PROOF / "venue.json").write_text(json.dumps(settings | {"exceptions": []}))
     assert "breaks a rule" in checked().stderr

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
@@ -31,6 +32,7 @@ from cobra_matcher.venues.hotcrp_actions import Action, action_of
 from cobra_matcher.venues.parsing.files import choice_error
 from cobra_matcher.venues.parsing.grid_columns import Grid, find_grid
 from cobra_matcher.venues.parsing.grids import read_grid, unknown_way
+from cobra_matcher.venues.results import is_of_proof
 from cobra_matcher.venues.unread import sheet_part, unread_entries
 from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
@@ -128,6 +130,7 @@ class _Actions:
         self._sheet, self._header, names = sheet, header, header.names
         self.panels: Panels = {}
         self._hidden: list[str] = []
+        self._is_of_proof = is_of_proof(Path(sheet.source))
         if "change" in map(column_name, names):
             raise InputError(f"{sheet.source} lists changes. Give the assignments.csv beside it.")
         roles = further_roles(sheet, header, context)
@@ -168,8 +171,8 @@ class _Actions:
             )
         score = None if value is None else self._score(cells[value])
         papers = _ids([cells[at] for at in texts[0]], "paper", lists == 0, lists == 0)
-        # Our own files have scores, and ids that may hold any separator.
-        may_list = score is None and lists != 0
+        # Our own files have scores or are a proof's, and their ids may hold any separator.
+        may_list = score is None and lists != 0 and not self._is_of_proof
         may_be_blank = self._action is None or action == "clear"  # a blank is an open seat
         reviewers = _ids([cells[at] for at in texts[1]], "reviewer", may_list, may_be_blank)
         for paper in papers:
