@@ -5,6 +5,10 @@ of its members must score so well that its offer gains her no more than that. Th
 is the best valid assignment within the chair's terms and the cuts so far. The auditor either proves
 its α or finds new cuts. A master with no solution proves that no assignment has that α.
 
+The objective and the LP lead the master to assignments that need few cuts. Once that finds nothing,
+any assignment will do: clause learning alone is several times quicker near the least α. The total
+is then recovered at the end.
+
 An offer does not depend on the target, so bisection on α keeps every cut. Each round cuts off the
 master's solution for good, so the method ends. On large venues its effort ends first.
 """
@@ -39,9 +43,11 @@ class CutParameters:
     always_up_to: int = 12  # papers. Only the clock stops the method on such a venue.
     most_papers: int = 500
     most_pairs: int = 12_000  # that are free
-    effort_share: float = 0.1  # of the time limit, without a better bound on either side
-    first_effort: float = 0.05  # of one solve of the master
-    growth: int = 2  # of that, when it finds nothing
+    effort_share: float = 0.1  # of the time limit, for each target
+    first_effort: float = 0.05  # of one solve of the master, in CP-SAT's deterministic time
+    growth: int = 4  # of that, when it finds nothing
+    guided_effort: float = 0.5  # on a larger venue, the most for one solve with the LP
+    recovering_effort: float = 1.5  # for each step to a higher total
     cuts_per_round: int = 8
     # What a unit of effort pays for.
     deterministic_time: float = 0.5  # of CP-SAT
@@ -67,6 +73,8 @@ class CuttingPlanes:
         self._job, self._only_stable = job, only_stable
         self._cuts: dict[Offers, None] = {}  # a set that keeps its order
         self._is_small = (job.venue.demands > 0).sum() <= CUTS.always_up_to
+        self._guided = True  # by the objective and the LP
+        self._total_set_aside = False  # in an assignment that was found
         self.refuted: Fraction | None = None  # every assignment has a higher α
         self.removals_needed = 0  # of kept pairs, at the α that `fewer_changes` was given
 
@@ -109,6 +117,17 @@ class CuttingPlanes:
             pairs = found[0]
             yield found
 
+    def higher_total(self, pairs: Ints, alpha: Fraction) -> Iterator[tuple[Ints, Bounds]]:
+        """Assignments with this α and no more changes, that recover a total that was set aside."""
+        job = self._job
+        while self._total_set_aside:
+            job.clock.say("Cutting planes: seeking a higher total")
+            found = self._solve(alpha, job.removals(pairs), int(job.scores(pairs).sum())).found
+            if not found:
+                return
+            pairs = found[0]
+            yield found
+
     def _next_target(self, upper: Fraction, tries: int) -> Fraction | None:
         """Stability first. Then just below the best α, which is often the least, or halfway."""
         if self.refuted is None:
@@ -121,27 +140,33 @@ class CuttingPlanes:
         halfway = between(self.refuted, upper)
         return halfway if halfway and (tries % 2 == 0 or upper == UNBOUNDED) else below
 
-    def _solve(self, alpha: Fraction, most_removals: int) -> _Outcome:
-        """Seek an assignment with at most this α, by rounds of the master and the auditor."""
-        job, master = self._job, self._master(most_removals)
+    def _solve(self, alpha: Fraction, most_removals: int, above: int | None = None) -> _Outcome:
+        """Seek an assignment with at most this α, by rounds of the master and the auditor.
+
+        With a total to be `above`, it seeks the best, and the effort is bounded on any venue.
+        """
+        job, master = self._job, self._master(most_removals, above)
         budget = math.inf if self._is_small else CUTS.effort_share * job.clock.limit
+        budget = budget if above is None else min(budget, CUTS.recovering_effort)
         round_effort = 1 / CUTS.rounds + len(master.pairs) / CUTS.pairs_loaded
-        effort, with_lp, known = CUTS.first_effort, True, 0
+        effort, known = CUTS.first_effort, 0
         while budget > 0:
             job.clock.check()
             for offers in list(self._cuts)[known:]:
                 master.require_any(_answers(offers, alpha))
             known = len(self._cuts)
             allowed = min(effort, budget * CUTS.deterministic_time)
-            result = master.solve(allowed, job.clock, with_lp=with_lp, presolve=False)
+            result = master.solve(allowed, job.clock, with_lp=self._guided, presolve=not self._guided)
             budget -= round_effort + result.effort / CUTS.deterministic_time
             if result.pairs is None and result.proven:
                 return _Outcome(None, True)
             if result.pairs is None:
                 if not result.effort:  # the model's sums are too large
                     break
-                # The LP leads to high totals, and clause learning alone is quicker to a proof.
-                effort, with_lp = effort * CUTS.growth, not with_lp
+                effort *= CUTS.growth
+                if self._guided and (self._is_small or effort > CUTS.guided_effort):
+                    self._guided = False
+                    master, known = self._master(most_removals, above), 0
                 continue
             bounds = Bounds(self._rankings, job.scores(result.pairs))
             if self._is_small:
@@ -149,6 +174,7 @@ class CuttingPlanes:
             else:
                 bounds.decide(alpha, job.clock, FIRST_EFFORT)
             if bounds.upper <= alpha:
+                self._total_set_aside = not self._guided
                 return _Outcome((result.pairs, bounds), False)
             self._separate(bounds, alpha)
             if len(self._cuts) == known:  # the auditor cannot tell
@@ -187,7 +213,7 @@ class CuttingPlanes:
         bounds.peel()
         bounds.narrow(self._job.clock, *(() if self._is_small else (FIRST_EFFORT,)))
 
-    def _master(self, most_removals: int) -> "AssignmentModel":
+    def _master(self, most_removals: int, above: int | None) -> "AssignmentModel":
         """The most kept pairs and then the best total, within the chair's terms."""
         from cobra_matcher.assignment.cpsat_model import AssignmentModel  # loads CP-SAT
 
@@ -198,10 +224,12 @@ class CuttingPlanes:
         scores, is_kept = venue.scores.of(pairs), ints(contains(kept, pairs))
         if most_removals < len(kept):
             master.require(is_kept, above=len(kept) - most_removals - 1)
-        if job.max_loss is not None:
-            master.require(scores, above=int(job.least_total) - int(venue.forced_scores.sum()) - 1)
-        reward = 2 * int(venue.open_demands.sum()) * int(np.abs(scores).max(initial=0)) + 1
-        master.maximise(scores + min(reward, 1 << 61) * is_kept)
+        least = job.least_total if above is None else above + 1
+        if least > -math.inf:
+            master.require(scores, above=int(least) - int(venue.forced_scores.sum()) - 1)
+        if self._guided or above is not None:
+            reward = 2 * int(venue.open_demands.sum()) * int(np.abs(scores).max(initial=0)) + 1
+            master.maximise(scores + min(reward, 1 << 61) * is_kept)
         return master
 
     @cached_property

@@ -220,8 +220,9 @@ def _with_cuts(job: Job, cuts: CuttingPlanes, result: _Proven, removals_needed: 
         for pairs, bounds in cuts.lower_alpha(result.bounds):
             result = replace(result, pairs=pairs, bounds=bounds)
         if result.alpha < UNBOUNDED:
-            for pairs, bounds in cuts.fewer_changes(result.pairs, result.alpha):
-                result = replace(result, pairs=pairs, bounds=bounds)
+            for improve in (cuts.fewer_changes, cuts.higher_total):
+                for pairs, bounds in improve(result.pairs, result.alpha):
+                    result = replace(result, pairs=pairs, bounds=bounds)
     return result
 
 
