@@ -156,7 +156,9 @@ class CuttingPlanes:
                 master.require_any(_answers(offers, alpha))
             known = len(self._cuts)
             allowed = min(effort, budget * CUTS.deterministic_time)
-            result = master.solve(allowed, job.clock, with_lp=self._guided, presolve=not self._guided)
+            result = master.solve(
+                allowed, job.clock, with_lp=self._guided, presolve=not self._guided
+            )
             budget -= round_effort + result.effort / CUTS.deterministic_time
             if result.pairs is None and result.proven:
                 return _Outcome(None, True)
