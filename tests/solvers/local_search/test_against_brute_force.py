@@ -50,6 +50,7 @@ def blocked_cases(*, rules):
 @pytest.fixture(autouse=True)
 def _without_cuts(monkeypatch):
     monkeypatch.setattr(CuttingPlanes, "applies", False)
+    monkeypatch.setattr("cobra_matcher.solvers.stable._TRIAL_SHARE", 0)
 
 
 def total(case, assignment):
