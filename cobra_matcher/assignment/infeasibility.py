@@ -10,7 +10,7 @@ from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.venue import Venue
 
-# The settings that mend a venue.
+# The settings that fix a venue.
 DEMAND = Setting("num_reviewers", "demands")
 MAXIMUM = Setting("max_papers_default", "max_papers")
 MINIMUM = Setting("min_papers_default", "min_papers")
@@ -78,7 +78,7 @@ def unmet_demands(venue: Venue, short: Bools, full: Bools, chosen: Ints) -> NoSo
     return no_solution(
         "unmet_demands",
         f"{these_papers(venue, where(short))} would be {count(needed - offered, 'review')} short. "
-        f"That is {needed:,} needed and {offered:,} on offer, from {who}. To mend it, ",
+        f"That is {needed:,} needed and {offered:,} on offer, from {who}. To fix it, ",
         *remedies,
         "or add reviewers.",
         papers=paper_ids(venue, where(short)),
@@ -104,7 +104,7 @@ def unmet_minimums(venue: Venue, short: Bools, full: Bools, chosen: Ints) -> NoS
         "unmet_minimums",
         f"{these_reviewers(venue, where(short))} would be {count(owed - offered, 'review')} short "
         f"of the minimum load. That is {owed:,} owed and {offered:,} to be had, on {where_from}. "
-        "To mend it, ",
+        "To fix it, ",
         *remedies,
         reviewers=reviewer_ids(venue, where(short)),
         papers=paper_ids(venue, theirs),

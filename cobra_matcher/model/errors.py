@@ -1,4 +1,4 @@
-"""The failures that users can mend. Each message names a cause and a remedy."""
+"""The failures that users can fix. Each message names a cause and a remedy."""
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral

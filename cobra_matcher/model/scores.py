@@ -23,7 +23,7 @@ def to_units(scores: Any) -> Ints:
         bad = values[~(np.abs(values) <= MAX_SCORE)].flat[0]
         text = (
             f"A score of {bad} cannot be added exactly. Every weighted score must be a finite "
-            f"number between -{MAX_SCORE:,} and {MAX_SCORE:,}: mend it, or lower the weights."
+            f"number between -{MAX_SCORE:,} and {MAX_SCORE:,}: fix it, or lower the weights."
         )
         raise InputError(Message("bad_score", text, score=float(bad)))
     scaled = values * SCALE

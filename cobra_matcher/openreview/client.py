@@ -232,7 +232,7 @@ def base_url(given: str | None) -> str:
         # The address is not repeated, since it may hold a password.
         raise InputError(
             f"The base URL must look like {openreview.tools.PROD_API_V2}, with no login or query "
-            "in it. Mend --baseurl or OPENREVIEW_API_BASEURL_V2."
+            "in it. Fix --baseurl or OPENREVIEW_API_BASEURL_V2."
         )
     return url
 

@@ -103,7 +103,7 @@ class Simplex:
         self._highs.setBasis(basis)
 
     def forget_basis(self) -> None:
-        """Start the next solve cold, which mends most numerical failures."""
+        """Start the next solve cold, which fixes most numerical failures."""
         self._highs.clearSolver()
 
     def solve(self, *, primal: bool = False) -> Status:

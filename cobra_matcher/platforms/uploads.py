@@ -319,7 +319,7 @@ def _by_member_number(
         known = origin.names.get(members[number], "")
         if name != known and name in names:
             raise record.error(
-                f"member {number} is {name} here, but {known} in the venue. Mend the row, or "
+                f"member {number} is {name} here, but {known} in the venue. Fix the row, or "
                 "download everything and import again."
             )
         paper = record.id(plain_number(record["submission#"]), "paper")

@@ -143,7 +143,7 @@ class Master:
         self._random = np.random.default_rng(0)
         self._row_fixing: dict[int, int] = {}  # pair → the row that can fix it
         self._primal = False  # whether the next solve uses the primal simplex method
-        # Nearly every entry is 1, so scaling has nothing to mend.
+        # Nearly every entry is 1, so scaling has nothing to fix.
         self._simplex = Simplex(scale=False, pivot_limit=BRANCH_AND_PRICE.pivots_at_once)
         papers, zeros = _numbered(scope.papers), np.zeros(self._papers)
         self._simplex.add_rows(zeros, zeros, NO_ENTRIES)

@@ -47,7 +47,7 @@ class BranchAndPriceParameters:
     violation: float = 1e-3  # a row is added once it is broken by this much
     least_reduced_cost: float = 1e-4  # of a column that is worth adding, in members
     columns_per_paper: int = 8  # in one round of pricing
-    most_labels: int = 1 << 20  # partial panels times their extensions; the dearest are dropped
+    most_labels: int = 1 << 20  # partial panels times their extensions; the costliest are dropped
     cold_starts: int = 3  # after numerical failures, before a node is left open
     pivots_at_once: int = 500  # between looks at the clock
     # What a unit of effort pays for.

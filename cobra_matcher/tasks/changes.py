@@ -141,7 +141,7 @@ def _faults(venue: Venue, held: Ints, removed: Ints) -> Iterator[_Fault]:
 
 
 def _panel_faults(venue: Venue, paper: int, panel: Ints) -> Iterator[_Fault]:
-    """The rules that a panel breaks, and that filling its free places could not mend."""
+    """The rules that a panel breaks, and that filling its free places could not fix."""
     bounds, chosen = venue.panel_bounds, panel[~contains(venue.forced, panel)]
     positions, filled = bounds.cells(chosen)
     cells = union(filled, bounds.required_cells(ints([paper])))

@@ -312,7 +312,7 @@ def _remedy(part: Part, name: str, may_bar: bool, likely: list[str]) -> str:
     if may_bar:
         rest = f"Only if it bars nobody, write ignore as the role. Other roles include {others}."
     else:
-        offers.append(f"{flag('ignore')} if it has no bearing on who reviews what")
+        offers.append(f"{flag('ignore')} if it does not affect who reviews what")
         rest = f"Other roles include conflicts, authors, {others}."
     return f"Give {', or '.join(offers)}. {rest}"
 

@@ -1,4 +1,4 @@
-"""An impossible venue's error names the bottleneck, and the settings that would mend it."""
+"""An impossible venue's error names the bottleneck, and the settings that would fix it."""
 
 import pytest
 
@@ -67,7 +67,7 @@ def test_no_solution_names_the_bottleneck_and_a_setting(options, code, fields, s
 def test_a_shortage_is_worded_with_its_cause_and_its_remedies():
     assert str(refusal(num_reviewers=1, max_papers={"A": 1, "B": 0})) == (
         "No valid assignment exists: 2 papers (P1, P2) would be 1 review short. That is 2 needed "
-        "and 1 on offer, from only 1 usable reviewer (A). To mend it, raise the maximum load "
+        "and 1 on offer, from only 1 usable reviewer (A). To fix it, raise the maximum load "
         "(--max_papers_default or --max_papers) of 1 reviewer (A), lower the demand "
         "(--num_reviewers or --demands), allow zero scores (--allow_zero_score_assignments), "
         "or add reviewers. Or give --relax demands for the assignment that comes closest to the "

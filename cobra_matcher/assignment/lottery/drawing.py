@@ -182,7 +182,7 @@ def failed_draw(rankings: Rankings, kept: Ints | None, clock: Clock) -> CobraErr
             best_flow(Rankings(venue, rankings.seed, lambda keys: caps.of(keys) > 0), clock=clock)
     except NoSolutionError as error:
         left_out = " Pairs with a limit of 0 were left out, so raising that ("
-        remedy = left_out, LIMITS, ") would mend it too."
+        remedy = left_out, LIMITS, ") would fix it too."
         return NoSolutionError(Message(error.code, *error.message.parts, *remedy, **error.fields))
     except GaveUpError:
         pass

@@ -55,7 +55,7 @@ def check_groups(venue: Venue) -> None:
                     "group_shortage",
                     f"under {_the_rules([rule])}, {these_papers(venue, needy)} would need "
                     f"{count(needed, 'review')} from {whom}, with {offered:,} on offer. "
-                    "To mend it, relax the rule, raise their maximum load (",
+                    "To fix it, relax the rule, raise their maximum load (",
                     MAXIMUM,
                     "), or add such reviewers.",
                     rules=[rule],
@@ -164,7 +164,7 @@ def _error(
     return no_solution(
         "rules_infeasible",
         f"{_the_rules(names)} cannot be kept for {these_papers(venue, papers)}"
-        f"{' at once' * (len(papers) > 1)}. To mend it, ",
+        f"{' at once' * (len(papers) > 1)}. To fix it, ",
         *remedies,
         rules=list(names),
         papers=paper_ids(venue, papers),

@@ -164,7 +164,7 @@ def checked_title(title: str) -> str:
     if not (_TITLE.fullmatch(title) and title.isprintable()):
         raise InputError(
             "OpenReview takes a title of 1 to 250 characters on one line, with no comma, colon or "
-            "semicolon. Mend --title."
+            "semicolon. Fix --title."
         )
     return title
 

@@ -128,7 +128,7 @@ class LiveVenue:
         known = list(self._resolved(rows))
         times = Counter(pair for pair, _ in known)
         faults += _listed("Assigned twice", shown(p for p, n in times.items() if n > 1))
-        # What stays on a decided paper is past mending.
+        # What stays on a decided paper is past fixing.
         live = times.keys() - {pair for pair in staying if pair[0] in self.closed}
         faults += _listed("Authors on their own papers", shown(live & self._authored))
         faults += _listed("Conflicts", shown(live & self._barred - self._authored))

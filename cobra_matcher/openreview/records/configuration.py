@@ -173,7 +173,7 @@ class Configuration:
         ):
             raise InputError(
                 f"The scores_specification of {self.title!r} does not give each invitation an "
-                "object with a weight. Mend it on OpenReview."
+                "object with a weight. Fix it on OpenReview."
             )
         return [
             ScoreType(

@@ -199,7 +199,7 @@ def number(value: Any, where: str) -> float:
             return result
     except (TypeError, ValueError):
         pass
-    raise InputError(f"Found {value!r} in {where}, where a number belongs. Mend it on OpenReview.")
+    raise InputError(f"Found {value!r} in {where}, where a number belongs. Fix it on OpenReview.")
 
 
 @dataclass(frozen=True)

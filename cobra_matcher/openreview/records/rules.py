@@ -92,7 +92,7 @@ class RuleReader:
                     "bad_constraints",
                     f"The {CONSTRAINTS} of {self._configuration.title!r} does not give each "
                     "invitation "
-                    'a list such as [{"label": "Senior", "min_users": 1}]. Mend it on OpenReview.',
+                    'a list such as [{"label": "Senior", "min_users": 1}]. Fix it on OpenReview.',
                 )
             )
         return specification
