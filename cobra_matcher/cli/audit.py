@@ -68,7 +68,9 @@ def _audit(args: argparse.Namespace) -> None:
         progress("Writing")
         proof = proof_of(held_to, assignment, found) if args.proof else None
         claim = proof.claim if proof else None
-        subject = Subject(venue, assignment, found, minimum=advised_minimum(venue, found.loads))
+        has_room = found.best_total_score is not None and not found.relaxed
+        minimum = advised_minimum(venue, found.loads) if has_room else 0
+        subject = Subject(venue, assignment, found, minimum=minimum)
         invocation = typed_invocation(args, path, inputs)
         title = f"Audit of {path.name} for {given.name}"
         report = assignment_report(

@@ -26,7 +26,7 @@ def remedy(relax: Sequence[str], *, has_rules: bool, seed: int | None) -> list[s
     if "demands" in relax:
         result = "that comes closest to the demands and minimum loads"
     parts: list[str | Setting] = [" Or give ", RELAX, f" {' '.join(relax)}"]
-    parts += [f" for the assignment {result}, with advice on whom to invite."]
+    parts += [f" for the assignment {result}, with advice on whom to recruit."]
     if has_rules and "rules" not in relax:
         parts += [" If reviews matter more than the rules, relax both."]
     if seed is not None:

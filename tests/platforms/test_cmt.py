@@ -103,6 +103,13 @@ def test_a_question_about_conflicts_is_listed_only_where_an_answer_names_someone
     assert (barred(venue), venue.to_check) == (CONFLICTS, ())
 
 
+def test_each_papers_track_is_kept_where_there_are_several(cmt):
+    cmt.edit("Papers", "hal@west.example*\tMain", "hal@west.example*\tDemos")
+    venue = cmt.imports()
+    assert venue.paper_tracks == {**dict.fromkeys("123", ("Main",)), "4": ("Demos",)}
+    assert not any("track" in entry for entry in venue.to_check)
+
+
 def test_one_track(cmt):
     cmt.edit("Papers", "hal@west.example*\tMain", "hal@west.example*\tDemos")
     cmt.refuses("Choose from Demos, Main", "--track Posters")

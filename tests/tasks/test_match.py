@@ -86,7 +86,9 @@ def test_what_kept_pairs_cost_is_not_the_price_of_stability():
 
 def test_a_note_says_what_the_rules_cost():
     venue = venue_of(attributes=LABS, at_most=[(0, "lab=x")], max_papers_default=2)
-    assert "The rules cost 81.82% of the best total without them." in match(venue, "TPMS").notes
+    assert "the rules cost 81.82% of the best total without them." in " ".join(
+        match(venue, "TPMS").notes
+    )
 
 
 def test_a_lottery_records_a_fresh_seed_that_repeats_it():
