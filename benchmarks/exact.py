@@ -29,7 +29,7 @@ def _settled(size: int, venues: int, seed: int) -> list[object]:
 
     def is_blocked(venue: "Venue") -> bool:
         try:
-            return match(venue, "TPMS", time_limit=0).audit.verdict != "stable"
+            return match(venue, "TPMS", time_limit=1).audit.verdict == "blocked"
         except NoSolutionError:
             return False
 
