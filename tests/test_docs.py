@@ -100,6 +100,12 @@ def test_relative_links_lead_somewhere():
         assert not anchor or anchor in anchors(path), f"{page.name} links to {target}"
 
 
+def test_the_readme_links_every_page():
+    readme = prose(ROOT / "README.md")
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"]({path})" not in readme] == []
+
+
 def test_every_command_and_flag_is_in_the_reference(capsys):
     def listed(pattern, *words):
         main([*words, "--help"])
