@@ -5,7 +5,7 @@ For each κ up to the demand, a candidate gives every open paper κ reviewers wh
 as high as can be, and then the rest likewise. The candidate with the best worst paper wins, its
 worst papers are fixed, and the others start again.
 
-The shortcuts are listed in docs/method/guarantees.md.
+The shortcuts are listed in docs/method/algorithms.md.
 """
 
 from bisect import bisect_left

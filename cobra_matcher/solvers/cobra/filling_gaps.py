@@ -5,7 +5,7 @@ in all, so the greedy graph is small enough to rebuild.
 
 The article lets phase 2 free any reviewer. But U and L could then leave together, unless the first
 of L keeps every reviewer that she has among them. So her papers are *guarded*: they give up only
-outsiders. docs/method/guarantees.md has the argument.
+outsiders. docs/method/algorithms.md has the argument.
 """
 
 from collections import Counter
