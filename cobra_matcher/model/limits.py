@@ -22,6 +22,7 @@ class Lots:
     # The pairs that do not follow from the salt, as (key, limit).
     opened: Sequence[tuple[int, float]]
     shut: Sequence[tuple[int, float]]
+    drawn_again: bool = False  # whether some later match had to make a draw of its own
 
 
 @dataclass(frozen=True, eq=False)

@@ -66,7 +66,7 @@ _WITHIN_TERMS = {
 }
 DRAWN_AGAIN = Message(
     "drawn_again",
-    "No valid assignment was found among the pairs that the first draw allowed, so the added pairs "
+    "No valid assignment was found among the pairs that the first draw allowed, so some pairs "
     "come from a new one. It kept the limits, but gave each pair a second chance.",
 )
 _WHY_FIXED = {

@@ -112,7 +112,7 @@ def match_with_reserves(
     changes = earlier.changes(pairs, job.first.pairs) if earlier else None
     lottery = _lottery(job)
     lots = job.draw.lots(venue) if job.draw and not job.draw.is_open.as_drawn else None
-    if lots and venue.limits.lots:
+    if venue.limits.lots and (lots or venue.limits.lots.drawn_again):
         audit = replace(audit, caveats=(*audit.caveats, notes.DRAWN_AGAIN))
     matching = Matching(
         name,

@@ -109,7 +109,7 @@ class History:
         return [first, *([{"drop": self.drop}] if self.drop else []), *later]
 
     def ranked(self, path: Path, tables: Sequence[Table]) -> list[Table]:
-        """A file's tables, ranked so that a later run's numbers win. Notes what they give."""
+        """A file's tables, ranked so that a flag wins, and a later run's. Notes what they give."""
         givers = [
             turn
             for turn, run in enumerate(self.runs)
@@ -124,7 +124,7 @@ class History:
             counts = dict(zip(table.texts[0], table.values.tolist(), strict=True))
             self.runs[turn].counts.setdefault(table.kind.name, {}).update(counts)
             self._counted |= {(t, table.kind.name, name) for t in givers for name in counts}
-        return [replace(table, rank=2 * turn) for table in tables]
+        return [replace(table, rank=2 * turn + 2) for table in tables]
 
     def tables(self) -> list[Table]:
         """What is remembered, once the files have been read."""
@@ -144,7 +144,7 @@ class History:
                 ]:
                     values = np.array([counts[name] for name in lost], dtype=np.float64)
                     table = self._table(kind, zip(lost))
-                    found.append(replace(table, values=values, rank=2 * turn - 1).checked())
+                    found.append(replace(table, values=values, rank=2 * turn + 1).checked())
                     text = (
                         f"No file gives the earlier {kind.name} of {some(lost)} any more. They "
                         "hold until you give another number."
@@ -164,6 +164,9 @@ class History:
         drop = [f"paper:{paper}" for paper in sorted(venue.dropped_papers)]
         drop += [f"reviewer:{who}" for who in sorted(venue.dropped)]
         runs = [replace(run, flags={**run.flags, "drop": None}) for run in self.runs]
+        lots = self.lots or matching.lots
+        if self.lots and matching.lots:
+            lots = replace(self.lots, drawn_again=True)
         return replace(
             self,
             runs=runs,
@@ -173,7 +176,7 @@ class History:
             reviewers=sorted({*self.reviewers, *venue.reviewers, *venue.dropped}),
             conflicts=_joined(venue, self._lasting_conflicts(venue, options), self.conflicts),
             pins=_joined(venue, venue.pinned, self.pins),
-            lots=self.lots or matching.lots,
+            lots=lots,
             digest=digests({_ASSIGNMENT: files[_ASSIGNMENT]})[_ASSIGNMENT],
         )
 

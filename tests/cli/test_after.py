@@ -269,6 +269,14 @@ def test_a_chain_gives_no_pair_a_second_chance(write, run):
     summary = read_json("r2/summary.json")
     assert summary["lottery"]["limits"] == [0.5, 0.5]
     assert any("second chance" in caveat for caveat in summary["caveats"])
+    run("match --after r2 --output r3")
+    assert read_json("r3/summary.json")["caveats"] == summary["caveats"]
+
+    dropped = f"match --after r1 --drop {' '.join(reserves)} --output r4"
+    status, error = run_main([*dropped.split(), "--relax", "rules"])
+    assert (status != 0, "demands" in error.fields["relax"]) == (True, True)
+    run(f"{dropped} --relax demands")
+    assert pairs("r4") == set()
 
 
 def test_rows_of_a_result_can_be_pinned(first, run):

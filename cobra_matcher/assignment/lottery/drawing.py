@@ -34,6 +34,7 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
 
 _ROUNDING, _LOTS = 1, 2
+_SECOND_LOTS = 0x5851F42D4C957F2D  # turns a salt into another
 
 
 @dataclass(frozen=True)
@@ -125,8 +126,9 @@ def open_around(rankings: Rankings, caps: Caps, drawn: Ints, pairs: Ints, shares
 def draw_as_before(rankings: Rankings, kept: Ints | None, lots: Lots, clock: Clock) -> Draw | None:
     """The earlier draw, unless no valid assignment is found among its open pairs and the `kept`.
 
-    A pair that is new, or whose limit has changed, is open by its own lot. Where the venue lets
-    enough give way, the earlier draw always stands, and then it may have no `pairs`.
+    A new pair is open by its own lot. A raised limit only opens further pairs, and a lowered one
+    only shuts some. Where the venue lets anything give way, the earlier draw always stands, and
+    then it may have no `pairs`.
     """
     venue = rankings.venue
     papers, reviewers = (
@@ -138,25 +140,33 @@ def draw_as_before(rankings: Rankings, kept: Ints | None, lots: Lots, clock: Clo
         paper, reviewer = venue.split(keys)
         return papers[paper] * len(lots.reviewers) + reviewers[reviewer]
 
-    def still(listed: Sequence[tuple[int, float]]) -> Ints:
-        paper, reviewer = np.divmod(ints([key for key, _ in listed]), len(lots.reviewers))
-        paper, reviewer = paper_at[paper], reviewer_at[reviewer]
-        here = (paper >= 0) & (reviewer >= 0)
-        keys = venue.keys(paper[here], reviewer[here])
-        return union(keys[venue.limits.of(keys) == np.array([q for _, q in listed])[here]])
-
-    paper_at, reviewer_at = (
-        _places(lots.papers, venue.papers),
-        _places(lots.reviewers, venue.reviewers),
-    )
-    opened, shut = union(still(lots.opened), ints() if kept is None else kept), still(lots.shut)
-    is_open = OpenPairs(venue.limits, lots.salt, opened, shut[~contains(opened, shut)], as_drawn)
+    listed, lot = _listed_lots(venue, lots)
+    opened = union(listed[lot < venue.limits.of(listed)], ints() if kept is None else kept)
+    shut = union(listed[~contains(opened, listed)])
+    is_open = OpenPairs(venue.limits, lots.salt, opened, shut, as_drawn)
     try:
         pairs = best_flow(Rankings(venue, rankings.seed, is_open), keep=kept, clock=clock).pairs
-    except (NoSolutionError, GaveUpError) as error:
-        stands = "demands" in venue.relax or ("rules" in venue.relax and "rules" in error.fields)
-        return Draw(ints(), is_open, None) if stands else None
+    except (NoSolutionError, GaveUpError):
+        return Draw(ints(), is_open, None) if venue.relax else None
     return Draw(pairs, is_open, None)
+
+
+def _listed_lots(venue: Venue, lots: Lots) -> tuple[Ints, Floats]:
+    """The pairs that an earlier draw lists and the venue still has, and a lot for each.
+
+    One that was open, as it is with probability Q, gets a lot below Q, and any other a lot above.
+    So each lot is uniform, and serves for whatever limit the pair now has.
+    """
+    listed = [*lots.opened, *lots.shut]
+    drawn, limits = ints([key for key, _ in listed]), np.array([limit for _, limit in listed])
+    chance = _lots(drawn, lots.salt ^ _SECOND_LOTS)
+    was_open = np.arange(len(listed)) < len(lots.opened)
+    lot = np.where(was_open, chance * limits, limits + chance * (1 - limits))
+    paper, reviewer = np.divmod(drawn, len(lots.reviewers))
+    paper = _places(lots.papers, venue.papers)[paper]
+    reviewer = _places(lots.reviewers, venue.reviewers)[reviewer]
+    here = (paper >= 0) & (reviewer >= 0)
+    return venue.keys(paper[here], reviewer[here]), lot[here]
 
 
 def _places(ids: Sequence[str], among: Sequence[str]) -> Ints:
