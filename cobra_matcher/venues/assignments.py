@@ -2,7 +2,8 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -23,7 +24,7 @@ from cobra_matcher.tables.markup import read_xml
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.options import checked, real
 from cobra_matcher.venues.parsing.assigned import Panels, read_assigned
-from cobra_matcher.venues.vocabulary import ASSIGNMENT, IMPORT, Context
+from cobra_matcher.venues.vocabulary import ASSIGNMENT, IMPORT, Context, split_list
 
 _LOGGER = logging.getLogger("cobra_matcher")
 _SHAPE = 'Give each paper a list, as in {"P1": [{"user": "A"}, {"user": "B"}]}.'
@@ -96,11 +97,26 @@ def resolve_assignment(
         names = reviewers.split(cell) if isinstance(cell, str) else []
         return names if reviewers.ids.intersection(names) else [cell]
 
+    cells = {paper: list(panel) for paper, panel in assignment.items()}
+    if strangers := {cell for panel in cells.values() for cell in panel} - reviewers.ids:
+        _rejoin(cells.values(), [*venue.reviewers, *venue.names.values()], strangers)
     panels: dict[str, list[str]] = {}
-    for paper, panel in assignment.items():
+    for paper, panel in cells.items():
         own = (papers.find(paper) if isinstance(paper, str) else None) or paper
         panels.setdefault(own, []).extend(name for cell in panel for name in meant(cell))
     return panels
+
+
+def _rejoin(panels: Collection[list[str]], known: Sequence[str], strangers: set[str]) -> None:
+    """Put "van Dijk, Eva" together again, which a reader that knows no venue takes for a list."""
+    unknown = strangers.difference(known)
+    for name in sorted(known, key=len, reverse=True) if unknown else ():
+        pieces = split_list(name, lambda _: False)
+        for panel in panels if not unknown.isdisjoint(pieces) else ():
+            if Counter(pieces) <= Counter(panel):
+                for piece in pieces:
+                    panel.remove(piece)
+                panel.append(name)
 
 
 def _from_json(content: Any, path: Path) -> Panels:

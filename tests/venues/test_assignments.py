@@ -117,3 +117,12 @@ def test_an_upload_of_changes_is_no_assignment(tmp_path):
 def test_our_own_rows_of_small_numbers_are_no_grid(tmp_path):
     save(tmp_path, {"any": "7,2,0.5 / 8,1,1 / 9,0,1"})
     assert read_assignment(tmp_path / "any") == {"7": ["2"], "8": ["1"], "9": ["0"]}
+
+
+def test_an_id_that_looks_like_a_list_stays_whole(tmp_path):
+    people = ["van Dijk, Eva Maria", "Ito, Ken, Jr.", "Bo and Co", "Bo", "Ng"]
+    venue = make_venue({"P1": dict.fromkeys(people, 1)}, max_papers_default=1)
+    path = tmp_path / "assignment.csv"
+    path.write_text("".join(f'P1,"{who}"\n' for who in people) + 'P2,"Bo, Ng"\n')
+    panels = resolve_assignment(venue, read_assignment(path))
+    assert (sorted(panels["P1"]), panels["P2"]) == (sorted(people), ["Bo", "Ng"])
