@@ -146,6 +146,8 @@ class Options:
     )
     # An empty file of authors does not say this, as it could be a failed export.
     no_reviewing_authors: bool = _one("switch", default=False, ways=("key",), goes_with="authors")
+    # None are to be inferred: a venue was written whose conflicts all rest on a cause or a doubt.
+    authors_unknown: bool = _one("switch", default=False, ways=("key",))
     num_reviewers: int = _one("count", "reviews for each paper (default: {default})", 3)
     demands: Paths = _table(
         "paper,count rows for papers that need another number", merge="replaces and warns"

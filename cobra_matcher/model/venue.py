@@ -78,6 +78,7 @@ class Venue:
     rules: Rules = field(default_factory=Rules)
     limits: Limits = field(default_factory=Limits)
     bars: tuple[Bar, ...] = ()  # the causes of some of the conflicts
+    reasons: Mapping[str, Ints] = field(default_factory=dict)  # those stated, with their pairs
     relax: frozenset[str] = frozenset()  # what may give way: "demands", "rules", or both
     attributes: Attributes = field(default_factory=dict)
     titles: Mapping[str, str] = field(default_factory=dict)  # by id, where they are known

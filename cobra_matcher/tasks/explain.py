@@ -61,6 +61,10 @@ class Explainer:
             if at in ours and (named := [others[i] for i in theirs if not own[i]]):
                 barred[bar.cause] = tuple(sorted({*barred.get(bar.cause, ()), *named}))
                 unexplained[theirs] = False
+        for cause, pairs in venue.reasons.items():
+            if (stated := unexplained & contains(pairs, keys)).any():
+                barred[cause] = tuple(others[i] for i in np.flatnonzero(stated))
+                unexplained &= ~stated
         return Explanation(
             side,
             name,
@@ -134,7 +138,8 @@ class _Obstacles:
         kinds = [kind for kind, holds in causes.items() if holds][:1]
         if kinds == ["conflict"]:
             bars = (bar.cause for bar in venue.bars if bar.holds(paper, reviewer))
-            return [Obstacle("conflict", rule=next(bars, ""))]
+            stated = (cause for cause, pairs in venue.reasons.items() if contains(pairs, pair)[0])
+            return [Obstacle("conflict", rule=next(bars, "") or next(stated, ""))]
         return [Obstacle(kind) for kind in kinds]
 
     def is_pinned(self, paper: int, reviewer: int) -> bool:

@@ -23,7 +23,7 @@ from cobra_matcher.tables import csv_cell, to_csv, to_json
 from cobra_matcher.tables.guard import Guard
 from cobra_matcher.tables.output import one_line
 from cobra_matcher.venues.folder import SETTINGS_FILE, venue_files
-from cobra_matcher.venues.joining.conflicts import self_pairs
+from cobra_matcher.venues.joining.conflicts import one_to_one, self_pairs
 from cobra_matcher.venues.joining.keys import sorted_with_order
 from cobra_matcher.venues.joining.rules import rule_settings
 
@@ -49,6 +49,10 @@ COLUMNS = {
 
 _BOUNDS_FILE = "attribute_constraints.json"
 _PAPERS_AT_ONCE = 256
+_INFERRED = (
+    "The authors were inferred from conflicts. The verdict holds for that guess, not for the real "
+    "authors."
+)
 
 
 class FolderWriter:
@@ -123,7 +127,7 @@ def _needs_header(table: str, rows: Sequence[Sequence[object]]) -> bool:
 
 def write_venue(folder: str | PathLike[str], venue: Venue) -> None:
     """Write the venue's files, all or none. Inferred authors are left to be inferred again."""
-    folder, writer = Path(folder), _writer_of(venue)
+    folder, writer = Path(folder), _writer_of(_with_same_authors(venue))
     # An empty table is written only to replace an earlier one.
     emptied = [n for n in writer.lacking if n != _BOUNDS_FILE and (folder / n).exists()]
     files = writer.files | dict.fromkeys(emptied, "")
@@ -135,6 +139,15 @@ def write_venue(folder: str | PathLike[str], venue: Venue) -> None:
         ", which would be read as part of this venue. Move that away, or choose another folder.",
     )
     guard.write(files)
+
+
+def _with_same_authors(venue: Venue) -> Venue:
+    """No author is inferred from a bar, but once written it is a conflict like any other."""
+    if venue.authorship != "conflicts":
+        return venue
+    if np.array_equal(one_to_one(venue, _stated_conflicts(venue)), venue.authored):
+        return venue
+    return replace(venue, authorship="given", caveats=(*venue.caveats, _INFERRED))
 
 
 def plain_writer(venue: Venue, **further_settings: Any) -> FolderWriter:
@@ -150,7 +163,7 @@ def plain_writer(venue: Venue, **further_settings: Any) -> FolderWriter:
         names={},
         dropped=frozenset(),
     )
-    writer = _writer_of(plain, **further_settings)
+    writer = _writer_of(plain, **_no_inference(venue), **further_settings)
     writer.table("conflicts", _pair_rows(venue, venue.conflicts), always=True)
     writer.scores("scores", list(score_rows(venue)))  # a guard's record reads them too
     return writer
@@ -166,6 +179,7 @@ def _writer_of(venue: Venue, **further_settings: Any) -> FolderWriter:
         "max_papers_default": maximum,
         "allow_zero_score_assignments": venue.allow_zeros,
         **rules,
+        **_no_inference(venue),
     }
     if venue.limits.default < 1:
         settings["probability_limits"] = venue.limits.default
@@ -215,13 +229,22 @@ def _pair_rows(venue: Venue, keys: Ints, *values: NDArray[Any]) -> Rows:
     return ((venue.papers[p], venue.reviewers[r], *rest) for p, r, *rest in rows)
 
 
-def _constraint_rows(venue: Venue) -> Rows:
+def _no_inference(venue: Venue) -> dict[str, bool]:
+    is_needed = venue.authorship == "none" and len(_stated_conflicts(venue))
+    return {"authors_unknown": True} if is_needed else {}
+
+
+def _stated_conflicts(venue: Venue) -> Ints:
     # Reading bars these anyway, and would infer an author from each that is written.
     implied = self_pairs(venue.papers, venue.reviewers)
-    conflicts = venue.conflicts[
+    return venue.conflicts[
         ~contains(implied, venue.conflicts) | contains(venue.authored, venue.conflicts)
     ]
-    constrained = union(conflicts, venue.forced[~contains(venue.pinned, venue.forced)])
+
+
+def _constraint_rows(venue: Venue) -> Rows:
+    unpinned = venue.forced[~contains(venue.pinned, venue.forced)]
+    constrained = union(_stated_conflicts(venue), unpinned)
     return _pair_rows(venue, constrained, np.where(contains(venue.forced, constrained), 1, -1))
 
 

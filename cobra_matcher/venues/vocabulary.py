@@ -68,6 +68,7 @@ ABSTRACTS = Kind("abstracts", ("paper", "abstract"))
 PAPER_TOPICS = Kind("paper_topics", ("paper", "topics"))
 REVIEWER_TOPICS = Kind("reviewer_topics", ("reviewer", "topics"))
 PAPER_ATTRIBUTES = Kind("paper_attributes", ("paper", "attribute", "value"))
+REASONS = Kind("reasons", ("paper", "reviewer", "reason"))  # for conflicts
 TITLED = Kind("papers by title", ("paper",))  # a list of papers that has no ids
 
 # These come from the history of the result that a match goes on from.

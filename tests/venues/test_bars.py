@@ -12,6 +12,7 @@ import pytest
 
 from cobra_matcher import make_venue, read_venue
 from cobra_matcher.tables import limits
+from cobra_matcher.venues import write_venue
 from cobra_matcher.venues.identity import alike_values, value_key
 from tests.refusals import run_main
 from tests.venues.helpers import plain, refused, save
@@ -385,3 +386,21 @@ def test_values_that_may_be_one(values):
 def test_a_value_that_may_be_an_authors():
     venue = made(attributes=places(**{DEE: "North Colege", EVE: "X"}), conflict_on=["institution"])
     assert codes(venue) == ["lookalike"]
+
+
+@pytest.mark.parametrize("conflicts", [[], [("P1", "B")]])
+def test_no_author_is_inferred_from_a_bar_that_was_written(tmp_path, conflicts):
+    venue = make_venue(
+        {paper: dict.fromkeys("ABC", 1) for paper in ("P1", "P2")},
+        conflicts=conflicts,
+        attributes={
+            who: {"track": track} for who, track in zip(["P2", *"ABC"], "xxxy", strict=True)
+        },
+        same=["track"],
+        max_papers_default=2,
+    )
+    write_venue(tmp_path, venue)
+    again = read_venue(tmp_path)
+    assert again.pair_names(again.conflicts) == [*["P1–B"] * len(conflicts), "P2–C"]
+    assert again.pair_names(again.authored) == ["P1–B"] * len(conflicts)
+    assert (again.authorship == "none", len(again.caveats)) == (not conflicts, len(conflicts))

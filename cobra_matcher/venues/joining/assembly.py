@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, contains, ints, union, where
+from cobra_matcher.model.arrays import Groups, Ints, contains, ints, union, where
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.options import EVEN_LOADS, Options
 from cobra_matcher.model.scores import SparseScores, to_units
 from cobra_matcher.model.venue import Bar, Venue
+from cobra_matcher.tables import shown
 from cobra_matcher.venues.joining.bars import Bars, paper_tracks
 from cobra_matcher.venues.joining.conflicts import (
     authored_pairs,
@@ -51,6 +52,7 @@ from cobra_matcher.venues.vocabulary import (
     NOUNS,
     PAPER,
     PAPER_TOPICS,
+    REASONS,
     REVIEWER,
     REVIEWER_TOPICS,
     SCORES,
@@ -116,6 +118,7 @@ def build_venue(
         rules=replace(rules, panel=with_exceptions((*rules.panel, *listed), options, papers)),
         limits=_limits(roster, options, warnings),
         bars=tuple(bars.found),
+        reasons=_reasons(roster),
         relax=frozenset(options.relax),
         attributes=attributes,
         titles=_labels(roster, TITLES, PAPER),
@@ -132,7 +135,7 @@ def build_venue(
         warnings=tuple(dict.fromkeys([*warnings, *doubts.entries])),
     )
     venue = with_pins(venue, roster, options.decided, precautions)
-    if venue.authorship != "given" or options.infer_authors:
+    if options.infer_authors or not (venue.authorship == "given" or options.authors_unknown):
         bare = replace(venue, authored=ints(), authorship="none")
         venue = infer_authors(bare, options.infer_authors or "conflicts")
         # A guess made on request must not hand real authors their own papers.
@@ -222,6 +225,26 @@ def _labels(roster: Roster, kind: Kind, side: int, *, dropped: bool = False) -> 
     rows = (row for table in reversed(roster.of(kind)) for row in sorted(table.rows()))
     known = roster.dropped[side] if dropped else roster.positions[side]
     return {name: label for name, label in rows if label and name in known}
+
+
+def _reasons(roster: Roster) -> dict[str, Ints]:
+    """Each reason that a table of conflicts states, as a clause, and its pairs."""
+    found: dict[str, Ints] = {}
+    for table in roster.of(REASONS):
+        papers, reviewers = (
+            table.texts[side].where(known.__contains__)
+            for side, known in enumerate(roster.positions)
+        )
+        rows = table.only(papers & reviewers)
+        keys, texts = (
+            pair_keys(replace(rows, texts=rows.texts[:2]), roster.positions),
+            rows.texts[2],
+        )
+        pairs = Groups(ints(texts.codes), keys, len(texts.texts))
+        for code, text in enumerate(texts.texts):
+            cause = f"the reason given is {shown(text)}"
+            found[cause] = union(found.get(cause, ints()), pairs[code])
+    return found
 
 
 def _topics(roster: Roster, kind: Kind, side: int) -> dict[str, tuple[str, ...]]:

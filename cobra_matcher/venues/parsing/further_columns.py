@@ -30,6 +30,7 @@ from cobra_matcher.venues.vocabulary import (
     PAPER,
     PAPER_ATTRIBUTES,
     PAPER_TOPICS,
+    REASONS,
     REVIEWER,
     REVIEWER_TOPICS,
     TITLES,
@@ -107,6 +108,12 @@ class Further:
             replace(table, order="stated" if side == PAPER else "reversed").only(rows).checked()
         ]
 
+    def reasons(self, rows: Bools) -> Table:
+        """The own pairs of these rows, each with its cell. They only explain, and bar nothing."""
+        table = replace(self.own, kind=REASONS, texts=(*self.own.texts, self.cells), warnings=())
+        named = rows & self.ids(PAPER).where(_is_one_id) & self.ids(REVIEWER).where(_is_one_id)
+        return replace(table.only(named), standing="tentative").checked()
+
     def part(self, part: Part, sides: list[int]) -> Part:
         """The column's part, once every reader has had its turn."""
         part = replace(part, role=self.role, side=sides[0] if len(sides) == 1 else None)
@@ -115,6 +122,10 @@ class Further:
         if part.is_guess and self.role in _PASSIVE:
             part = replace(part, rows=(self.ids(sides[0]), self.cells))
         return replace(part, left=self.missed)
+
+
+def _is_one_id(cell: str) -> bool:
+    return 0 < len(cell.strip()) <= limits.ID_LENGTH and cell.strip().isprintable()
 
 
 def barring_tables(columns: list[Further], sides: list[int], context: Context) -> list[Table]:
@@ -287,6 +298,8 @@ def conflict_rows(own: Table, columns: list[Further], *, unless_denied: bool) ->
         tables += column.marked(AUTHORS, where(says_author))
         tables += column.marked(CONFLICTS, where(says_conflict) & ~counted)
         tables += column.listed(CONFLICTS, PAPER, ~where(is_mark), "tentative")
+        if column.name.casefold() == "reason" and (given := counted & ~where(is_mark)).any():
+            tables.append(column.reasons(given))
     return [*_under_each_spelling(own, counted, columns), *tables]
 
 
