@@ -18,6 +18,7 @@ from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     CONFLICTS,
     CONSTRAINTS,
+    COUNTS,
     FOLDER_KINDS,
     GROUPS,
     IMPORT,
@@ -31,6 +32,9 @@ from cobra_matcher.venues.vocabulary import (
 
 # A row means something else in each of these, so no file can be two of them.
 _RIVALS = (CONFLICTS.name, CONSTRAINTS.name, PINS.name)
+# In a pulled or imported folder, these hold what only the platform knows, such as loads that are
+# lowered by reviews elsewhere. A flag's rows are laid over them.
+_OF_THE_PLATFORM = [kind.name for kind in COUNTS]
 
 
 @dataclass(frozen=True)
@@ -152,7 +156,7 @@ def _merged(
         before, value = own.get(name, ()), given[name]
         if option.shape == "mapping":
             value = dict(before) | value
-        elif option.merge == "adds":
+        elif option.merge == "adds" or ("platform" in own and name in _OF_THE_PLATFORM):
             value = (*before, *value)
         elif option.merge == "replaces and warns":
             # A number is replaced without a word, here as anywhere.

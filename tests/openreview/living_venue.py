@@ -28,18 +28,29 @@ SETTINGS = {
     "automatic_reviewer_assignment": True,
     "request_form_invitation": "Support/Venue_Request/-/Conference_Review_Workflow",
 }
-_AT_THE_START = {}
+_PARTS = ("groups", "invitations", "notes", "profiles", "edges")
+_REACHED = {}
 
 
 class LivingVenue:
     def __init__(self, server, online, offline):
         self.server, self.online, self.offline = server, online, offline
         self._steps = 0
-        if not _AT_THE_START:  # the setups take many requests, so they run once
-            self._fill(server)
-            parts = ("groups", "invitations", "notes", "profiles", "edges")
-            _AT_THE_START.update({part: getattr(server, part) for part in parts})
-        vars(server).update(deepcopy(_AT_THE_START))
+        self._reach("start", lambda: self._fill(server))
+
+    def _reach(self, state, steps):
+        """The steps take many requests, so they run once, and later tests get a copy."""
+        if state not in _REACHED:
+            steps()
+            _REACHED[state] = {part: getattr(self.server, part) for part in _PARTS}
+        vars(self.server).update(deepcopy(_REACHED[state]))
+
+    def after_first_round(self, **settings):
+        """The server as `first_round` leaves it, with these settings in its configurations."""
+        self._reach("first round", lambda: self.first_round(min_papers="1"))
+        for note in self.server.notes.values():
+            if "match_group" in note["content"]:
+                note["content"] |= wrapped(settings)
 
     def _fill(self, server):
         server.groups[VENUE] = {"id": VENUE, "domain": VENUE, "content": wrapped(SETTINGS)}
@@ -103,7 +114,7 @@ class LivingVenue:
     def _task(self, command, summary, *flags):
         self._steps += 1
         self.result = Path(f"result{self._steps}")
-        words = "--venue", self.folder, "--output", self.result, "--time_limit", 5
+        words = "--venue", self.folder, "--output", self.result, "--time_limit", 1
         self.told = self.offline(command, *words, *flags)
         assert self.told.status == 0, self.told.err
         return json.loads((self.result / summary).read_text())
@@ -116,6 +127,10 @@ class LivingVenue:
         deployed = self.folder / "assignment.csv"
         keep = ["--keep", deployed] if deployed.exists() else []
         return self._task("match", "summary.json", *keep, *flags)
+
+    def match_after(self, *flags):
+        """Go on from the last result, with the last pull."""
+        return self._task("match", "summary.json", "--after", self.result, *flags)
 
     @property
     def matched(self):

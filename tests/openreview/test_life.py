@@ -1,6 +1,7 @@
 """A venue after its first deployment, judged by the edges that end up on the server."""
 
 import json
+import shlex
 from collections import Counter
 from pathlib import Path
 
@@ -138,7 +139,7 @@ def test_a_past_venue_is_judged_though_every_review_is_in(venue, server):
 
 @pytest.mark.parametrize("zeros", ["Yes", "No"])
 def test_a_newcomer_keeps_her_paper_and_gets_no_other(venue, tmp_path, zeros):
-    venue.first_round(allow_zero_score_assignments=zeros, min_papers="1")
+    venue.after_first_round(allow_zero_score_assignments=zeros)
     venue.invite(PAPERS[0], HELPER, "Accepted")
     assert HELPER in venue.pull().err
     assert venue.audit()["breaches"] == []
@@ -200,13 +201,16 @@ def test_the_chairs_word_must_name_a_member(venue):
 
 @pytest.mark.parametrize("label", ["Declined", "Declined: away", "Conflict Detected", "Conflict"])
 def test_a_refusal_is_a_conflict(venue, server, tmp_path, label):
-    venue.first_round()
+    venue.after_first_round()
     pair = free_pair(venue)
     invitation = made.BID if label == "Conflict" else f"{COMMITTEE}/-/Invite_Assignment"
     link(server, invitation, *pair, 1, label)
     venue.pull()
     assert is_conflict(venue, pair)
     assert to_check(venue) == []
+    told = venue.offline("explain", pair[0], "--venue", venue.folder).out
+    reason = {"Conflict": "bid Conflict", "Conflict Detected": label}.get(label, "declined")
+    assert f"the reason given is {reason!r}: {pair[1]}" in told
     assert "Conflicts (1)" in push_added(venue, tmp_path, [pair]).err
 
 
@@ -218,7 +222,7 @@ def test_a_bid_of_conflict_with_no_configuration(venue, server):
 
 
 def test_a_review_outweighs_a_refusal_but_not_a_conflict(venue, server):
-    venue.first_round()
+    venue.after_first_round()
     refused, conflicted, *_ = sorted(venue.deployed())
     link(server, f"{COMMITTEE}/-/Invite_Assignment", *refused, 1, "Declined")
     link(server, made.CONFLICT, *conflicted, -1, "Conflict")
@@ -234,7 +238,7 @@ def test_a_review_outweighs_a_refusal_but_not_a_conflict(venue, server):
 
 
 def test_what_no_table_can_hold_is_to_check(venue, server):
-    venue.first_round()
+    venue.after_first_round()
     venue.invite(PAPERS[0], HELPER, "Invitation Sent")
     del server.groups[venue.review(*max(venue.deployed()))]
     venue.reply(PAPERS[1], "Decision", "Program_Chairs", decision="Reject")
@@ -253,7 +257,7 @@ def test_what_no_table_can_hold_is_to_check(venue, server):
 
 
 def test_a_drop_out_who_is_still_deployed_is_replaced_once(venue):
-    venue.first_round()
+    venue.after_first_round()
     leaver, _ = venue.loads().most_common(1)[0]
     venue.pull()
     venue.match("--drop", leaver)
@@ -265,7 +269,7 @@ def test_a_drop_out_who_is_still_deployed_is_replaced_once(venue):
 
 
 def test_further_reviewers_on_most_papers_are_asked_of_no_other(venue, tmp_path):
-    venue.first_round()
+    venue.after_first_round()
     (tmp_path / "more.csv").write_text("".join(f"{paper},3\n" for paper in PAPERS[:5]))
     venue.pull()
     venue.match("--demands", "more.csv")
@@ -276,7 +280,7 @@ def test_further_reviewers_on_most_papers_are_asked_of_no_other(venue, tmp_path)
 
 
 def test_a_decided_paper_takes_nobody(venue, tmp_path):
-    venue.first_round()
+    venue.after_first_round()
     venue.decide(PAPERS[:1])
     venue.remove({min(venue.deployed())})
     venue.pull()
@@ -286,7 +290,7 @@ def test_a_decided_paper_takes_nobody(venue, tmp_path):
 
 
 def test_the_printed_lines_deploy_the_chairs_own_paper(venue, server, monkeypatch):
-    venue.first_round()
+    venue.after_first_round()
     server.chair_token, server.hidden_heads = "an-author", {PAPERS[0]}
     monkeypatch.setenv("OPENREVIEW_TOKEN", server.chair_token)
     venue.pull("--as_venue")
@@ -323,7 +327,7 @@ def test_an_accepted_invitation_may_exceed_the_quota(venue):
 
 @pytest.mark.parametrize("status", ["Undeployment Error", "Complete"])
 def test_a_later_trial_is_not_taken_for_the_deployed_configuration(venue, server, status):
-    venue.first_round()
+    venue.after_first_round()
     (title,) = {e["label"] for e in server.edges if e["invitation"] == made.PROPOSED}
     venue.set_status(title, status)
     venue.draft("trial", status="Complete")
@@ -340,3 +344,72 @@ def test_only_a_solver_that_draws_has_a_limit(venue, solver, lottery):
     assert (
         "probability_limits" in json.loads((venue.folder / "venue.json").read_text())
     ) == lottery
+
+
+def test_after_goes_on_across_pulls(venue, tmp_path):
+    venue.after_first_round()
+    leaver, _ = venue.loads().most_common(1)[0]
+    reviewed, *others = papers_of(leaver, venue.deployed())
+    venue.review(reviewed, leaver)
+    venue.pull()
+    venue.match("--drop", leaver)
+    venue.push_and_deploy()
+    venue.remove({(paper, leaver) for paper in others})  # she stays in the committee
+
+    paper, second = min(pair for pair in venue.deployed() if pair[1] != leaver)
+    venue.review(paper, second)
+    venue.pull()
+    assert venue.match_after("--drop", second, "--max_papers_default", 4)["to_check"] == []
+    venue.push_and_deploy()
+    venue.remove(venue.deployed() - venue.matched)
+    assert (venue.deployed(), panels(venue.matched)) == (venue.matched, dict.fromkeys(PAPERS, 2))
+    assert [papers_of(who, venue.matched) for who in (leaver, second)] == [[reviewed], [paper]]
+
+
+def test_an_emergency_reviewer_who_drops_out_is_replaced(venue):
+    venue.draft(status="Deployed", user_demand="1", allow_zero_score_assignments="No")
+    venue.invite(PAPERS[0], HELPER, "Accepted")
+    venue.pull()
+    venue.match()
+    assert papers_of(HELPER, venue.matched) == [PAPERS[0]]
+    venue.match_after("--drop", HELPER)
+    assert (papers_of(HELPER, venue.matched), len(venue.matched)) == ([], len(PAPERS))
+
+
+def test_a_file_of_loads_leaves_the_others_as_pulled(venue, server, tmp_path):
+    venue.draft()
+    for who in REVIEWERS[:2]:
+        link(server, made.LOADS, COMMITTEE, who, 1)
+    venue.pull("--title", "draft")
+    (tmp_path / "loads.csv").write_text(f"{REVIEWERS[1]},5\n")
+    read = read_venue(venue.folder, max_papers="loads.csv")
+    assert (read.maximums.tolist()[:3], read.warnings) == ([1, 5, 3], ())
+
+
+def test_a_bid_against_is_kept_and_counts_once(venue, server):
+    bids = {"weight": 1, "default": 0, "translate_map": {"High": 0.5, "Low": -0.001}}
+    venue.draft(scores_specification={made.AFFINITY: {"weight": 1}, made.BID: bids})
+    for who in REVIEWERS[1:]:
+        link(server, made.BID, PAPERS[0], who, label="Low")
+    link(server, made.BID, PAPERS[1], REVIEWERS[0], label="High")
+    venue.pull("--title", "draft")
+    assert [entry["code"] for entry in venue.match()["to_check"]] == ["poor_fit"]
+    assert venue.told.err == ""
+    scores = {row[:2]: float(row[2]) for row in rows(venue.folder / "scores.csv")}
+    for *pair, score in rows(venue.result / "assignments.csv"):
+        assert float(score) == pytest.approx(scores[tuple(pair)])
+
+
+def test_a_pull_with_no_scores_can_be_scored_and_matched(venue, server, offline):
+    server.edges = [edge for edge in server.edges if edge["invitation"] != made.AFFINITY]
+    for at, paper in enumerate(PAPERS):
+        subject = ("sorting networks", "protein folding")[at % 2]
+        server.notes[paper]["content"]["abstract"] = {"value": f"We study {subject}."}
+    venue.draft()
+    assert "cobra-matcher score" in venue.pull("--title", "draft").err
+    scored = offline("score", "--venue", venue.folder, "--output", "scored")
+    _, *words = shlex.split(scored.out.splitlines()[-1].partition("run: ")[2])
+    assert offline(*words).status == 0
+    pairs = rows(Path("scored/result/assignments.csv"))
+    assert len(pairs) == 16
+    assert all(PAPERS.index(p) % 2 == REVIEWERS.index(who) % 2 for p, who, _ in pairs)

@@ -36,7 +36,7 @@ from cobra_matcher.tables import to_csv, write_files
 from cobra_matcher.tables.guard import Guard
 from cobra_matcher.tables.output import one_line
 from cobra_matcher.venues.folder import UNFINISHED_FILE, venue_files
-from cobra_matcher.venues.to_folder import FolderWriter
+from cobra_matcher.venues.to_folder import FolderWriter, table_file
 
 _STAND_IN = (
     "Pairs are deployed, but no configuration has the status Deployed. A verdict holds only for "
@@ -44,6 +44,7 @@ _STAND_IN = (
 )
 
 _PAGES = ".pull-pages"
+_UNNAMED = "Unnamed"
 
 T = TypeVar("T")
 
@@ -86,6 +87,10 @@ def pull(site: Site, source: Source, path: Path, *, anonymize: bool, proposed: b
     rule_settings = _rule_settings(venue, rules)
     assigned = read_assigned(venue, state, history, proposed=proposed)
     scoring = venue.scores()
+    if not assigned.settings["allow_zero_score_assignments"]:
+        # A score of 0 would rule these out, and a pin would stay even if she drops out.
+        for paper, reviewer in state.by_hand & assigned.pairs:
+            scoring.allow(paper, venue.reviewers.index(reviewer))
 
     settings = assigned.settings | rule_settings
     if not any(venue.authors.values()):  # or readers would guess authors from conflicts
@@ -105,6 +110,8 @@ def pull(site: Site, source: Source, path: Path, *, anonymize: bool, proposed: b
     site.api.report("Writing the venue")
     tables = PulledTables(venue, state, assigned, anonymize=anonymize)
     writer = tables.writer(scoring, attributes, bounds)
+    if (bids := table_file("bids")) in writer.files:  # the scores hold them already
+        settings |= {"scores": [table_file("scores"), bids], "weights": [1, 0]}
     writer.settings(settings | tables.settings())
     folder.finish(writer)
     warnings = venue.warnings + venue.coverage.warnings + reader.warnings + edges.warnings
@@ -206,23 +213,28 @@ class PulledTables:
     ) -> FolderWriter:
         """Every file but venue.json. `bounds` are the configuration's attribute constraints."""
         venue, assigned, paper, person = self._venue, self._assigned, self._paper, self._person
-        state, zeros = self._state, assigned.settings["allow_zero_score_assignments"]
-        pins = state.pins(assigned.pairs, scoring, allow_zeros=zeros)
+        state = self._state
         # Conflicts by person and by institution need the authors who do not review.
-        others = [] if self._anonymize else venue.other_authors()
-        rows: dict[str, Iterable[tuple[str | int, ...]]] = {
+        others = venue.other_authors()
+        described = [] if self._anonymize else self._author_rows(others)
+        if self._anonymize:
+            # One name stands for them all, so that conflict_on can say which papers it may miss.
+            others = list({(paper[p], _UNNAMED) for p, _ in others if attributes})
+        bids = {(paper[p], person[venue.reviewers[r]]): x for p, r, x in scoring.bids_against()}
+        rows: dict[str, Iterable[tuple[str | float, ...]]] = {
             "authors": [(paper[p], person[a]) for p, own in venue.authors.items() for a in own],
             "constraints": [(paper[p], person[r], x) for (p, r), x in state.constraints.items()],
             "conflicts": [(paper[p], person[r], reason) for p, r, reason in state.conflicts()],
-            "pins": [(paper[p], person[r]) for p, r in pins],
+            "pins": [(paper[p], person[r]) for p, r in state.pins(assigned.pairs)],
+            "bids": [(*pair, bid) for pair, bid in bids.items()],
             "min_papers": [(person[r], load) for r, load in assigned.minimums.items()],
             "max_papers": [(person[r], load) for r, load in assigned.counts.maximums.items()],
             "demands": [(paper[p], demand) for p, demand in assigned.counts.demands.items()],
             "assignment": [(paper[p], person[r]) for p, r in assigned.pairs],
             "other_authors": others,
-            "attributes": [*self._attribute_rows(attributes), *self._author_rows(others)],
+            "attributes": [*self._attribute_rows(attributes), *described],
         }
-        writer = FolderWriter(headed=["conflicts"])
+        writer = FolderWriter(headed=["conflicts", "bids"])
         for table, own in rows.items():
             writer.table(table, sorted(own))
         self._list(writer)

@@ -4,13 +4,14 @@ Scores are combined as the matcher's encoder does, a paper at a time. OpenReview
 edges from its authors, so `Coverage` notices those that this login may not be seeing.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from cobra_matcher.model.arrays import Floats, Ints, ints
 from cobra_matcher.model.errors import OpenReviewError, count, some
 from cobra_matcher.model.messages import Message
+from cobra_matcher.model.scores import SCALE
 from cobra_matcher.openreview.client import Site
 from cobra_matcher.openreview.records.configuration import (
     Configuration,
@@ -88,6 +89,7 @@ class Scoring:
 
     def __init__(self, types: Sequence[ScoreType], reviewers: int) -> None:
         self._reviewers = reviewers
+        self._allowed: dict[str, list[int]] = {}
         self._given: list[tuple[ScoreType, dict[str, tuple[Ints, Floats]]]] = [
             (kind, {}) for kind in types
         ]
@@ -98,6 +100,17 @@ class Scoring:
         if paper in by_paper:
             scores = dict(zip(*(part.tolist() for part in by_paper[paper]), strict=True)) | scores
         by_paper[paper] = ints(list(scores)), np.array(list(scores.values()))
+
+    def bids_against(self) -> Iterator[tuple[str, int, float]]:
+        """Each bid that scores below 0, after its paper and its reviewer."""
+        for by_paper in (by_paper for kind, by_paper in self._given if kind.labels):
+            for paper, (reviewers, values) in by_paper.items():
+                against = zip(reviewers[values < 0].tolist(), values[values < 0], strict=True)
+                yield from ((paper, reviewer, float(value)) for reviewer, value in against)
+
+    def allow(self, paper: str, reviewer: int) -> None:
+        """Give this pair the least score above 0, if it has none."""
+        self._allowed.setdefault(paper, []).append(reviewer)
 
     def row(self, paper: str) -> Floats:
         """The paper's aggregate score with every reviewer."""
@@ -114,6 +127,7 @@ class Scoring:
                 total += kind.weight * scores
         counted = weights != 0
         total[counted] += 1 / weights[counted] * averaged[counted]
+        total[[at for at in self._allowed.get(paper, ()) if not total[at]]] = 1 / SCALE
         return np.asarray(total)
 
 

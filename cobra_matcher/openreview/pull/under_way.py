@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message
-from cobra_matcher.openreview.pull.download import DownloadedVenue, Scoring
+from cobra_matcher.openreview.pull.download import DownloadedVenue
 from cobra_matcher.openreview.records.configuration import RUN_SETUP
 from cobra_matcher.openreview.records.edges import MARK, Pair, shown
 from cobra_matcher.openreview.records.reviewing import Responses, read_replies
@@ -77,17 +77,16 @@ class UnderWay:
         """The assignment as it stands. A review counts even if its edge was deleted."""
         return self.deployed | self._reviews
 
-    def pins(self, assigned: set[Pair], scoring: Scoring, *, allow_zeros: bool) -> set[Pair]:
+    @property
+    def by_hand(self) -> set[Pair]:
+        """The deployed pairs that no matching chose, as a newcomer's. They may have no score."""
+        return self.accepted | {pair for pair in self.deployed if pair[1] in self._unchecked}
+
+    def pins(self, assigned: set[Pair]) -> set[Pair]:
         """The pairs that must stay. `assigned` is the assignment that the folder will hold."""
-        at = {reviewer: i for i, reviewer in enumerate(self._venue.reviewers)}
-        pins = {*self._under_review(self._reviews)}
-        pins |= {
-            (p, r) for p, r in assigned or self.present if p in self._venue.decided and r in at
-        }
-        if not allow_zeros:  # a newcomer has no scores, so nothing else would keep her pairs
-            by_hand = self.accepted | {p for p in self.deployed if p[1] in self._unchecked}
-            pins |= {(p, r) for p, r in by_hand & assigned if not scoring.row(p)[at[r]]}
-        return pins - self._barred
+        members, decided = {*self._venue.reviewers}, self._venue.decided
+        past = {(p, r) for p, r in assigned or self.present if p in decided and r in members}
+        return past.union(self._under_review(self._reviews)) - self._barred
 
     def conflicts(self) -> Iterator[tuple[str, str, str]]:
         """The conflicts that are no edges of the configuration's, each with its reason."""

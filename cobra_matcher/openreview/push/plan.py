@@ -144,7 +144,8 @@ class LiveVenue:
             raise InputError(
                 f"{self._proposal.source} does not fit the venue as it is now, so nothing was "
                 "posted.\n" + "".join(f"- {fault}.\n" for fault in faults) + "If the venue has "
-                "changed, pull it again and run match with --keep on this file."
+                "changed, pull it again, and give match that folder as --venue and this result as "
+                "--after."
             )
         return dict(known) | dict.fromkeys(guests)
 

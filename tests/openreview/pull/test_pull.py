@@ -56,6 +56,17 @@ def test_conflicts_reach_the_authors_who_do_not_review(server, online, folder, t
     assert not (tmp_path / "blind" / "other_authors.csv").exists()
 
 
+def test_an_anonymized_pull_says_whom_conflict_on_misses(server, online, folder):
+    fill(server)
+    made.configure(server, "ruled", cobra_distinct="institution")
+    for at, profile in enumerate(server.profiles):
+        profile["content"]["history"] = [{"institution": {"domain": f"place{at}.example"}}]
+    assert online("pull", "--output", folder, "--title", "ruled", "--anonymize").status == 0
+    assert read_venue(folder).to_check == ()
+    [entry] = read_venue(folder, conflict_on=["institution"]).to_check
+    assert (entry.code, entry.fields["authors"]) == ("unread", ["Unnamed"])
+
+
 def test_match_and_compare_need_no_other_flag(server, online, offline, folder, tmp_path):
     fill(server)
     deploy(server)
