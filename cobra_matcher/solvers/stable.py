@@ -30,13 +30,17 @@ from cobra_matcher.solvers.cutting_planes import CUTS, CuttingPlanes
 from cobra_matcher.solvers.job import Job, Solution
 from cobra_matcher.solvers.local_search.parameters import SCHEDULE
 from cobra_matcher.solvers.local_search.postoptimisation import exchanged
-from cobra_matcher.solvers.local_search.schedule import Repair
+from cobra_matcher.solvers.local_search.schedule import Repair, is_full_under_rules
 from cobra_matcher.stability.bisection import Bounds, is_least, rounded_up
 from cobra_matcher.stability.decision import FIRST_EFFORT
 from cobra_matcher.stability.thresholds import STABLE, UNBOUNDED
 
 _TRIAL_SHARE = 0.07  # of the time limit, for each trial of other settings
 _TRIALS_END = 0.95
+# A full venue under rules may search to the end, and its trial is slow too. So it stops earlier.
+_TRIAL_RESERVE = 0.1
+# A second lottery would be a new draw, and what gave way would change with the loads.
+_UNTRIED = {"lottery", "relax", "pins"}
 
 
 def cobra(job: Job) -> Solution:
@@ -68,7 +72,8 @@ def cobra_plus(job: Job) -> Solution:
         return Solution((floored or job.first).pairs)
     repair, cuts = Repair(job, job.first), CuttingPlanes(job)
     start_took = job.clock.limit - job.clock.left()
-    result = _repaired(job, repair, compare=floored is None)
+    reserve = _reserve(job, start_took)
+    result = _repaired(job, repair, compare=floored is None, reserve=reserve)
     if floored is not None:
         # The floors ask for more than stability needs, so repair often ends higher.
         sure = _Proven.of(job, floored.pairs)
@@ -178,29 +183,30 @@ def _affordable(job: Job, pairs: Ints) -> bool:
     return int(job.scores(pairs).sum()) >= job.least_total
 
 
-def _descended(repair: Repair, result: _Proven) -> _Proven:
-    with result.job.clock.until(SCHEDULE.repair_ends):
+def _descended(repair: Repair, result: _Proven, reserve: float = 0) -> _Proven:
+    with result.job.clock.until(SCHEDULE.repair_ends - reserve):
         if result.alpha > STABLE:
             for pairs, bounds in repair.descend(result.alpha):
                 result = replace(result, pairs=pairs, bounds=bounds)
     return result
 
 
-def _repaired(job: Job, repair: Repair, *, compare: bool = True) -> _Proven:
+def _repaired(job: Job, repair: Repair, *, compare: bool = True, reserve: float = 0) -> _Proven:
     """Repair the first assignment, and keep that instead wherever its α is proven to be as low."""
     first = _Proven.of(job, job.first.pairs)
-    result = _descended(repair, first)
+    result = _descended(repair, first, reserve)
+    ends = SCHEDULE.comparison_ends - (reserve if result.alpha > STABLE else 0)
     if result is first:
         return first
     if compare and result.alpha > STABLE:
-        with job.clock.until(SCHEDULE.comparison_ends):
+        with job.clock.until(ends):
             result.bounds.narrow(job.clock, FIRST_EFFORT)
             alpha = min(result.alpha, UNBOUNDED)
             if first.bounds.decide(alpha, job.clock, FIRST_EFFORT) is not True:
                 first.bounds.narrow(job.clock, FIRST_EFFORT)
     if first.alpha <= result.alpha:
         return first
-    with job.clock.until(SCHEDULE.comparison_ends):
+    with job.clock.until(ends):
         for pairs in repair.postoptimise(result.pairs, result.alpha):
             result = result.replaced(pairs)
     return result
@@ -261,8 +267,7 @@ def _exchanged_singly(result: _Proven) -> _Proven:
 def _diagnosis(job: Job, impossible: bool, start_took: float) -> Diagnosis:
     """Try for stability without the chair's limits, and then with one more paper each."""
     found = Diagnosis(job.terms, impossible)
-    # A second lottery would be a new draw, and what gave way would change with the loads.
-    if {"lottery", "relax", "pins"} & {*found.terms}:
+    if _UNTRIED & {*found.terms}:
         return found
     if impossible and found.terms:
         job.clock.say("Trying for stability without the limits")
@@ -277,6 +282,12 @@ def _diagnosis(job: Job, impossible: bool, start_took: float) -> Diagnosis:
     return found if pairs is None else more
 
 
+def _reserve(job: Job, start_took: float) -> float:
+    """The further share of the time limit that a trial gets, where it could then finish."""
+    could_finish = start_took < _TRIAL_RESERVE * job.clock.limit and not _UNTRIED & {*job.terms}
+    return _TRIAL_RESERVE if could_finish and is_full_under_rules(job) else 0
+
+
 def _trial(
     job: Job, venue: Venue, max_changes: int, max_loss: float | None, start_took: float
 ) -> tuple[Ints | None, bool]:
@@ -285,7 +296,8 @@ def _trial(
     It has a clock of its own, as running out of that does not cut the match short.
     """
     limit = job.clock.limit
-    seconds = min(_TRIAL_SHARE * limit, job.clock.left() - (1 - _TRIALS_END) * limit)
+    share = _TRIAL_SHARE + _reserve(job, start_took)
+    seconds = min(share * limit, job.clock.left() - (1 - _TRIALS_END) * limit)
     if seconds <= 0 or (seconds <= start_took and len(venue.papers) > CUTS.always_up_to):
         return None, False  # no clock can cut the first assignment short
     clock = Clock(seconds)

@@ -90,11 +90,12 @@ class ScheduleParameters:
     few_share: float = 0.25
     few_per_second: int = 150
     # Under rules chains cost more, and a target that is too bold can use up the whole time. So
-    # where stability leaves more candidate papers than this and `few_share`, α − 1 falls by a
-    # share at a time, which halves after a failure.
+    # where this share of the capacity is in use, and stability leaves more candidate papers than
+    # this and `few_share`, α − 1 falls by a step at a time, which halves after a failure.
+    nearly_full: float = 0.85
     few_under_rules: int = 50
     step: Fraction = Fraction(1, 5)
-    least_step: Fraction = Fraction(2, 1000)  # in α itself
+    least_step: Fraction = Fraction(4, 1000)  # in α itself
     failed_steps: int = 8  # in a row, before repair ends
     resume_every: int = 4  # one descent in this many starts from the best so far, and not afresh
     idle_descents: int = 4  # without progress, before repair ends

@@ -58,7 +58,7 @@ class Repair:
         for attempt in count(1):
             if upper == STABLE or failed == SCHEDULE.failed_steps:
                 return
-            alpha = _step_below(upper, SCHEDULE.step / 2**failed)
+            alpha = _step_below(upper, failed)
             if bounds := self._try(alpha, upper):
                 best, upper, failed = self._incumbent.pairs(), bounds.upper, 0
                 yield best, bounds
@@ -125,11 +125,11 @@ class Repair:
         return self._job.proven(self._incumbent.pairs(), alpha) if self._reach(alpha) else None
 
     def _is_tight(self) -> bool:
-        """Whether rules bind a venue in which much stands between the start and stability."""
-        job = self._job
-        few = max(SCHEDULE.few_under_rules, SCHEDULE.few_share * len(job.venue.papers))
-        is_free = bool(job.venue.rules) and job.kept is None
-        return is_free and int(self._search.peel(STABLE)[1].papers.sum()) > few
+        """Whether a nearly full venue under rules has far to go from its start to stability."""
+        if not is_full_under_rules(self._job):
+            return False
+        few = max(SCHEDULE.few_under_rules, SCHEDULE.few_share * len(self._job.venue.papers))
+        return int(self._search.peel(STABLE)[1].papers.sum()) > few
 
     def _reach(self, alpha: Fraction) -> bool:
         """Reach this α within the budgets. It may pass them at first, and then take some back."""
@@ -168,16 +168,23 @@ class Repair:
             self._restart(pairs, 0)
 
 
+def is_full_under_rules(job: Job) -> bool:
+    """Whether rules bind a fresh match that uses nearly all the capacity."""
+    venue = job.venue
+    is_full = venue.open_demands.sum() >= SCHEDULE.nearly_full * venue.open_maximums.sum()
+    return bool(venue.rules and job.kept is None and is_full)
+
+
 def _next_target(upper: Fraction) -> Fraction:
     return max(target for target in SCHEDULE.targets if target < upper)
 
 
-def _step_below(upper: Fraction, share: Fraction) -> Fraction:
-    """A target that is lower by this share of α − 1, in round numbers."""
+def _step_below(upper: Fraction, failed: int) -> Fraction:
+    """The next target after so many failures, in round numbers."""
     if upper > SCHEDULE.targets[1]:
         return _next_target(upper)
-    alpha = upper - max(share * (upper - 1), SCHEDULE.least_step)
-    return max(STABLE, Fraction(round(alpha * 10_000), 10_000))
+    step = max(SCHEDULE.step * (upper - 1), SCHEDULE.least_step) / 2 ** min(failed, 2)
+    return max(STABLE, Fraction(round((upper - step) * 10_000), 10_000))
 
 
 def _halfway(failures: list[Fraction], upper: Fraction, idle: int) -> Fraction | None:
