@@ -11,11 +11,15 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Ints, ints, mask_of, union, where
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError
+from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.rules import Rules
 from cobra_matcher.model.scores import SparseScores
 from cobra_matcher.model.venue import Venue
+from cobra_matcher.optim.clock import Clock
+
+_SECONDS = 60.0  # to find any assignment under rules, among the pairs that a lottery opened
 
 
 def even_loads(venue: Venue, outside: Ints, start: int) -> tuple[int, int]:
@@ -63,23 +67,32 @@ def has_even_loads(venue: Venue) -> bool:
     return bool(len(venue.even_minimums) or len(venue.even_maximums))
 
 
-def with_room(venue: Venue) -> Venue:
+def with_fitting_loads(venue: Venue) -> Venue:
     """The venue with even loads that leave a valid assignment, if any do."""
     if has_even_loads(venue) and venue.rules and "rules" in venue.relax:  # those give way first
-        return _with_room_but_for_rules(venue)
+        return _fitting_but_for_rules(venue)
     if not has_even_loads(venue) or _fits(venue):
         return venue
     minimum, maximum = _levels(venue)
     raised, has_room = _least_maximum(venue, maximum)
     wider = _with_maximum(venue, raised)
+    if not has_room and venue.limits:
+        return replace(with_fitting_loads(_with_less_lottery(venue)), limits=venue.limits)
     if not has_room and venue.rules:  # the rules are at fault, and no load should hide that
-        return _with_room_but_for_rules(venue)
+        return _fitting_but_for_rules(venue)
     lowered = _greatest_minimum(wider, minimum + raised - maximum) if has_room else 0
     return _noted(venue, _with_minimum(wider, lowered), "leave a valid assignment")
 
 
-def _with_room_but_for_rules(venue: Venue) -> Venue:
-    return replace(with_room(replace(venue, rules=Rules())), rules=venue.rules)
+def _fitting_but_for_rules(venue: Venue) -> Venue:
+    return replace(with_fitting_loads(replace(venue, rules=Rules())), rules=venue.rules)
+
+
+def _with_less_lottery(venue: Venue) -> Venue:
+    """For a lottery that no load would mend: a new draw for an earlier one, or else no limits."""
+    return replace(
+        venue, limits=replace(venue.limits, lots=None) if venue.limits.lots else Limits()
+    )
 
 
 def holding(venue: Venue, pairs: Ints) -> Venue:
@@ -99,6 +112,8 @@ def holding(venue: Venue, pairs: Ints) -> Venue:
     )
     if not _fits(filled):
         raised, has_room = _least_maximum(filled, maximum)
+        if not has_room and venue.limits:
+            return replace(holding(_with_less_lottery(venue), pairs), limits=venue.limits)
         if has_room:
             lowered = _greatest_minimum(_with_maximum(filled, raised), minimum)
             wider = _with_minimum(_with_maximum(wider, raised), lowered)
@@ -178,7 +193,19 @@ def _fits(venue: Venue) -> bool:
             column_generation.make_feasible(rankings, listed, width)
     except (NoSolutionError, GaveUpError):
         return False
-    return True
+    return not venue.limits or not venue.open_demands.any() or _can_be_drawn(rankings)
+
+
+def _can_be_drawn(rankings: Rankings) -> bool:
+    """Whether a lottery keeps the limits. After a draw, only the pairs that it opened count."""
+    from cobra_matcher.assignment.lottery.drawing import draw_as_before
+    from cobra_matcher.assignment.lottery.fractional import Caps, fullest_fractional
+
+    limits = rankings.venue.limits
+    if limits.lots:
+        again = draw_as_before(rankings, None, limits.lots, Clock(_SECONDS))
+        return again is not None and len(again.pairs) > 0
+    return not fullest_fractional(rankings, Caps(limits, ints()))[1]
 
 
 def _noted(before: Venue, after: Venue, purpose: str) -> Venue:

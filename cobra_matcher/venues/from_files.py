@@ -13,7 +13,7 @@ from cobra_matcher.model.options import SCHEMA
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, open_file, shown
 from cobra_matcher.venues.columns.parts import Part
-from cobra_matcher.venues.even_loads import with_room
+from cobra_matcher.venues.even_loads import with_fitting_loads
 from cobra_matcher.venues.folder import entries, table_files
 from cobra_matcher.venues.inputs import Inputs, find_inputs
 from cobra_matcher.venues.joining.assembly import build_venue
@@ -157,7 +157,7 @@ def read_inputs(
     build = partial(build_venue, joined, options, bounds, warnings)
     venue = aside.noted(with_unread(build, tables, parts, context), joined, options)
     venue = replace(venue, limits=replace(venue.limits, lots=inputs.history.lots))
-    venue = with_sources(with_room(venue), options.scores)
+    venue = with_sources(with_fitting_loads(venue), options.scores)
     return Reading(venue, _roles(inputs, [*tables, *aside.kept]), _guessed_columns(parts))
 
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 from collections import Counter
+from dataclasses import replace
 from itertools import combinations, product
 from pathlib import Path
 
@@ -11,11 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cobra_matcher import audit, match, read_venue
+from cobra_matcher.model.limits import Limits, Lots
 from cobra_matcher.platforms.committee import Committee, Member, Person
 from cobra_matcher.platforms.conference import Conference
 from cobra_matcher.platforms.downloads import Remarks
 from cobra_matcher.platforms.importer import least_and_most
 from cobra_matcher.platforms.papers import Papers
+from cobra_matcher.venues.even_loads import with_fitting_loads
 from tests.platforms.desk import ANN, BO, CY, DI, ED, FIXTURES, FLO, pairs
 
 PAPERS, PEOPLE = "1234", "abcd"
@@ -86,6 +89,31 @@ def test_whatever_fits_loose_loads_fits_the_default(hotcrp, flags):
     if status == 0:
         hotcrp.run("audit --after result --output audited")
         assert json.loads(Path("audited/audit.json").read_text())["breaches"] == []
+
+
+def test_even_loads_give_way_to_a_lottery(hotcrp):
+    hotcrp.imports("--num_reviewers 1")
+    # Paper 3 needs all of Cy and paper 4 half of her, so a load of 1 admits no lottery.
+    limits = {("3", CY): 1, ("4", CY): 0.5, ("4", FLO): 0.5}
+    limits |= {(paper, who): 1 for paper in "12" for who in (DI, FLO, ANN, BO)}
+    rows = [(p, who, limits.get((p, who), 0)) for p in "1234" for who in (ANN, BO, CY, DI, ED, FLO)]
+    Path("limits.csv").write_text("".join(f"{p},{who},{limit}\n" for p, who, limit in rows))
+    hotcrp.run("match --venue venue --probability_limits limits.csv --output result")
+    assert "even loads gave way" in hotcrp.err
+    assert ("3", CY) in pairs("result/assignments.csv", start=0)
+    hotcrp.run("match --venue venue --probability_limits 0.01 --output none", 1)
+    assert "even loads gave way" not in hotcrp.err
+
+
+@pytest.mark.parametrize(("fourth", "maximum"), [([CY], 2), ([BO], 1), ([], 1)])
+def test_even_loads_give_way_before_a_lottery_is_drawn_again(hotcrp, fourth, maximum):
+    venue = hotcrp.imports("--num_reviewers 1")
+    opened = {("1", DI), ("2", FLO), ("3", CY), *(("4", who) for who in fourth)}
+    lots = Lots(0, venue.papers, venue.reviewers, [], [])
+    for key, pair in enumerate(product(venue.papers, venue.reviewers)):
+        (lots.opened if pair in opened else lots.shut).append((key, 0.5))
+    fitted = with_fitting_loads(replace(venue, limits=Limits(0.5, lots=lots)))
+    assert (fitted.maximums.max(), fitted.limits.lots) == (maximum, lots)
 
 
 def test_a_load_that_the_chair_set_never_gives_way(hotcrp):
