@@ -26,6 +26,9 @@ from cobra_matcher.model.messages import Message
 from cobra_matcher.model.rules import Attributes, PanelBounds, Rules
 from cobra_matcher.model.scores import Scores
 
+# A caveat. Imported folders have stored these very words.
+ON_BIDS = "The scores rest on bids, so the verdict is about willingness to review, not expertise."
+
 Authorship = Literal["given", "conflicts", "scores", "none"]
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.results import FORMAT
+from cobra_matcher.model.venue import ON_BIDS
 from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform, Terms
 from cobra_matcher.tables import to_json
 from cobra_matcher.venues import read_settings
-from cobra_matcher.venues.scored import ON_BIDS
 
 ORIGIN_FILE = "platform.json"
 

@@ -13,6 +13,7 @@ from typing import Literal
 from cobra_matcher.model.errors import count
 from cobra_matcher.model.options import DEFAULT_SOLVER
 from cobra_matcher.model.results import Audit, Diagnosis, Matching
+from cobra_matcher.model.venue import ON_BIDS
 from cobra_matcher.report import wording
 from cobra_matcher.report.charts import round_step
 from cobra_matcher.report.commands import Invocation
@@ -96,7 +97,7 @@ def _usable(audit: Audit) -> tuple[str, str]:
     if possible in ("none", "slight") and audit.to_check:
         return f"Only after you check {count(len(audit.to_check), 'thing')}.", valid
     if possible in ("none", "slight"):
-        caveats = len(wording.caveats(audit))
+        caveats = len({*wording.caveats(audit)} - {ON_BIDS})  # bids are no reason to hesitate
         return f"Yes, but read the note{'s' * (caveats > 1)} below." if caveats else "Yes.", valid
     if found in ("none", "slight"):
         return "It is valid, but some authors may gain by leaving.", valid

@@ -8,12 +8,10 @@ from typing import Any
 from cobra_matcher.model.arrays import contains, ints, union
 from cobra_matcher.model.errors import some
 from cobra_matcher.model.messages import Message
-from cobra_matcher.model.venue import Venue
+from cobra_matcher.model.venue import ON_BIDS, Venue
 from cobra_matcher.tables.guard import Guard, stored_object
 
 SCORED_FILE = ".scored.json"
-# Imported folders have stored these very words.
-ON_BIDS = "The scores rest on bids, so the verdict is about willingness to review, not expertise."
 _PARTLY_ON_BIDS = "Bids count too, so the verdict is partly about willingness to review."
 
 

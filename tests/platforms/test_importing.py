@@ -103,3 +103,12 @@ def test_abstracts_and_topics_alone_make_a_folder_to_score(desk):
     assert (venue.abstracts["1"], venue.paper_topics["1"]) == ("On x.", ("A", "B"))
     desk.run("match --venue venue --output result")
     desk.run("score --venue venue --output scored")
+
+
+@pytest.mark.parametrize("platform", ["hotcrp", "easychair", "cmt"])
+def test_ordinary_downloads_get_a_plain_yes(desk_of, platform):
+    desk = desk_of(platform)
+    desk.imports()
+    desk.run("match --venue venue --output result")
+    assert "Can I use this assignment? Yes.\n" in desk.out
+    assert "The scores rest on bids" in desk.out
