@@ -108,12 +108,9 @@ def _push(args: argparse.Namespace) -> None:
 
 
 def _agrees(address: str) -> bool:
-    say(f"It takes effect at once. Change {address}? [y/N]")
-    try:
-        answer = sys.stdin.readline()
-    except (OSError, ValueError, AttributeError):  # there is no input to read
-        answer = ""
-    if not answer:
-        text = "No answer came, so nothing was changed. To push without being asked, give --yes."
-        raise InputError(Message("no_answer", text))
-    return answer.strip().lower() in ("y", "yes")
+    """Only someone at a terminal can agree: a script's input may be meant for another command."""
+    if not (sys.stdin and sys.stdin.isatty()):
+        text = "There is no terminal to ask at, so nothing was changed. To push anyway, give --yes."
+        raise InputError(Message("no_terminal", text))
+    complain(f"It takes effect at once. Change {address}? [y/N]")  # seen even if output is piped
+    return sys.stdin.readline().strip().lower() in ("y", "yes")

@@ -361,3 +361,8 @@ class Platform(Recogniser):
     upload_removes: bool = False
     has_terms: bool = False  # then to assign a review again would change its type and round
     numbers_members: bool = False
+
+
+def some_pairs(pairs: Iterable[Pair]) -> str:
+    """The first few of these pairs, for a sentence."""
+    return some([f"{reviewer} on {paper}" for paper, reviewer in sorted(pairs)], 5)

@@ -21,6 +21,7 @@ from cobra_matcher.platforms.conference import (
     Review,
     Terms,
     number_in,
+    some_pairs,
 )
 from cobra_matcher.platforms.downloads import (
     UNUSED,
@@ -40,7 +41,9 @@ from cobra_matcher.venues.vocabulary import squeezed
 
 _CONFLICTING_PREFERENCE = -100  # or less, by HotCRP's convention
 LOAD_TAG = "maxload"  # unless the chair names another
-_LOAD_CLASSES = ("heavy", "light")  # the tags that HotCRP's guide suggests for loads
+# The usual tags for a member's load or rank, which are no sign of a track.
+_STANDINGS = ("heavy", "light", "senior", "junior")
+META_RTYPE = 5  # a metareview's `rtype` in the JSON
 _COUNTING = ("primary", "secondary")  # the types that fill a paper's demand first
 _DECLINED = re.compile(r"Review \d+ declined|Declined review")
 _UNSUBMITTED = ("draft", "nosubmission")
@@ -171,7 +174,7 @@ def papers_in_json(papers: Sequence[Mapping[str, Any]], source: Path | str) -> l
 def begun_in_json(reviews: Iterable[Mapping[str, Any]]) -> Rows:
     """The rows of those among HotCRP's review objects that have any text or score."""
     return [
-        (review["pid"], review["reviewer_email"], "metareview" * (review.get("rtype") == 5))
+        (review["pid"], review["reviewer_email"], "meta" * (review.get("rtype") == META_RTYPE))
         for review in reviews
         if "reviewer_email" in review and review.get("status") not in ("empty", "acknowledged")
     ]
@@ -202,6 +205,8 @@ def _read(downloads: Downloads, choice: Choice, remarks: Remarks) -> Conference:
     ):
         if downloads.of(*kinds):
             conference.knows.add(covered)
+    if any("reviewername" not in each.columns for each in downloads.of("begun reviews")):
+        conference.knows.add("drafts")  # reviews.csv has only the submitted ones
     _read_reviews(downloads, conference, choice)
     _hold_above_limits(conference)
     _read_tracks(downloads, conference, choice)
@@ -501,7 +506,7 @@ def _read_tracks(downloads: Downloads, conference: Conference, choice: Choice) -
         tag
         for member in conference.committee.members
         for tag in member.tags
-        if tag not in member.values and tag.casefold() not in _LOAD_CLASSES
+        if tag not in member.values and tag.casefold() not in _STANDINGS
     }
     if signs := sorted(tag for tag in tags if not all(tag in member.tags for member in pool)):
         text = (
@@ -533,11 +538,11 @@ def _read_refusals(downloads: Downloads, conference: Conference, choice: Choice)
             conference.conflicts[pair] = why
             conference.declined.add(pair)
     if conference.declined:
-        pairs = [f"{reviewer} on {paper}" for paper, reviewer in sorted(conference.declined)]
+        pairs = conference.declined
         which = "declined review" if is_known else "optional review"
         fate = "" if is_known else " that went, and may have been declined"
         conference.remarks.notes.append(
-            f"Barred {count(len(pairs), which)}{fate}: {some(pairs, 5)}."
+            f"Barred {count(len(pairs), which)}{fate}: {some_pairs(pairs)}."
         )
     kinds = {conference.reviews[pair].review_type for pair in conference.present}
     if not is_known and "optional" in kinds:

@@ -20,7 +20,7 @@ from cobra_matcher.model.errors import InputError, PlatformError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import in_order
 from cobra_matcher.platforms.committee import Person
-from cobra_matcher.platforms.conference import Choice, Conference, Pair, Review, Terms
+from cobra_matcher.platforms.conference import Choice, Conference, Pair, Review, Terms, some_pairs
 from cobra_matcher.platforms.downloads import (
     Download,
     Downloads,
@@ -34,6 +34,7 @@ from cobra_matcher.platforms.hotcrp import (
     BEGUN_COLUMNS,
     HOTCRP,
     LOAD_TAG,
+    META_RTYPE,
     PAIR_COLUMNS,
     begun_in_json,
     papers_in_json,
@@ -57,10 +58,13 @@ _FILES = {
 }
 _ALL = {"q": "", "t": "all", "forceShow": 1}  # the chair's own papers too
 _BUILT_IN_TAGS = ("pc", "listedpc", "unlistedpc")
-_META = 5  # a metareview's `rtype`
 FIRST_POLL_SECONDS, _JOB_SECONDS = 0.05, 600.0
 _NO_EXTRAS = 1 << 30  # as a push's demand: `_unwanted` tells which optional reviews are extra
 _NEW_TOKEN = "Set HOTCRP_TOKEN to a chair's API token, made under Account settings, Developer."
+# --keep alone would forget the drop-outs so far.
+_MATCH_AGAIN = (
+    "Pull again, and match with --after this result and --keep the folder's assignment.csv."
+)
 
 Reply = dict[str, Any]
 
@@ -185,7 +189,7 @@ class HotCRPSite:
             reasons = self._said(reply)
             text = (
                 f"HotCRP refuses the assignment, so nothing was changed:\n  {some(reasons, 20)}.\n"
-                "Pull again, and match with --keep on the folder's assignment.csv."
+                f"{_MATCH_AGAIN}"
             )
             raise PlatformError(Message("refused_rows", text, reasons=reasons))
 
@@ -260,12 +264,17 @@ def _fetch(site: HotCRPSite, load_tag: str | None, remarks: Remarks) -> list[Dow
     site.progress("Reading the committee")
     committee = site.get("pc")
     members = {caseless_key(member["email"]): member for member in committee["pc"]}
-    found = [site.download(name) for name in _FILES]
+    files = {name: site.download(name) for name in _FILES}
+    found = list(files.values())
     site.progress("Reading the papers and reviews")
     papers, reviews = site.get("papers", **_ALL)["papers"], site.get("reviews", **_ALL)["reviews"]
     found += [each for each in papers_in_json(papers, "/api/papers") if each.kind == "details"]
     found.append(listed("begun reviews", "/api/reviews", BEGUN_COLUMNS, begun_in_json(reviews)))
-    hidden = {record["paper"] for record in found[3] if action_of(record["action"]) == "hidden"}
+    hidden = {
+        record["paper"]
+        for record in files["pcassignments"]
+        if action_of(record["action"]) == "hidden"
+    }
     submitted = [paper for paper in papers if paper["status"] not in ("draft", "withdrawn")]
     own = [paper for paper in submitted if str(paper["pid"]) not in hidden]
     try:
@@ -284,7 +293,7 @@ def _fetch(site: HotCRPSite, load_tag: str | None, remarks: Remarks) -> list[Dow
         metareviews = Counter(
             caseless_key(review.get("reviewer_email", ""))
             for review in reviews
-            if review.get("rtype") == _META
+            if review.get("rtype") == META_RTYPE
         )
         refusals = []
         for number, (key, member) in enumerate(members.items() if own else ()):
@@ -304,7 +313,7 @@ def _fetch(site: HotCRPSite, load_tag: str | None, remarks: Remarks) -> list[Dow
     except ForbiddenError as error:
         remarks.warnings.append(
             "Members' tags and declined reviews may be missing, as they come from dry runs. "
-            f"{error} Or give pcinfo.csv and log.csv as --downloads."
+            f"{error} Or pull with pcinfo.csv and log.csv as --downloads."
         )
     rows = []
     for number, (key, member) in enumerate(members.items()):
@@ -366,8 +375,9 @@ def checked_push(site: HotCRPSite, path: Path, terms: Terms, encoding: str | Non
     record = record if isinstance(record, dict) else {}
     rows = _upload_rows(path, encoding)
     panels = {} if rows is not None else read_assignment(path, encoding=encoding)
+    remarks = Remarks()
     with site.understanding():
-        downloads = Downloads(HOTCRP.name, tuple(_fetch(site, None, Remarks())))
+        downloads = Downloads(HOTCRP.name, tuple(_fetch(site, None, remarks)))
     terms = terms.over(Terms(record.get("review_type", ""), record.get("round", "")))
     matched = record.get("matched", terms.review_type or "primary")
     if matched and (matched == "meta") != (terms.review_type == "meta"):
@@ -380,7 +390,7 @@ def checked_push(site: HotCRPSite, path: Path, terms: Terms, encoding: str | Non
         raise InputError(Message("other_venue", text))
 
     origin = origin_of(HOTCRP, conference, choice)
-    warnings: list[str] = []
+    warnings = remarks.warnings
     if rows is None:
         wanted = {_on_site(conference, *pair) for pair in pairs_of(panels)}
         to_remove = _unwanted(conference, wanted, pairs_of(record.get("extra", {})), warnings)
@@ -455,7 +465,7 @@ def _unwanted(
     if surprising := staying - extra:
         warnings.append(
             f"The assignment lacks {count(len(surprising), 'review')} that will stay, as each is "
-            f"optional, or begun despite a conflict: {_named(surprising)}."
+            f"optional, or begun despite a conflict: {some_pairs(surprising)}."
         )
     return unwanted - staying
 
@@ -481,13 +491,6 @@ def _check_as_pulled(
             if (wanted[pair] == "meta") != (held[pair].review_type == "meta")
         },
     }
-    if found := [f"{fault} ({_named(pairs)})" for fault, pairs in faults.items() if pairs]:
-        text = (
-            f"The assignment {', and '.join(found)}. Nothing was changed. Pull again, and match "
-            "with --keep on the folder's assignment.csv."
-        )
+    if found := [f"{fault} ({some_pairs(pairs)})" for fault, pairs in faults.items() if pairs]:
+        text = f"The assignment {', and '.join(found)}. Nothing was changed. {_MATCH_AGAIN}"
         raise InputError(Message("site_has_changed", text))
-
-
-def _named(pairs: set[Pair]) -> str:
-    return some([f"{reviewer} on {paper}" for paper, reviewer in sorted(pairs)], 5)

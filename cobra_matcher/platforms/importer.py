@@ -19,7 +19,7 @@ from cobra_matcher.model.scores import SparseScores
 from cobra_matcher.model.venue import Venue, in_order
 from cobra_matcher.platforms import PLATFORMS
 from cobra_matcher.platforms.additions import Additions
-from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform
+from cobra_matcher.platforms.conference import Choice, Conference, Pair, Platform, some_pairs
 from cobra_matcher.platforms.downloads import Downloads, Remarks, sort_downloads
 from cobra_matcher.platforms.hotcrp import is_whole_committee, only_for_hotcrp
 from cobra_matcher.platforms.origin import (
@@ -253,7 +253,7 @@ class EarlierImport:
                 )
             )
         lifted = [
-            f"{reviewer} on {paper}"
+            (paper, reviewer)
             for paper, reviewer in self._barred()
             if paper in now
             and reviewer in conference.committee.pool
@@ -263,7 +263,8 @@ class EarlierImport:
         if lifted:
             conference.remarks.warnings.append(
                 f"The earlier import barred {count(len(lifted), 'pair')} that these downloads do "
-                f"not: {some(lifted, 5)}. If that is not meant, a download is missing or partial."
+                f"not: {some_pairs(lifted)}. If that is not meant, a download is missing or "
+                "partial."
             )
 
     def _barred(self) -> list[tuple[str, str]]:

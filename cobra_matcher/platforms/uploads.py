@@ -21,7 +21,7 @@ from cobra_matcher.model.options import Options
 from cobra_matcher.model.results import Matching
 from cobra_matcher.model.venue import in_order
 from cobra_matcher.platforms import PLATFORMS
-from cobra_matcher.platforms.conference import Pair, Platform, Review, Terms
+from cobra_matcher.platforms.conference import Pair, Platform, Review, Terms, some_pairs
 from cobra_matcher.platforms.downloads import Download, recognised
 from cobra_matcher.platforms.easychair import EASYCHAIR, UNNAMED
 from cobra_matcher.platforms.hotcrp import only_for_hotcrp
@@ -109,8 +109,8 @@ def _upload(
     if matching.changes is None:
         files, notes = step(result - present if platform.has_terms else result, present - result)
         notes.append(
-            f"This assumes that {site} has {at_import}. If you have uploaded or assigned any "
-            "since, those would stay: download and import again first."
+            f"This assumes that {site} has {at_import}. Any that you have uploaded or assigned "
+            "since would stay: match with --after the uploaded result, or import again first."
         )
         if present:
             imported_file = folder / "assignment.csv"
@@ -127,10 +127,9 @@ def _upload(
     removed, unheard_of = _on_the_platform(origin, removed)
     files, notes = step(added, removed)
     if unheard_of:
-        listed = some([f"{reviewer} on {paper}" for paper, reviewer in sorted(unheard_of)], 5)
         notes.append(
             f"The kept file has {count(len(unheard_of), 'pair')} with an id that {site} cannot "
-            f"have, which the upload leaves alone: {listed}."
+            f"have, which the upload leaves alone: {some_pairs(unheard_of)}."
         )
     if (result - added) | removed == present:
         notes.append(
@@ -142,7 +141,8 @@ def _upload(
     notes.append(
         f"This assumes that {site} has exactly the kept assignment, which is not the "
         f"imported one. If it still has {at_import}, use {' and '.join(full)} instead. If you are "
-        "not sure, download and import again, and keep the folder's assignment.csv."
+        "not sure, import again, and match with --after this result and --keep the folder's "
+        "assignment.csv."
     )
     if unnamed := _reviews(origin, present - result - removed):
         notes.append(
@@ -264,10 +264,11 @@ def _step(
             f"{name} leaves {count(len(begun), 'begun review')} that this result lacks, as no "
             f"upload can remove one. Delete any that must go by hand: {_listed(begun)}."
         )
-    elif removed and platform.has_terms and "begun" not in origin.knows:
+    elif removed and platform.has_terms and "drafts" not in origin.knows:
+        unseen = "are drafts" if "begun" in origin.knows else "have begun"
         notes.append(
             f"{platform.name} refuses the whole upload if a review that it removes is submitted, "
-            "and keeps a draft as an optional review. The import did not show which have begun."
+            f"and keeps a draft as an optional review. The import did not show which {unseen}."
         )
     if unnumbered:
         listed = some([f"{review.reviewer} to {review.paper}" for review in unnumbered], 50)

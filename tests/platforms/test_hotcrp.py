@@ -171,6 +171,8 @@ def test_a_begun_review_is_a_pin(hotcrp, name, lines):
     assert (named(venue, venue.pinned), venue.to_check) == ({("3", BO)}, ())
     hotcrp.run("match --venue venue --keep venue/assignment.csv --drop 3 --output result")
     assert ("3", BO) not in upload()
+    hotcrp.run(f"match --venue venue --keep venue/assignment.csv --drop {ED} --output late")
+    assert ("did not show which are drafts" in hotcrp.out) == name.endswith(".csv")
 
 
 def test_a_begun_review_with_a_spoilt_number_stops_the_import(hotcrp):
@@ -215,8 +217,10 @@ def test_a_declined_review_is_a_conflict(hotcrp):
 
 def test_a_tag_is_a_sign_of_tracks(hotcrp):
     assert not hotcrp.imports().to_check
-    hotcrp.edit("pcinfo", "East College,pc,,", "East College,pc,industry,")
-    assert "tagged industry" in entries(hotcrp.imports())
+    hotcrp.edit("pcinfo", "East College,pc,,", "East College,pc,Senior,")
+    assert not hotcrp.imports().to_check
+    hotcrp.edit("pcinfo", "pc,Senior,", "pc,senior industry,")
+    assert "tagged industry, so" in entries(hotcrp.imports())
     assert not hotcrp.imports("--no_tracks").to_check
     assert not hotcrp.imports().to_check
 

@@ -34,6 +34,11 @@ def fake(monkeypatch):
     site.server.server_close()
 
 
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
 class Chair:
     """Acts on a site through its API, and runs our commands on it."""
 
@@ -176,12 +181,19 @@ def test_a_draft_stays_and_so_does_the_replacement_of_a_cleared_one(chair, fake)
 
 @pytest.mark.parametrize(
     ("flags", "answer", "status", "changes"),
-    [("", "y\n", 0, 1), ("", "\n", 0, 0), ("", "", 2, 0), ("--dry_run --yes", "y\n", 0, 0)],
+    [
+        ("", Terminal("y\n"), 0, 1),
+        ("", Terminal("\n"), 0, 0),
+        ("", Terminal(""), 0, 0),
+        ("", io.StringIO("y\n"), 2, 0),
+        ("", None, 2, 0),
+        ("--dry_run --yes", Terminal("y\n"), 0, 0),
+    ],
 )
 def test_a_push_shows_the_change_and_asks(chair, fake, monkeypatch, flags, answer, status, changes):
     chair.pull()
     _, reviewer = min(chair.match())
-    monkeypatch.setattr("sys.stdin", io.StringIO(answer))
+    monkeypatch.setattr("sys.stdin", answer)
     chair.push(flags, status)
     assert f"1: add {reviewer}" in chair.desk.out
     assert len(fake.writes) == changes
@@ -228,6 +240,26 @@ def test_a_push_that_the_site_has_outrun_changes_nothing(chair, fake, event, sta
     fake.requests.clear()
     chair.push(status=status)
     assert (chair.desk.error.code, fake.writes) == (code, [])
+
+
+def test_the_remedy_of_a_refused_push_forgets_no_drop_out(chair, fake):
+    first, _ = chair.step(pull="--num_reviewers 2")
+    chair.desk.run(f"match --after result --drop {ANN} --output result --time_limit 0")
+    chair.write(done := min(pair for pair in first if pair[1] == ANN), "complete")
+    chair.push(status=3)
+    assert "--after this result and --keep" in " ".join(chair.desk.err.split())
+    chair.pull()
+    chair.desk.run(f"match --after result {KEEP} --output result --time_limit 0")
+    chair.push()
+    assert {pair for pair in chair.reviews() if pair[1] == ANN} == {done}
+
+
+def test_a_push_says_if_it_could_not_look_for_declined_reviews(chair, fake):
+    chair.pull()
+    chair.match()
+    fake.replies["autoassign"] = refusal(403, "Scope")
+    chair.push("--dry_run")
+    assert "declined reviews may be missing" in chair.desk.err
 
 
 def test_a_site_that_ignores_dry_runs_gets_only_an_empty_one(chair, fake):

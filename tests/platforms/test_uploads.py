@@ -46,7 +46,7 @@ def test_a_fresh_match_leaves_no_stale_review(desk):
     unchanged = PRESENT if Path("in/demo-pcinfo.csv").exists() else set()
     assert step("first")[0] == result("first") - unchanged
     assert "--keep venue/assignment.csv" in desk.out
-    assert "If you have uploaded or assigned any since" in desk.out
+    assert "would stay: match with --after the uploaded result" in desk.out
     assert ("by hand" in desk.out) == Path("first/removals.csv").exists()
 
 
