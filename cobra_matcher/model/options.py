@@ -130,7 +130,6 @@ class Options:
         metavar="CODE=SCORE",
         example="maybe=0.3",
         advice='Give each code a number or "conflict", as in {"maybe": 0.5, "4": "conflict"}.',
-        ways=_WITH_FILES,
     )
     constraints: Paths = _table("paper,reviewer,value rows: -1 conflict, 1 forced, 0 neither")
     conflicts: Paths = _table(

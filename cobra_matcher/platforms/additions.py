@@ -18,8 +18,9 @@ from cobra_matcher.tables import Column, Sheet, as_number, clean_text
 from cobra_matcher.venues.columns.parts import Part, column_part, title_parts
 from cobra_matcher.venues.columns.roles import declared_roles, is_consent
 from cobra_matcher.venues.identity import Directory
+from cobra_matcher.venues.mentions import Mentions
 from cobra_matcher.venues.parsing.files import read_sheet
-from cobra_matcher.venues.unread import Mentions, idle_roles, unread_entries
+from cobra_matcher.venues.unread import idle_roles, unread_entries
 from cobra_matcher.venues.vocabulary import (
     AUTHORS,
     BARRING,
@@ -134,7 +135,7 @@ class Additions:
             or all(is_mark(c) or as_number(c) is not None or is_consent(c) for c in cells.texts)
         )
         if not role and (is_free or (is_pairs and topic(heading))):
-            return replace(part, rows=(Column.of(own for _, own, _ in rows), cells))
+            return replace(part, rows={side: (Column.of(own for _, own, _ in rows), cells)})
         left = [cell for cell in cells.texts if is_set(cell) or topic(heading) != "conflict"]
         return replace(part, role="unread", left=left)
 

@@ -105,6 +105,8 @@ def import_venue(
     _check_apart([path if path.is_dir() else path.parent for path in paths], folder)
     earlier = EarlierImport(folder)
     progress("Looking at the files")
+    if earlier.origin:  # else a column of conflicts would be unread again
+        wishes = replace(wishes, columns={**earlier.origin.columns, **wishes.columns})
     context = Context(columns=wishes.columns)
     downloads, skipped = sort_downloads(
         paths, list(PLATFORMS.values()), folder, wishes.encoding, remarks, context
@@ -140,6 +142,7 @@ def write_import(
     progress("Writing the venue")
     origin = origin_of(platform, conference, choice)
     origin.round, origin.address = wishes.round or was.round, address or was.address
+    origin.columns = {**was.columns, **wishes.columns}
     origin.raw_preferences = (
         wishes.preferences == "raw" if wishes.preferences else was.raw_preferences
     )

@@ -27,6 +27,7 @@ class Origin:
     track: str | None = None
     raw_preferences: bool = False
     bid_codes: dict[str, float | str] = field(default_factory=dict)  # of --bid_scores, the numbers
+    columns: dict[str, str] = field(default_factory=dict)  # of --columns
     knows: list[str] = field(default_factory=list)  # what the downloads covered
     derived_load: int | None = None  # the maximum load, if the import chose it
     review_type: str = "primary"  # this and the next three are HotCRP's, as in `Choice`

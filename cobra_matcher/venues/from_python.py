@@ -1,7 +1,8 @@
 """Build a venue from Python data, through the same checks as files."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from os import PathLike
 from typing import Any
 
@@ -11,12 +12,13 @@ from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import Options
 from cobra_matcher.model.venue import Venue
-from cobra_matcher.tables import Column, ListedSheet, shown
+from cobra_matcher.tables import CellError, Column, ListedSheet, shown
 from cobra_matcher.venues import vocabulary
 from cobra_matcher.venues.joining.assembly import build_venue
 from cobra_matcher.venues.joining.rules import listed_bounds
 from cobra_matcher.venues.joining.titles import with_ids
 from cobra_matcher.venues.options import checked, real
+from cobra_matcher.venues.parsing.bids import ScoreCells, bid_meanings
 from cobra_matcher.venues.parsing.files import read_sheet
 from cobra_matcher.venues.parsing.table import Table, known_ids
 from cobra_matcher.venues.unread import with_unread
@@ -27,6 +29,11 @@ PairValues = (
     | Mapping[tuple[str, str], float]
     | Iterable[tuple[str, str, float]]
 )
+Bids = (
+    Mapping[str, Mapping[str, float | str]]
+    | Mapping[tuple[str, str], float | str]
+    | Iterable[tuple[str, str, float | str]]
+)
 Pairs = Mapping[str, Iterable[str]] | Iterable[tuple[str, str]]
 Listing = Iterable[str] | Iterable[Mapping[str, Any]]
 Counts = Mapping[str, int] | Iterable[tuple[str, int]]
@@ -34,8 +41,9 @@ Attributes = Mapping[str, Mapping[str, str | Iterable[str]]] | Iterable[tuple[st
 
 
 def make_venue(
-    scores: PairValues,
+    scores: PairValues | Bids,
     *,
+    bid_scores: Mapping[Any, float | str] | None = None,
     papers: Listing | None = None,
     reviewers: Listing | None = None,
     columns: Mapping[str, str] | None = None,
@@ -76,7 +84,8 @@ def make_venue(
     `attributes` is `{reviewer: {attribute: value or values}}`. `demands`, `min_papers` and
     `max_papers` hold the exceptions to their defaults. Without `authors`, they are inferred from
     conflicts. `papers` and `reviewers` are ids, or a sheet's rows as `{header: cell}`, to which
-    `columns` applies. Look at the result's `warnings` and `to_check`. Raises InputError.
+    `columns` applies. With `bid_scores`, even an empty one, the scores are bids: numbered codes, or
+    words such as "maybe". Look at the result's `warnings` and `to_check`. Raises InputError.
     """
     arguments = dict(locals())
     is_one_limit = real(probability_limits) is not None
@@ -89,22 +98,36 @@ def make_venue(
     bounds = listed_bounds(arguments.pop("attribute_constraints") or {}, "`attribute_constraints`")
     options = Options(**checked(arguments))
     sheets = {kind: given.pop(kind) for kind in (vocabulary.PAPERS, vocabulary.REVIEWERS)}
-    tables = [
-        _table(data, kind)
-        for kind, data in given.items()
-        if data is not None or kind is vocabulary.SCORES
-    ]
+    del given[vocabulary.SCORES]
+    context = Context(
+        bid_meanings(options.bid_scores), columns=options.columns, ruled=options.ruled_attributes
+    )
+    tables = [_table(scores, vocabulary.SCORES)] if bid_scores is None else _bids(scores, context)
+    tables += [_table(data, kind) for kind, data in given.items() if data is not None]
     if isinstance(scores, Mapping):
         unscored = [paper for paper, row in scores.items() if isinstance(row, Mapping) and not row]
         tables.append(_table([(paper,) for paper in unscored], vocabulary.PAPERS, "scores"))
     tables = [_by_reviewer(table, tables[0]) for table in tables]
-    context = Context(columns=options.columns, ruled=options.ruled_attributes)
     for kind, rows in sheets.items():
         if rows is not None:
             tables += _listing(rows, kind, replace(context, known=known_ids(tables)))
     tables = with_ids(tables, options.drop)
     parts = [part for table in tables for part in table.parts]
     return with_unread(lambda: build_venue(tables, options, bounds), tables, parts, context)
+
+
+def _bids(data: Any, context: Context) -> list[Table]:
+    """The scores that bids stand for, and the conflicts among them."""
+    cells = ScoreCells(ListedSheet("`scores`", unit="entry"), "bids", None, context)
+    worded = cache(cells)
+
+    def parse(bid: Any) -> float | None:
+        try:
+            return worded(bid) if isinstance(bid, str) else real(bid)
+        except CellError:
+            return None
+
+    return cells.tables(_unchecked(data, vocabulary.SCORES, "", parse))
 
 
 def _listing(data: Any, kind: Kind, context: Context) -> list[Table]:
@@ -128,6 +151,10 @@ def _cell(value: Any) -> str:
 
 
 def _table(data: Any, kind: Kind, name: str = "") -> Table:
+    return _unchecked(data, kind, name, real).checked(escapes=False)
+
+
+def _unchecked(data: Any, kind: Kind, name: str, parse: Callable[[Any], float | None]) -> Table:
     source = f"`{name or kind.name}`"
     if isinstance(data, str | bytes | PathLike) or not isinstance(data, Iterable):
         text = (
@@ -145,13 +172,12 @@ def _table(data: Any, kind: Kind, name: str = "") -> Table:
             if not isinstance(text, str):
                 raise table.error(entry, f"the {noun} {shown(text)} is not text. Use str({noun}).")
         if kind.value:
-            values.append(row[-1] if type(row[-1]) is float else real(row[-1]))
+            values.append(row[-1] if type(row[-1]) is float else parse(row[-1]))
             if values[-1] is None:
                 problem = f"the {kind.value} in {shown(row)} is not a number. Use float(value)."
                 raise table.error(entry, problem)
     texts = tuple(Column.of([str(row[at]) for row in rows]) for at in range(len(kind.texts)))
-    filled = replace(table, texts=texts, values=np.array(values, dtype=np.float64))
-    return filled.checked(escapes=False)
+    return replace(table, texts=texts, values=np.array(values, dtype=np.float64))
 
 
 def _flattened(data: Mapping[Any, Any], kind: Kind, *outer: Any) -> Iterator[tuple[Any, ...]]:

@@ -10,19 +10,20 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache
 from itertools import chain, islice, pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 from cobra_matcher.model.arrays import contains, ints
 from cobra_matcher.model.errors import InputError, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Sheet, as_number, clean_text, open_file, shown
+from cobra_matcher.venues.columns.headings import is_coded
 from cobra_matcher.venues.columns.parts import Part
 from cobra_matcher.venues.columns.roles import columns_flag
-from cobra_matcher.venues.identity import Directory, unaccented
+from cobra_matcher.venues.identity import Directory
+from cobra_matcher.venues.mentions import Mention, Mentions, phrase
 from cobra_matcher.venues.parsing.table import Table
 from cobra_matcher.venues.results import is_of_proof
 from cobra_matcher.venues.scored import SCORED_FILE
@@ -47,84 +48,11 @@ from cobra_matcher.venues.vocabulary import (
 
 _SCANNED = 20_000  # cells of a part that are searched for names
 
-MayGet = Callable[[str, str], bool]  # of a paper and a reviewer
+_BARE_NUMBER = re.compile(r"(?<![\w.:/-])\d+(?![\w:/-]|\.\d)")  # not that of COVID-19 or Web 2.0
+_LAST_NAME = re.compile(r"\b[a-z]+ (?:\w\. )?(\w+) *(?:[;,.)]|$)")  # as in "graphs, not Lee"
+_COUNTS = ("min_papers", "max_papers", "demand")
 
-# Which papers and people a text names
-
-_TOKEN = re.compile(r"[\u3040-\u9fff]|[^\W_\u3040-\u9fff]+")  # Chinese and Japanese have no spaces
-_PAPER_NOUNS = ("paper", "submission", "proposal")
-_Phrase = tuple[str, ...]
-
-
-class Mention(NamedTuple):
-    """A paper or a person in a text."""
-
-    is_sure: bool  # else it is a bare number or one word, which could be anything
-    side: int
-    id: str
-
-
-class Mentions:
-    """Finds a venue's ids, titles, names and addresses in free text, whatever its language."""
-
-    def __init__(self, spellings: Iterable[tuple[int, str, str]] = ()) -> None:
-        """Each spelling is a side, an id and a text that stands for it. They are read if needed."""
-        self._spellings = spellings
-        self._starting_with = cache(self._phrases)
-
-    def within(self, text: str) -> list[Mention]:
-        """Whom and what the text names."""
-        words = _phrase(text)
-        return [
-            mention
-            for start, word in enumerate(words)
-            for length, phrases in self._starting_with(word).items()
-            for mention in phrases.get(words[start : start + length], ())
-            # The reviewer A is not in "a paper".
-            if mention.is_sure or not word.isalpha() or not word.isascii() or _has_name(text, word)
-        ]
-
-    def _phrases(self, first: str) -> dict[int, dict[_Phrase, set[Mention]]]:
-        """By length, the phrases that start with a word. Few words are ever asked for."""
-        found: dict[int, dict[_Phrase, set[Mention]]] = {}
-        for side, key, text in self._by_word.get(first, ()):
-            words = _phrase(text)
-            is_code = any(not word.isalpha() and not word.isdecimal() for word in words)
-            forms = {words: len(words) > 1 or is_code}
-            if side == PAPER and text.isdecimal():
-                forms |= {(noun, text): True for noun in _PAPER_NOUNS}
-            elif side == REVIEWER and len(words) > 1 and " " in text:
-                forms |= {(words[-1], *words[:-1]): True, (words[0], words[-1]): True}
-                forms |= {(word,): False for word in words if word.isalpha() and len(word) > 2}
-            for form, is_sure in forms.items():
-                if form[:1] == (first,):
-                    mention = Mention(is_sure, side, key)
-                    found.setdefault(len(form), {}).setdefault(form, set()).add(mention)
-        return found
-
-    @cached_property
-    def _by_word(self) -> dict[str, list[tuple[int, str, str]]]:
-        """The spellings whose phrases may start with each word."""
-        index: dict[str, list[tuple[int, str, str]]] = {}
-        for spelling in dict.fromkeys(self._spellings):
-            side, _, text = spelling
-            words = _phrase(text)
-            starts = words if side == REVIEWER and " " in text else words[:1]
-            for word in (*starts, *_PAPER_NOUNS) if text.isdecimal() else starts:
-                index.setdefault(word, []).append(spelling)
-        return index
-
-
-def _phrase(text: str) -> _Phrase:
-    if text.isascii() and text.isalnum():  # as most ids are
-        return (text.lower(),)
-    return tuple(_TOKEN.findall(unaccented(text)))
-
-
-def _has_name(text: str, word: str) -> bool:
-    """Whether the word is all of the text, or has a capital there."""
-    typed = _TOKEN.findall(text)
-    return len(typed) == 1 or any(w[0].isupper() and unaccented(w) == word for w in typed)
+MayGet = Callable[[str, str], bool]  # of a paper, or its author, and a reviewer
 
 
 def _spellings(tables: Sequence[Table]) -> Iterator[tuple[int, str, str]]:
@@ -136,11 +64,15 @@ def _spellings(tables: Sequence[Table]) -> Iterator[tuple[int, str, str]]:
             side = PAPER if table.kind is TITLES else REVIEWER
             yield from ((side, key, text) for key, text in table.rows())
         elif table.kind is AUTHORS:
-            names = (name for cell in table.ids(REVIEWER) for name in re.split("[;,<(]", cell))
-            yield from ((REVIEWER, name.strip(), name.strip()) for name in names)
+            names = (name for cell in table.ids(REVIEWER) for name in _authors_in(cell))
+            yield from ((REVIEWER, name, name) for name in names)
 
 
-def _open_pairs(venue: Venue) -> MayGet:
+def _authors_in(cell: str) -> list[str]:
+    return [name.strip() for name in re.split("[;,<(]", cell)]
+
+
+def _open_pairs(venue: Venue, tables: Sequence[Table]) -> MayGet:
     """Tells whether a venue has a paper and a reviewer, and nothing keeps them apart."""
 
     @cache
@@ -151,7 +83,18 @@ def _open_pairs(venue: Venue) -> MayGet:
             for ids, labels in sides
         ]
 
-    def may_get(*pair: str) -> bool:
+    @cache
+    def papers_by_author() -> dict[str, list[str]]:
+        papers: dict[str, list[str]] = {}
+        for paper, cell in (row for t in tables if t.kind is AUTHORS for row in t.rows()):
+            for name in _authors_in(cell):
+                papers.setdefault(name, []).append(paper)
+        return papers
+
+    def may_get(paper: str, reviewer: str) -> bool:
+        return any(is_open(own, reviewer) for own in (paper, *papers_by_author().get(paper, ())))
+
+    def is_open(*pair: str) -> bool:
         sides = zip(known(), pair, strict=True)
         found = [positions.get(ids.find(text.strip())) for (ids, positions), text in sides]
         if None in found:
@@ -181,7 +124,10 @@ def distinct_parts(parts: Iterable[Part]) -> list[Part]:
 
 
 def unread_entries(
-    parts: Iterable[Part], mentions: Mentions | None = None, may_get: MayGet | None = None
+    parts: Iterable[Part],
+    mentions: Mentions | None = None,
+    may_get: MayGet | None = None,
+    reviewers: int = 0,
 ) -> list[Message]:
     """An entry for each part that has something unread. Those that name somebody come first."""
     parts, mentions = distinct_parts(parts), mentions or Mentions()
@@ -191,8 +137,12 @@ def unread_entries(
     entries = []
     for part in parts:
         cells, is_doubted = part.left, part.role == "ignore" or not part.has_content
-        if is_doubted:
-            cells = _tying_cells(part, mentions, may_get) if may_get and part.is_guess else ()
+        if is_doubted and may_get:
+            cells = _tying_lines(part.left, mentions, may_get) if part.is_guess else []
+            for side in part.rows:
+                cells += _tying_cells(part, side, mentions, may_get, reviewers)
+        elif is_doubted:
+            continue
         if cells := [cell for cell in cells[:_SCANNED] if not is_blank(cell)]:
             name = next((n for n in part.names if answering[name_key(n)] == 1), part.names[-1])
             name = part.names[0] if part.what == "file" else name
@@ -201,29 +151,62 @@ def unread_entries(
     return sorted(entries, key=lambda entry: not entry.fields["names_somebody"])
 
 
-def _tying_cells(part: Part, mentions: Mentions, may_get: MayGet) -> list[str]:
-    """The cells that name a paper beside a reviewer, or the reverse, who may still get it."""
-    side = PAPER if part.side is None else part.side
+def _tying_cells(
+    part: Part, side: int, mentions: Mentions, may_get: MayGet, reviewers: int
+) -> list[str]:
+    """The cells that tie their row's id of this side to someone or something that it may get."""
+    ids, cells = part.rows[side]
+    # Where most reviewers have a number, as in "Track 2", it is no paper's.
+    is_numbered = 2 * int(cells.where(_BARE_NUMBER.search).sum()) > max(len(cells.codes), reviewers)
 
-    def sure(text: str, wanted: int) -> set[str]:
-        found = mentions.within(text)
-        return {mention.id for mention in found if mention.is_sure and mention.side == wanted}
+    def counts(mention: Mention, cell: str) -> bool:
+        if mention.side == PAPER and (side == PAPER or part.role in _COUNTS):
+            return False
+        if mention.is_sure:  # but a short title may well be somebody's topic
+            is_short_title = len(mention.words) < 3 and all(map(str.isalpha, mention.words))
+            return mention.side == REVIEWER or not is_short_title
+        if mention.side == REVIEWER:
+            names = map(phrase, _LAST_NAME.findall(cell)) if part.is_free_text else ()
+            is_name = mention.words in names or part.role in _COUNTS or topic(cell) == "conflict"
+            return is_name and mention.words[0].isalpha()
+        if mention.words[0] not in _BARE_NUMBER.findall(cell):
+            return False
+        is_item = part.role == "topics" and mention.words[0] in re.split(
+            r"\s*[;,]\s*", cell.strip()
+        )
+        signs = (part.is_free_text, is_item, not is_numbered)  # each alone is too common
+        return sum(signs) > 1 or topic(cell) == "conflict"
 
-    rows: Iterable[tuple[str, str]]
-    if part.rows:
-        ids, cells = part.rows
-        # A title may well be somebody's topic.
-        texts = [c for c in cells.texts if side == PAPER or re.search(r"\d", c)][:_SCANNED]
-        naming = {cell for cell in texts if sure(cell, 1 - side)}
-        rows = (row for row in zip(ids, cells, strict=True) if row[1] in naming) if naming else ()
-    else:
-        rows = ((paper, line) for line in part.left for paper in sure(line, PAPER))
+    texts = cells.texts[:_SCANNED]
+    if part.role == "name":  # it names the row's own reviewer
+        texts = list(filter(is_coded, texts))
+    elif part.role == "email":
+        texts = [cell for cell in texts if " " in cell and not cell.endswith(">")]
+    elif part.role in _COUNTS:
+        texts = [cell for cell in texts if as_number(cell) is None]
+    found = {cell: {m.id for m in mentions.within(cell) if counts(m, cell)} for cell in texts}
+    if not any(found.values()):
+        return []
     return [
         cell
-        for own, cell in rows
-        for other in sure(cell, 1 - side)
-        if (may_get(own, other) if side == PAPER else may_get(other, own))
+        for own, cell in zip(ids, cells, strict=True)
+        for other in found.get(cell, ())
+        if (may_get(other, own) if side == REVIEWER else may_get(own, other))
     ]
+
+
+def _tying_lines(lines: Sequence[str], mentions: Mentions, may_get: MayGet) -> list[str]:
+    """The lines that name a reviewer, and a paper that she may get, there or just above."""
+    tying: list[str] = []
+    above: list[str] = []
+    for line in lines[:_SCANNED]:
+        found = mentions.within(line)
+        papers = [m.id for m in found if m.side == PAPER] + above
+        people = [m.id for m in found if m.side == REVIEWER and m.is_sure]
+        if any(may_get(paper, who) for paper in papers for who in people):
+            tying.append(line)
+        above = [m.id for m in found if m.side == PAPER and m.is_sure]
+    return tying
 
 
 def _entry(
@@ -252,10 +235,19 @@ def _entry(
         fate = f"was taken as {'a note' if part.what == 'file' else part.role}, but holds {quoted}."
     else:
         fate = f"was not read. It holds {quoted}."
-    if part.role != "unread" and not is_doubted:
+    if part.role in _COUNTS and is_doubted:
+        remedy = f"{_KEEP_CONFLICTS} Then leave only the number there."
+    elif is_doubted and part.what == "column" and part.side is None:
+        # As conflicts, the column would only mark its own rows.
+        remedy = f"{_KEEP_CONFLICTS} Then give {columns_flag((name, 'ignore'))} once that is done."
+    elif part.role != "unread" and not is_doubted:
         fate, remedy = f"has the role {part.role}, but {quoted} there was not read.", _mending(part)
+        if part.role in _COUNTS and names_somebody:
+            remedy = f"{_KEEP_CONFLICTS} {remedy}"
     else:
         remedy = _remedy(part, name, names_somebody or topic(part.names[0]) is not None, likely)
+        if is_doubted and part.role in ("title", "abstract", "topics", "attribute", "email"):
+            remedy += f" To keep it as it is, write {part.role}."
     fields = {"source": part.source, "name": name, "cell": cell, "names_somebody": names_somebody}
     return Message("unread", f"{what} {fate} {remedy}", **fields)
 
@@ -278,7 +270,7 @@ def _quoted(cell: str, mentions: Mentions) -> str:
 
 def _mending(part: Part) -> str:
     """The remedy for single cells of a column that has a role."""
-    if part.role in ("min_papers", "max_papers", "demand"):
+    if part.role in _COUNTS:
         return "The default holds in its row. Write a number there, or leave the cell blank."
     if part.role == "allowed":
         return "Its pair is barred, to be safe. Write yes or no there."
@@ -299,10 +291,7 @@ def _remedy(part: Part, name: str, may_bar: bool, likely: list[str]) -> str:
     if part.what == "line" or (part.what == "file" and not part.is_table):
         removal = "remove the line" if part.what == "line" else "move it out of the folder"
         if may_bar:
-            return (
-                "Put any conflict that it states in a file of paper,reviewer rows, and give that "
-                f"with --conflicts. Then {removal}, or give {flag('ignore')} once that is done."
-            )
+            return f"{_KEEP_CONFLICTS} Then {removal}, or give {flag('ignore')} once that is done."
         return f"Give {flag('ignore')} if it bars nobody, or {removal}."
     others = _OTHER_ROLES[part.side] if part.what == "column" else "score, paper and reviewer"
     barring = ["conflicts", "authors"][:: -1 if topic(part.names[0]) == "author" else 1]
@@ -324,7 +313,7 @@ def _likely_roles(part: Part) -> list[str]:
         return []
     if all(len(re.findall(r"\d+", cell)) == 1 and len(cell) < 16 for cell in filter(None, cells)):
         return ["max_papers"] * any(map(str.isdecimal, cells))
-    is_name = [1 < len(_phrase(cell)) <= 5 and not re.search(r"[\d@;!?]", cell) for cell in cells]
+    is_name = [1 < len(phrase(cell)) <= 5 and not re.search(r"[\d@;!?]", cell) for cell in cells]
     return ["name"] * all(is_name)
 
 
@@ -334,6 +323,10 @@ _MEANINGS = {
     "name": "it holds each reviewer's own name",
     "max_papers": "it holds the most papers that each takes",
 }
+_KEEP_CONFLICTS = (
+    "Put any conflict that it states in a file of paper,reviewer rows, and give that with "
+    "--conflicts."
+)
 _QUOTED = 120  # characters of a cell
 _OTHER_ROLES = {
     PAPER: "title, abstract, topics, demand and attribute",
@@ -358,7 +351,7 @@ def with_unread(
         found = (entry for table in tables for entry in table.to_check)
         error.to_check = (*unread_entries(parts, mentions), *found)
         raise
-    entries = unread_entries(parts, mentions, _open_pairs(venue))
+    entries = unread_entries(parts, mentions, _open_pairs(venue, tables), len(venue.reviewers))
     ignored = [name for name, role in context.columns.items() if role == "ignore"]
     flags = [f"{columns_flag((name, 'ignore'))} ".casefold() for name in ignored]
     entries += [e for e in venue.to_check if not any(flag in e.casefold() for flag in flags)]
@@ -386,8 +379,8 @@ _OURS = re.compile(
     r"|(cobra-)?report\.html|publications\..*|archives|proof|thumbs\.db|desktop\.ini|__macosx"
 )
 _OUR_FOLDERS = ("summary.json", "audit.json", "compare.json", "experiment.json", "venue.json")
-_CREDITS = re.compile(r"source\.md|licen[cs]e(\.(md|txt|rst))?")
-_README = re.compile(r"readme(\.(md|txt|rst))?")
+_CREDITS = re.compile(r"licen[cs]e(\.(md|txt|rst))?")
+_README = re.compile(r"source\.md|readme(\.(md|txt|rst))?")
 _SUBMISSION = re.compile(r"(.*(paper|submission|proposal)[-_ ]?|p)?\d+\.pdf")
 
 
@@ -403,7 +396,13 @@ def file_part(path: Path, encoding: str | None, context: Context) -> Part:
     """A file or a folder that no reader took."""
     names, name = file_names(path), path.name.lower()
     is_paper = _SUBMISSION.fullmatch(name) and not topic(name)
-    is_known = is_of_proof(path) or _OURS.fullmatch(name) or _CREDITS.fullmatch(name)
+    # A chair may well give these names to a file of her own.
+    is_hers = name in ("changes.csv", "removals.csv") and not any(
+        path.with_name(own).exists() for own in ("summary.json", "audit.json")
+    )
+    is_known = (
+        is_of_proof(path) or (_OURS.fullmatch(name) and not is_hers) or _CREDITS.fullmatch(name)
+    )
     if is_known or is_paper or context.role_of(names) == "ignore":
         return Part("file", str(path), names, "ignore")
     if path.is_dir():

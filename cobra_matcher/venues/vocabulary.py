@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import PurePath
 from typing import Literal
 
@@ -196,12 +196,14 @@ def squeezed(text: str) -> str:
     return re.sub(r"[^\w#]|_", "", text.casefold())
 
 
+@lru_cache(maxsize=1024)  # several tests in a row ask about one cell
 def spaced(text: str) -> str:
     """Lower-case words with single spaces, so that `isAuthor_2` is `is author 2`."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", re.sub("['’]", "", text))
     return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
+@lru_cache(maxsize=1024)
 def topic(name: str) -> Topic | None:
     """Whether the name of a column, sheet or file speaks of conflicts or of authors."""
     words = spaced(name)
@@ -216,9 +218,8 @@ def topic(name: str) -> Topic | None:
 
 
 def _has_misspelt(words: str, word: str) -> bool:
-    return bool(
-        difflib.get_close_matches(word, [w.removesuffix("s") for w in words.split()], 1, 0.83)
-    )
+    stems = [w.removesuffix("s") for w in words.split() if len(w) >= len(word) - 2]
+    return bool(stems and difflib.get_close_matches(word, stems, 1, 0.83))
 
 
 def lower_is_better(name: str) -> bool:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.plain import Rules, panels
+from tests.cli.plain import Rules, panels, read_json
 
 every_solver = pytest.mark.parametrize("solver", ["CoBRA", "CoBRAPlus", "TPMS", "PR4A"])
 
@@ -41,8 +41,9 @@ def test_an_author_needs_no_conflict_row(run, write, solver):
 
 def test_an_author_who_looks_like_a_reviewer_is_named_and_barred(run, write):
     write(scores="P1,a@example.org,0.9 P1,B,0.5 P2,B,1 P2,a@example.org,1", authors="P1,~A1 P2,B")
-    warning = run(command(demand=1, maximum=2)).err
-    assert re.search(r"Warning: .*1 author.*~A1", warning)
+    run(command(demand=1, maximum=2))
+    (entry,) = read_json("out/summary.json")["to_check"]
+    assert (entry["code"], "~A1" in entry["text"]) == ("lookalike", True)
     assert panels("out/assignments.json")["P1"] == ["B"]
 
 

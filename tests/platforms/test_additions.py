@@ -26,6 +26,8 @@ def test_a_column_in_the_committee_is_listed_until_it_has_a_role(easychair, head
     assert f"{heading}=conflicts" in entry
     venue = easychair.imports(f"--columns '{heading}=conflicts'")
     assert (barred(venue), venue.to_check) == (CONFLICTS | {("2", FLO)}, ())
+    again = easychair.imports()  # it remembers the flag
+    assert (barred(again), again.to_check) == (barred(venue), ())
 
 
 def test_a_column_in_the_papers_names_people(cmt):

@@ -164,3 +164,84 @@ def test_an_empty_file_of_conflicts_draws_a_warning(tmp_path):
     for text in ("", "paper,reviewer", "reviewer,conflicts"):
         (warning,) = read(tmp_path, {"conflicts.csv": text}).warnings
         assert warning.code == "empty_table"
+
+
+DEE = {"authors.csv": f"paper,author / 11,Dee Fox / 12,{CY}"}
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "cell"),
+    [
+        ("reviewers.csv", "email,name,bio", "not 11"),
+        ("reviewers.csv", "email,name,Your expertise", "graphs; 11; 12"),
+        ("reviewers.csv", "id,name,email", "al@example.org (not 11)"),
+        ("reviewers.csv", "email,name,topics", "graphs; 11"),
+        ("reviewers.csv", "email,name,interests", "a student of Dee Fox"),
+        ("reviewers.csv", "email,name,role", "conflict with 11"),
+        ("reviewers.csv", "email,name,max papers", "2 but not Dee Fox"),
+        ("attributes.csv", "email,name,betreut", "11"),
+        ("attributes.csv", "email,name,advisor of", "Dee Fox"),
+    ],
+)
+def test_free_text_beside_a_reviewer_is_listed_if_it_names_a_paper_or_its_author(
+    tmp_path, name, header, cell
+):
+    files = {name: f"{header} / {ANN},Ann Lee,{cell}", **DEE}
+    (entry,) = read(tmp_path, files).to_check
+    assert (entry.code, entry.fields["cell"]) == ("unread", cell)
+    assert not read(tmp_path, files | {"conflicts.csv": f"11,{ANN} / 12,{ANN}"}).to_check
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"reviewers.csv": f"email,expertise / {ANN},COVID-11; Web 12.0; 11D"},
+        {"reviewers.csv": f"email,institution,max papers / {ANN},Paris 11,11 or 12"},
+        {"attributes.csv": f"reviewer,level / {ANN},11 / {BOB},12 / {CY},11"},
+    ],
+    ids=str,
+)
+def test_a_number_that_is_plainly_no_paper_is_not_listed(tmp_path, files):
+    assert not read(tmp_path, files).to_check
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"README.md": f"{ANN} must not review 11."},
+        {"SOURCE.md": f"Paper 11: / not {ANN}"},
+        {"papers.csv": "paper,keywords / 11,graphs; not Lee", "reviewers.csv": PEOPLE},
+        {"removals.csv": f"11,{ANN}"},
+        {"conflicts.csv": f"paper,reviewer,note / 12,{ANN},also 11"},
+        {"scores.csv": scores_with("position", "advisor")},
+    ],
+    ids=str,
+)
+def test_a_familiar_name_hides_no_conflict(tmp_path, files):
+    assert [entry.code for entry in read(tmp_path, files).to_check] == ["unread"]
+
+
+def test_a_no_under_a_strange_heading_drops_no_conflict_unseen(tmp_path):
+    files = {"conflicts.csv": f"paper,reviewer,resolved / 11,{ANN},no"}
+    (entry,) = read(tmp_path, files).to_check
+    venue = read(tmp_path, files, columns=pasted(entry))
+    assert (barred(venue), venue.to_check) == ({("11", ANN)}, ())
+    venue = read(tmp_path, files, columns={"resolved": "conflicts"})
+    assert (barred(venue), venue.to_check) == (set(), ())
+
+
+def test_conflicts_headed_by_the_reviewer_get_their_flag(tmp_path):
+    files = {"conflicts.csv": f"reviewer,person / {ANN},Dee Fox", **DEE}
+    venue = read(tmp_path, files, columns=pasted(refusal(read, tmp_path, files)))
+    assert ("11", ANN) in barred(venue)
+
+
+def test_the_flag_for_a_foreign_header_takes_codes_for_papers(tmp_path):
+    files = {"scores.csv": "Gutachter,Beitrag,Punkte / Ann,x1,4 / Bob,x1,1"}
+    assert pasted(refusal(read, tmp_path, files))["Beitrag"] == "paper"
+
+
+def test_a_spreadsheet_error_is_no_load(tmp_path):
+    venue = read(tmp_path, {"reviewers.csv": f"email,max papers / {ANN},#DIV/0! / {BOB},1"})
+    assert venue.maximums.tolist() == [2, 1, 2]
+    assert [entry.fields["cell"] for entry in venue.to_check] == ["#DIV/0!"]

@@ -115,15 +115,24 @@ def _beside_pair(name: str, asked: Role | None, header: Header, sheet: Sheet, at
     if kind is CONFLICTS and (name or header.order == "assumed"):
         return "reason" if is_detail(name) else "verdict"
     if asked in _OF_A_PERSON:  # it is the reviewer's if each reviewer has just one
-        ids = header.positions.texts[REVIEWER][0]
-        cells = (row + [""] * len(header.names) for row in sheet.body(header.skipped))
-        rows = {(row[ids], row[at]) for row in cells}
+        rows = _with_ids(sheet, header, at, REVIEWER)
         is_own = len(rows) == len(dict(rows)) == len({cell for _, cell in rows})
         return asked if is_own and asked in ("name", "email") else "unread"
     if asked == "attribute" and kind is AUTHORS:
         return asked
-    is_label = asked in ("attribute", "ignore") or gist(name) in ("title", "abstract", "round")
+    is_label = asked == "ignore" or gist(name) in ("title", "abstract")
+    if asked == "attribute" or gist(name) == "round":
+        # What differs from pair to pair, as "role: advisor" does, describes neither of the two.
+        by_side = (_with_ids(sheet, header, at, side) for side in (PAPER, REVIEWER))
+        is_label = kind in (ASSIGNMENT, PINS) or any(len(r) == len(dict(r)) for r in by_side)
     return "ignore" if is_label else "unread"
+
+
+def _with_ids(sheet: Sheet, header: Header, at: int, side: int) -> set[tuple[str, str]]:
+    """The first rows' ids of one side, each with its cell in a column."""
+    ids = header.positions.texts[side][0]
+    rows = (row + [""] * len(header.names) for row in sheet.body(header.skipped))
+    return {(row[ids], row[at]) for row in rows}
 
 
 def _is_contact(name: str, kind: Kind) -> bool:

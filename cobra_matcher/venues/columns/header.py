@@ -246,7 +246,9 @@ def _refuse_unknown_header(sheet: Sheet, row: int, kind: Kind, context: Context)
         has_number = kind.value and len(cells) == len(kind.columns)
         pairs = zip(cells, kind.texts, strict=False)
         is_named = [bool(named([cell], column)) for cell, column in pairs]
-        doubtful = (not has_number and any(is_named)) or (
+        is_turned = kind is CONFLICTS and bool(named(cells[:1], "reviewer"))
+        is_turned &= not context.knows(REVIEWER, cells[0])
+        doubtful = (not has_number and (is_turned or any(is_named))) or (
             len(is_named) > 1 and all(is_named) and as_number(cells[-1]) is None
         )
     else:
@@ -327,7 +329,14 @@ def _likely_roles(sheet: Sheet, row: int, kind: Kind, context: Context) -> list[
             return known, share(is_handle)
         is_code = share(lambda cell: is_coded(cell) and not re.search("[@ ]", cell.strip()))
         is_title = bool(re.search("t[ií]t|tyt", cells[at].lower()))  # in most of Europe
-        return known, is_code == 1 and at == min(free), is_title, -share(is_handle)
+        is_inner_code = is_code == 1 and at < max(free)  # the last column may have the scores
+        return (
+            known,
+            is_code == 1 and at == min(free),
+            is_title,
+            -share(is_handle),
+            is_inner_code and kind is SCORES,
+        )
 
     likely: list[tuple[str, Role]] = []
     for column in lacking:

@@ -1,7 +1,7 @@
 """The record of what became of each column, line, sheet and file, from which `unread` works."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, cast
 
 from cobra_matcher.tables import (
@@ -32,8 +32,9 @@ class Part:
     is_guess: bool = False
     left: Sequence[str] = ()  # the cells that nothing read
     side: int | None = None  # of the one id in each of a column's rows
-    # Where a guess says that a column bars nobody: each row's id, and its cell.
-    rows: tuple[Column, Column] | None = None
+    # Where a guess says that a column bars nobody: by side, each row's id and its cell.
+    rows: Mapping[int, tuple[Column, Column]] = field(default_factory=dict)
+    is_free_text: bool = False  # then even a bare number in `rows` may be a paper
     at: int = 0  # a column's position
     is_beside_grid: bool = False
     is_table: bool = False  # of a file, which could then be read in a role

@@ -16,8 +16,8 @@ from cobra_matcher.venues.identity import as_domain, name_and_email
 from cobra_matcher.venues.joining.bars import Bars
 from cobra_matcher.venues.joining.people import Cast, Doubts, listed_papers
 from cobra_matcher.venues.joining.roster import Roster
+from cobra_matcher.venues.mentions import Mentions
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.unread import Mentions
 from cobra_matcher.venues.vocabulary import NOUNS, PAPER, REVIEWER, TITLES, is_handle, is_set
 
 Meaning = dict[str, set[str]]  # a cause → the papers or the reviewers that a text stands for

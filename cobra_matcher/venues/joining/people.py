@@ -27,8 +27,8 @@ from cobra_matcher.venues.identity import (
     namesakes,
 )
 from cobra_matcher.venues.joining.roster import Roster
+from cobra_matcher.venues.mentions import Mentions
 from cobra_matcher.venues.parsing.table import Table
-from cobra_matcher.venues.unread import Mentions
 from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
     AUTHORS,

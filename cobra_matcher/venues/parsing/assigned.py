@@ -114,7 +114,7 @@ def _refuse_unclear_scores(sheet: Sheet, body: list[list[str]]) -> None:
     triples = [[cell.strip() for cell in cells] for cells in body if len(cells) == 3]
     are_ids = all(third.isdecimal() and third != second for _, second, third in triples)
     has_numbered = any(cells[1].strip().isdecimal() for cells in body if len(cells) > 1)
-    if triples and are_ids and has_numbered and len({cells[0] for cells in body}) == len(body):
+    if triples and are_ids and has_numbered:
         text = (
             f"{sheet.source} has no header, and in {shown(','.join(triples[0]))} the last number "
             "could be a second reviewer or a score. Add a first line that says which: "

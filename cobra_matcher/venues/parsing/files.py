@@ -14,6 +14,7 @@ from cobra_matcher.venues.parsing.grid_columns import find_form, find_grid
 from cobra_matcher.venues.parsing.grids import matrix_table, read_grid
 from cobra_matcher.venues.parsing.rows import read_attributes, read_rows
 from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.parsing.timestamps import in_order_of_time
 from cobra_matcher.venues.unread import sheet_part
 from cobra_matcher.venues.vocabulary import (
     ATTRIBUTES,
@@ -36,13 +37,15 @@ def read_sheet(sheet: Sheet, kind: Kind, context: Context) -> list[Table]:
     if kind is ATTRIBUTES:
         return read_attributes(sheet, context)
     if form := find_form(sheet, kind, context):
-        return read_grid(sheet, form, kind, context)
+        return read_grid(in_order_of_time(sheet, form.row), form, kind, context)
     header = find_header(sheet, kind, context)
     if header is None or header.positions.lists is not None:
         grid = find_grid(sheet, kind, context)
         if grid and (header is None or not _lists_scored_ids(sheet, grid.row, context)):
             return read_grid(sheet, grid, kind, context)
     check_width(sheet, kind)
+    if header and len(kind.texts) == 1:
+        sheet = in_order_of_time(sheet, header.skipped - 1)
     return read_rows(sheet, header or assume_header(sheet, kind, context), kind, context)
 
 

@@ -11,9 +11,11 @@ import numpy as np
 
 from cobra_matcher.model.arrays import Bools, ints
 from cobra_matcher.model.errors import count
+from cobra_matcher.model.messages import Message
 from cobra_matcher.tables import Column, as_number, clean_text, limits, shown
+from cobra_matcher.venues.columns.headings import named
 from cobra_matcher.venues.columns.parts import Part
-from cobra_matcher.venues.columns.roles import Role, gist
+from cobra_matcher.venues.columns.roles import Role, columns_flag, gist
 from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.parsing.table import Standing, Table
 from cobra_matcher.venues.vocabulary import (
@@ -61,7 +63,9 @@ _FACTS: dict[Role, dict[int, Kind]] = {
 }
 _ALIASES = (TITLES, NAMES, CONTACTS)
 # A wrong guess at one of these roles could hide a conflict.
-_PASSIVE = ("title", "abstract", "name", "topics", "attribute", "reason", "verdict", "ignore")
+_PASSIVE = ("title", "abstract", "name", "attribute", "ignore")
+# People type into these freely, however plain the heading.
+_TYPED = ("topics", "email", "reason", "verdict", "min_papers", "max_papers", "demand")
 _COUNT = re.compile(
     r"[^\d#/]*?(\d{1,4})(?:\s*(?:[-–/]|[^\W\d]+)\s*(\d{1,4}))?\D*"
 )  # as in "2 or 3"
@@ -76,6 +80,7 @@ class Further:
     name: str
     role: Role
     cells: Column
+    full_name: str  # by which `columns` names this column and no other
     is_read: bool = False
     missed: list[str] = field(default_factory=list)  # the cells that its role makes nothing of
 
@@ -114,13 +119,17 @@ class Further:
         named = rows & self.ids(PAPER).where(_is_one_id) & self.ids(REVIEWER).where(_is_one_id)
         return replace(table.only(named), standing="tentative").checked()
 
-    def part(self, part: Part, sides: list[int]) -> Part:
+    def part(self, part: Part, sides: list[int], *, is_declared: bool) -> Part:
         """The column's part, once every reader has had its turn."""
         part = replace(part, role=self.role, side=sides[0] if len(sides) == 1 else None)
         if not self.is_read and self.role != "ignore":
             return replace(part, role="unread", left=self.cells.texts)
-        if part.is_guess and self.role in _PASSIVE:
-            part = replace(part, rows=(self.ids(sides[0]), self.cells))
+        if not is_declared and self.role in (_PASSIVE + _TYPED if part.is_guess else _TYPED):
+            is_free = self.role in ("reason", "email") or (part.is_guess and self.role == "topics")
+            # A remark on one conflict may tell of the reviewer's next.
+            tied = sides if self.role in ("reason", "verdict") else sides[:1]
+            rows = {side: (self.ids(side), self.cells) for side in tied}
+            part = replace(part, rows=rows, is_free_text=is_free)
         return replace(part, left=self.missed)
 
 
@@ -184,7 +193,7 @@ def _beside_one(column: Further, side: int, context: Context) -> list[Table]:
     if side == PAPER and answers.all() and re.search("student|first time", column.name.lower()):
         column.role = "ignore"  # a question about the authors, and no list of them
         return []
-    column.missed = [cell for cell in column.cells.texts if is_answer(cell) and is_set(cell)]
+    column.missed = list(filter(is_set, dict.fromkeys(column.cells.take(np.flatnonzero(answers)))))
     column.is_read = not (column.missed and answers.all())
     return column.listed(CONFLICTS if column.role == "conflicts" else AUTHORS, side, ~answers)
 
@@ -292,6 +301,8 @@ def conflict_rows(own: Table, columns: list[Further], *, unless_denied: bool) ->
             "Write no in those that are none."
         )
         own = replace(own, warnings=(warning,))
+    if third and not topical and own.order != "assumed" and not counted.all():
+        own = replace(own, to_check=_doubted_denial(third[0], int(counted.argmin())))
     tables = []
     for column in (*topical, *details):
         where = column.cells.where
@@ -301,6 +312,20 @@ def conflict_rows(own: Table, columns: list[Further], *, unless_denied: bool) ->
         if column.name.casefold() == "reason" and (given := counted & ~where(is_mark)).any():
             tables.append(column.reasons(given))
     return [*_under_each_spelling(own, counted, columns), *tables]
+
+
+def _doubted_denial(column: Further, row: int) -> tuple[Message, ...]:
+    """A no beside a conflict may answer another question, such as whether it is resolved."""
+    if named([column.name], "constraint"):
+        return ()
+    own, cell = column.own, column.cells[row]
+    name = column.full_name
+    text = (
+        f"{column.source}, {own.place(row)}: {shown(cell)} was taken to mean that the row is no "
+        f"conflict. Give {columns_flag((name, 'ignore'))} if every row is a conflict. Only if the "
+        "column says which rows are, write conflicts as the role."
+    )
+    return (Message("unread", text, source=own.source, name=name, cell=cell),)
 
 
 def _marks(own: Table, columns: list[Further]) -> tuple[Bools, Bools]:

@@ -30,7 +30,7 @@ from cobra_matcher.venues.columns.header import (
 )
 from cobra_matcher.venues.columns.headings import is_ruling, named
 from cobra_matcher.venues.columns.parts import Part, column_part, own_parts, title_parts
-from cobra_matcher.venues.columns.roles import columns_flag, declared_roles
+from cobra_matcher.venues.columns.roles import asked_role, columns_flag, declared_roles
 from cobra_matcher.venues.identity import same_key
 from cobra_matcher.venues.parsing.bids import ScoreCells
 from cobra_matcher.venues.parsing.further_columns import (
@@ -56,10 +56,12 @@ from cobra_matcher.venues.vocabulary import (
     TITLED,
     Context,
     Kind,
+    column_names,
     declares_none,
     is_blank,
     is_set,
     is_total,
+    name_key,
     says_yes,
     spaced,
     split_list,
@@ -88,7 +90,11 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
     )
     bare = replace(table, values=np.zeros(0))
     further = [
-        Further(bare, at, header.names[at].strip(), roles[at], columns.texts[at]) for at in wanted
+        Further(
+            bare, at, name.strip(), roles[at], columns.texts[at], column_names(sheet, name, at)[1]
+        )
+        for at, name in enumerate(header.names)
+        if at in wanted
     ]
     value_name = "" if value is None else header.names[value]
     if lists is not None:
@@ -111,7 +117,8 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
     for at in parts.keys() - wanted:
         if roles[at] == "unread":
             parts[at] = replace(parts[at], left=sheet.sample(header.skipped, at))
-    parts |= {column.at: column.part(parts[column.at], sides) for column in further}
+    declared = declared_roles(sheet, header.names, context)
+    parts |= {c.at: c.part(parts[c.at], sides, is_declared=c.at in declared) for c in further}
     own = own_parts(sheet, header, context)
     warnings = [*sheet.warnings, *tables[0].warnings, *_repeats(tables[0], further)]
     is_odd = kind is SCORES and value_name and not named([value_name], "score")
@@ -246,7 +253,7 @@ def read_attributes(sheet: Sheet, context: Context) -> list[Table]:
         others = [at for at in others if at not in (long[0][0], long[1][0])]
     declared = declared_roles(sheet, head, context)
     wide = [at for at in others if not is_long and declared.get(at, "attribute") == "attribute"]
-    lines, rows = [], []
+    lines, rows, body = [], [], []
     for line, cells in list(sheet.rows())[titles + (person is not None) :]:
         if len(cells) > width:
             raise sheet.error(
@@ -255,6 +262,7 @@ def read_attributes(sheet: Sheet, context: Context) -> list[Table]:
                 "separator in quotes. Several values go in one cell, joined by a semicolon.",
             )
         cells = cells + [""] * (width - len(cells))
+        body.append(cells)
         if person is None:
             found = [(cells[1], cells[2])]
         elif is_long:
@@ -267,11 +275,17 @@ def read_attributes(sheet: Sheet, context: Context) -> list[Table]:
                 rows.append((cells[person or 0], attribute, value))
     texts = tuple(Column.of(row[at] for row in rows) for at in range(3))
     table = Table(ATTRIBUTES, sheet.source, texts, unit=sheet.unit, lines=[lines]).checked()
-    parts = title_parts(sheet, titles, context)
+    parts, ruled = title_parts(sheet, titles, context), set(map(name_key, context.ruled))
+    people = Column.of(row[person or 0] for row in body)
     for at in wide:
-        own = table.only(table.texts[1].where(clean_text(head[at]).__eq__))
         part = replace(column_part(sheet, head[at], at, "attribute", context), side=REVIEWER)
-        parts.append(replace(part, rows=(own.texts[0], own.texts[2])) if part.is_guess else part)
+        if part.is_guess:
+            is_known = (
+                name_key(head[at]) in ruled or asked_role(head[at], [], REVIEWER) == "attribute"
+            )
+            values = Column.of(row[at] for row in body)
+            part = replace(part, rows={REVIEWER: (people, values)}, is_free_text=not is_known)
+        parts.append(part)
     tables = [replace(table, warnings=sheet.warnings, parts=tuple(parts))]
     if person is not None and (left := [at for at in others if at not in wide]):
         tables += beside(sheet, titles, person, REVIEWER, left, context)

@@ -175,3 +175,14 @@ def test_the_codes_that_an_earlier_import_applied_are_not_applied_again(tmp_path
     save(tmp_path, {"scores.csv": "paper,reviewer,bid / P1,A,1 / P1,B,-1"})
     venue = read_venue(tmp_path, max_papers_default=1)
     assert (plain(venue)["scores"], venue.to_check) == ({("P1", "A"): 1, ("P1", "B"): -1}, ())
+
+
+def test_bids_from_python_take_codes_and_words():
+    bids = {"P1": {"A": 4, "B": 1, "C": "maybe"}, "P2": {"A": "yes", "B": 3, "C": "conflict"}}
+    codes = {1: 0.8, 3: -1, 4: "conflict"}
+    venue = make_venue(bids, bid_scores=codes, authors={"P2": ["B"]}, max_papers_default=2)
+    scores = {("P1", "B"): 0.8, ("P1", "C"): 0.5, ("P2", "A"): 1, ("P2", "B"): -1}
+    assert {pair: score for pair, score in plain(venue)["scores"].items() if score} == scores
+    assert set(plain(venue)["conflicts"]) == {("P1", "A"), ("P2", "C")}
+    error = refusal(make_venue, {"P1": {"A": "gladly"}}, bid_scores={}, max_papers_default=2)
+    assert error.fields["words"] == ["gladly"]

@@ -214,6 +214,6 @@ def test_a_second_numbered_reviewer_is_never_a_score(tmp_path):
     save(tmp_path, {"a.csv": "P1,2,7 / P2,3,8", "b.csv": "P1,2,7.0", "c.csv": "P1,2,7 / P1,3,7"})
     assert refusal(read_assignment, tmp_path / "a.csv").code == "reviewer_or_score"
     assert read_assignment(tmp_path / "b.csv") == {"P1": ["2"]}
-    assert read_assignment(tmp_path / "c.csv") == {"P1": ["2", "3"]}
+    assert refusal(read_assignment, tmp_path / "c.csv").code == "reviewer_or_score"
     save(tmp_path, {"a.csv": "paper,reviewer 1,reviewer 2 / P1,2,7"})
     assert read_assignment(tmp_path / "a.csv") == {"P1": ["2", "7"]}
