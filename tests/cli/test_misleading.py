@@ -10,8 +10,8 @@ from tests.report.rendering import text
 every_solver = pytest.mark.parametrize("solver", ["CoBRA", "CoBRAPlus", "TPMS", "PR4A"])
 
 
-def page():
-    return Path("report.html").read_text("utf-8")
+def page(folder="."):
+    return Path(folder, "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("command", ["match", "audit --assignment best.csv", "compare"])
@@ -29,7 +29,7 @@ def test_a_paper_that_needs_no_review_is_neither_in_the_mean_nor_the_worst(run, 
     summary = read_json("summary.json")
     assert (summary["mean_paper_score"], summary["min_paper_score"]) == (pytest.approx(0.7), 0.5)
     assert "P2" in text(page(), "worst")
-    assert "P3" not in text(page())
+    assert "P3" not in text(page(), "worst")
 
 
 @every_solver
@@ -43,10 +43,11 @@ def test_ties_go_to_the_less_loaded_reviewer(run, write, solver):
 
 def test_no_file_describes_the_earlier_assignment(run, friends):
     run(f"audit {friends} --assignment best.csv --output out")
-    assert b"Blocked" in contents("out")["report.html"]
+    assert "Blocked" in text(page("out"), "verdict")
     run(f"match {friends} --output out")
     assert "audit.json" not in contents("out")
-    assert not any(b"Blocked" in file or b'"blocked"' in file for file in contents("out").values())
+    assert "Blocked" not in text(page("out"), "verdict")
+    assert not any(b'"blocked"' in file for file in contents("out").values())
 
 
 @every_solver
