@@ -142,7 +142,11 @@ def write_import(
     progress("Writing the venue")
     origin = origin_of(platform, conference, choice)
     origin.round, origin.address = wishes.round or was.round, address or was.address
-    origin.columns = {**was.columns, **wishes.columns}
+    # What these downloads lack is told once, and then forgotten.
+    idle = [w for w in remarks.warnings if isinstance(w, Message) and w.code == "idle_role"]
+    gone = {name for warning in idle for name in warning.fields["names"]}
+    roles = {**was.columns, **wishes.columns}
+    origin.columns = {name: role for name, role in roles.items() if name not in gone}
     origin.raw_preferences = (
         wishes.preferences == "raw" if wishes.preferences else was.raw_preferences
     )

@@ -2,7 +2,8 @@
 
 Readers say what became of each `Part` of the input, so no word decides whether one is listed. An
 entry quotes the cell that most plainly names a paper or a person, and gives the flag that settles
-it. A column that is only guessed to bar nobody is listed too, if it ties a paper to a reviewer.
+it. A column that is only guessed to bar nobody is listed too, if it ties a reviewer to a paper, or
+to an author of one, that she may still get.
 """
 
 import re

@@ -68,3 +68,13 @@ def test_a_stored_entry_also_goes_where_a_match_gets_its_flag(hotcrp):
     hotcrp.write("budget.csv", "item,cost", "coffee,tea")
     assert hotcrp.imports().to_check
     assert not read_venue("venue", columns={"budget.csv": "ignore"}).to_check
+
+
+def test_a_remembered_role_that_nothing_has_is_told_once(hotcrp):
+    hotcrp.write("budget.csv", "item,cost", "coffee,tea")
+    hotcrp.imports("--columns budget.csv=ignore")
+    hotcrp.file("budget").unlink()
+    hotcrp.imports()
+    assert "budget.csv" in hotcrp.err
+    hotcrp.imports()
+    assert hotcrp.err == ""

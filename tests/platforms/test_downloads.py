@@ -1,6 +1,7 @@
 import csv
 import gzip
 import io
+import json
 import shutil
 import zipfile
 from pathlib import Path
@@ -91,7 +92,9 @@ def test_every_form_gives_the_same_venue(desk, form):
     desk.run("import in --output plain")
     FORMS[form]()
     desk.imports("--columns 'Demo 2026=ignore'" * (form in ("titles", "workbook", "xml")))
-    assert snapshot() == snapshot("plain")
+    ours, plain = snapshot(), snapshot("plain")
+    origins = [json.loads(files.pop("platform.json")) | {"columns": {}} for files in (ours, plain)]
+    assert (ours, origins[0]) == (plain, origins[1])
     assert desk.err == ""
 
 
