@@ -181,7 +181,7 @@ def _next_target(upper: Fraction) -> Fraction:
 
 def _step_below(upper: Fraction, failed: int) -> Fraction:
     """The next target after so many failures, in round numbers."""
-    if upper > SCHEDULE.targets[1]:
+    if upper >= UNBOUNDED or (upper > SCHEDULE.targets[1] and not failed):  # a leap comes first
         return _next_target(upper)
     step = max(SCHEDULE.step * (upper - 1), SCHEDULE.least_step) / 2 ** min(failed, 2)
     return max(STABLE, Fraction(round((upper - step) * 10_000), 10_000))

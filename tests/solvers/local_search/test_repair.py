@@ -1,4 +1,5 @@
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -97,3 +98,9 @@ def test_a_tight_venue_under_rules_goes_down_in_steps_and_repeats(monkeypatch):
     checked = audit(venue, found.assignment, time_limit=600)
     assert (checked.verdict, checked.breaches) == ("stable", ())
     assert match(venue, time_limit=600).assignment == found.assignment
+
+
+def test_steps_grow_smaller_after_a_leap_from_a_high_alpha_has_failed():
+    targets = [schedule._step_below(Fraction(3), failed) for failed in range(3)]
+    assert targets == sorted(set(targets))
+    assert targets[-1] < 3
