@@ -13,6 +13,7 @@ import numpy as np
 
 from cobra_matcher.assignment.b_matching import Quotas
 from cobra_matcher.assignment.column_generation import (
+    Basis,
     FlowOptimum,
     Objective,
     best_columns,
@@ -53,13 +54,15 @@ def best_flow(
     clock: Clock | None = None,
     *,
     rough: bool = False,
+    basis: Basis | None = None,
 ) -> Flow:
     """The greatest total over the pairs that the rankings cover, with loads as even as it allows.
 
     Pairs to `keep` come before the total. `floors` bind, so `start` must list pairs that
     meet them; under floors the total is as good as the prices show, not proven greatest.
     Raises NoSolutionError only on a proof, and GaveUpError if a search under rules just fails,
-    or finds nothing before the `clock` runs out. A `rough` one stops at its first assignment.
+    or finds nothing before the `clock` runs out. A `rough` one stops at its first assignment, and
+    one with a `basis` starts there.
     """
     venue = rankings.venue
     assert floors is None or (keep is None and not venue.rules), (
@@ -68,10 +71,12 @@ def best_flow(
     check_totals(venue)
     start = ints() if start is None else start
     kept = ints() if keep is None else with_room(rankings, keep)
+    if basis:  # another venue's program may list pairs that this one has no use for
+        basis = replace(basis, listed=with_room(rankings, basis.listed))
     plain = _keep_most(rankings, kept, start) if len(kept) else _best_total(rankings, start, floors)
     total = Objective().total(venue, plain.pairs)
     if venue.rules:
-        flow = _within_rules(rankings, plain, start, kept, clock, rough)
+        flow = _within_rules(rankings, plain, start, kept, clock, rough, basis)
         # The rankings leave out the pairs that are mutual with forced ones.
         unaffected = keep is None and not (venue.rules.no_mutual and len(venue.forced))
         flow = replace(flow, rule_free=total if unaffected else None)
@@ -119,12 +124,13 @@ def _within_rules(
     kept: Ints,
     clock: Clock | None,
     rough: bool,
+    basis: Basis | None,
 ) -> Flow:
     """Search under the rules, from the flow that ignores them."""
     # HiGHS and CP-SAT are slow to import.
     from cobra_matcher.assignment.side_constraints.search import ConstrainedSearch
 
-    search = ConstrainedSearch(rankings, plain, start, kept, clock, rough)
+    search = ConstrainedSearch(rankings, plain, start, kept, clock, rough, basis)
     found, keeps_most = search.keeping() if len(kept) else (search.best_total(), True)
     return Flow(found.pairs, search.listed, search.prices, found.ceiling, keeps_most)
 

@@ -68,6 +68,19 @@ class FlowOptimum:
     prices: Ints
 
 
+@dataclass(frozen=True)
+class Basis:
+    """Where a linear program under rules ended, for that of a like venue to start at."""
+
+    listed: Ints
+    basic: Ints  # pairs
+    taken: Ints  # pairs with a share of 1
+    tight: Bools  # by paper and then by reviewer: whether the row is outside the basis
+    full: Bools  # likewise: whether it is at its upper bound
+    tight_cells: Ints
+    full_cells: Ints
+
+
 def columns_per_paper(venue: Venue) -> int:
     """How many reviewers a paper is offered at a time: more than it can take."""
     return min(int(venue.open_demands.max()), len(venue.reviewers)) + PARAMETERS.spare_columns

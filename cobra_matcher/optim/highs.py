@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from cobra_matcher.model.arrays import Bools, Floats, Groups, Ints, ints
+from cobra_matcher.model.arrays import Bools, Floats, Groups, Ints, ints, mask_of
 
 Status = Literal["optimal", "infeasible", "pivot_limit", "failed"]
 
@@ -101,6 +101,12 @@ class Simplex:
         basis = highspy.HighsBasis()
         basis.col_status, basis.row_status = _basis_statuses(*columns), _basis_statuses(*rows)
         self._highs.setBasis(basis)
+
+    def basic(self) -> tuple[Bools, Bools]:
+        """Which columns, and which rows, are in the basis. New rows join it."""
+        variables = self._highs.getBasicVariables()[1]  # row r is given as -1 - r
+        columns, rows = variables[variables >= 0], -1 - variables[variables < 0]
+        return mask_of(columns, self._highs.getNumCol()), mask_of(rows, self._highs.getNumRow())
 
     def forget_basis(self) -> None:
         """Start the next solve cold, which fixes most numerical failures."""

@@ -78,6 +78,19 @@ def needless_caveat(least: Cost) -> Message:
     )
 
 
+def unknown_draw(least: Cost) -> Message:
+    """That an audit cannot tell whether a lottery was the cause of all that gave way."""
+    return Message(
+        "relaxed",
+        "This audit cannot tell whether so much had to give way, as it does not know which pairs "
+        f"the lottery opened. Without the lottery, {count(least.missing, 'missing review')} and "
+        f"{count(least.breaking, 'paper')} against a rule would do. To be sure, repeat the match "
+        "with its ",
+        Setting("seed"),
+        ", and compare the counts.",
+    )
+
+
 def thing_to_check(relaxed: Relaxed, *, lottery: bool) -> Message:
     """What gave way, and how to settle it."""
     parts: list[str | Setting] = [what_gave_way(relaxed)]
@@ -100,6 +113,8 @@ def advice(relaxed: Relaxed, *, lottery: bool, named: bool = True) -> list[Messa
         each = [f"{n:,} from {_kind(kind)}" for kind, n in kinds]
         of = f": {some(each, 5)}" * (named and any(kind for kind, _ in kinds))
         sentences.append([f"To close the gap, find {count(len(recruits), 'more review')}{of}."])
+        if len(recruits) < relaxed.missing_reviews:
+            sentences.append(["Reviewers who have room can then give the others."])
     if asked := sorted((one.reviewer for one in recruits if one.reviewer), key=in_order):
         who = f"{count(len(asked), 'reviewer')}{listed(asked)}"
         sentences.append(

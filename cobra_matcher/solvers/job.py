@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from cobra_matcher.assignment.best_total import Flow, best_flow
+from cobra_matcher.assignment.column_generation import Basis
 from cobra_matcher.assignment.lottery.drawing import Draw, draw, draw_as_before, failed_draw
 from cobra_matcher.model.arrays import Ints, contains
 from cobra_matcher.model.assumptions import failed_assumptions
@@ -34,6 +35,7 @@ class Job:
         max_changes: int = 0,
         max_loss: float | None = None,
         start: Ints | None = None,
+        basis: Basis | None = None,
         rankings: Rankings | None = None,
         is_relaxed: bool = False,
     ) -> None:
@@ -41,6 +43,7 @@ class Job:
         self.kept = kept  # the earlier pairs that the venue still allows, without forced ones
         self.max_changes, self.max_loss = max_changes, max_loss  # the loss is in percent
         self.start = start  # pairs that hold a valid assignment; under rules, they are one
+        self._basis = basis  # at which the search for the best total under rules starts
         self.is_relaxed = is_relaxed  # whether demands or rules gave way to make this venue
         clock.say("Ranking the reviewers")
         self.rankings = Rankings(venue, seed) if rankings is None else rankings.of(venue)
@@ -49,7 +52,7 @@ class Job:
     def best(self) -> Flow:
         """The assignment with the best total."""
         self.clock.say("Finding the best total")
-        return best_flow(self.rankings, self.start)
+        return best_flow(self.rankings, self.start, basis=self._basis)
 
     @cached_property
     def best_total(self) -> int:

@@ -36,7 +36,7 @@ def relaxed_for_match(job: Job) -> tuple[Job, Least]:
     job.clock.say("Finding the least that must give way")
     if not job.venue.limits:
         least = _least(job, job.kept)
-        return _job_for(job, least.found, least.listed), least
+        return _job_for(job, least), least
     lottery, least = job.drawn, Least(Shortfall(job.venue, ints()), 0, 0)
     if lottery is None:
         least = _reference(job)
@@ -45,9 +45,10 @@ def relaxed_for_match(job: Job) -> tuple[Job, Least]:
     drawn = Shortfall(job.venue, lottery.pairs)
     if drawn.cost < found.cost and _is_valid(drawn):
         found = drawn
-    relaxed = _job_for(job, found)
+    least = least.instead(found)
+    relaxed = _job_for(job, least)
     relaxed.draw = replace(lottery, pairs=_chosen(relaxed.venue, found.pairs))
-    return relaxed, replace(least, found=found)
+    return relaxed, least
 
 
 def relaxed_for_audit(job: Job, pairs: Ints) -> tuple[Job, Least | None]:
@@ -69,7 +70,9 @@ def relaxed_for_audit(job: Job, pairs: Ints) -> tuple[Job, Least | None]:
         except NoSolutionError:
             return job, None
     if given.cost <= least.found.cost or _could_be_drawn(job, given, least.found):
-        return _job_for(job, given, is_valid=_is_valid(given)), replace(least, found=given)
+        undrawn = least.found.cost if least.found.cost < given.cost else None
+        least = replace(least.instead(given), undrawn=undrawn)
+        return _job_for(job, least, is_valid=_is_valid(given)), least
     if not any(least.found.cost):
         return job, None
     least = _least(job, given.pairs, least)
@@ -104,11 +107,13 @@ def with_shortfall(audit: Audit, job: Job, least: Least, pairs: Ints) -> Audit:
         minimums_to_lower=below_minimum,
     )
     fixed = len(job.venue.forced) - len(venue.forced)
+    doubts = [relaxing.unknown_draw(least.undrawn)] if least.undrawn else []
+    gave_way = relaxing.thing_to_check(relaxed, lottery=bool(venue.limits))
     return replace(
         audit,
         relaxed=relaxed,
         caveats=(*audit.caveats, relaxing.caveat(relaxed, fixed)),
-        to_check=(*audit.to_check, relaxing.thing_to_check(relaxed, lottery=bool(venue.limits))),
+        to_check=(*audit.to_check, gave_way, *doubts),
     )
 
 
@@ -186,13 +191,11 @@ def _undrawable(rankings: Rankings) -> int:
     return fullest_fractional(rankings, Caps(rankings.venue.limits, ints()))[1]
 
 
-def _job_for(
-    job: Job, short: Shortfall, listed: Ints | None = None, *, is_valid: bool = True
-) -> Job:
-    """The job of the relaxed venue. Without rules, the `listed` pairs save it time."""
-    venue = short.relaxed_venue()
+def _job_for(job: Job, least: Least, *, is_valid: bool = True) -> Job:
+    """The job of the relaxed venue, which goes on from where the search for it ended."""
+    venue, listed = least.found.relaxed_venue(), least.listed
     job.clock.restart()  # the limit is for the search for stability
-    start = _chosen(venue, short.pairs)
+    start = _chosen(venue, least.found.pairs)
     if listed is not None and not venue.rules:
         start = listed[venue.open_demands[venue.split(listed)[0]] > 0]
     return Job(
@@ -203,6 +206,7 @@ def _job_for(
         max_changes=job.max_changes,
         max_loss=job.max_loss,
         start=start if is_valid else None,
+        basis=least.basis if job.kept is None else None,
         rankings=job.rankings,
         is_relaxed=True,
     )

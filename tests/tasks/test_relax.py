@@ -8,7 +8,8 @@ from itertools import combinations
 import pytest
 
 from cobra_matcher import GaveUpError, NoSolutionError, audit, make_venue, match
-from cobra_matcher.assignment.relaxation import search
+from cobra_matcher.assignment.relaxation import elastic, search
+from cobra_matcher.assignment.side_constraints.parameters import GIVING_WAY
 from cobra_matcher.tasks.compare import compare
 from tests.assignment.helpers import pairs_of, some_pairs, total_of
 from tests.oracle import Case
@@ -282,3 +283,79 @@ def test_a_comparison_relaxes_for_each_solver_and_each_given_assignment():
     entries = compare(venue, assignments=given, time_limit=1)
     assert [bool(entry.audit.breaches) for entry in entries] == [False, True, *[False] * 4]
     assert {e.audit.relaxed.missing_reviews for e in entries if e.name != "uneven"} == {2}
+
+
+def senior_venue(papers, seniors, load, relax, **more):
+    chance, people = random.Random(papers), [f"R{i}" for i in range(papers)]
+    return make_venue(
+        {(f"P{i}", r): chance.randint(1, 99) for i in range(papers) for r in people},
+        authors={f"P{i}": [r] for i, r in enumerate(people)},
+        max_papers_default=load,
+        attributes={
+            r: {"rank": "senior" if i < seniors else "junior", "home": f"U{i % 5}"}
+            for i, r in enumerate(people)
+        },
+        at_least=[(1, "rank=senior")],
+        relax=relax,
+        **more,
+    )
+
+
+@pytest.mark.parametrize("relax", [["demands"], BOTH])
+def test_a_large_venue_whose_rules_cost_no_review_needs_one_linear_program(relax, monkeypatch):
+    programs, solve = [], elastic.elastic_pairs
+    monkeypatch.setattr(elastic, "elastic_pairs", lambda *a: programs.append(a) or solve(*a))
+    venue = senior_venue(70, 40, 2, relax, distinct=["home"])
+    found = match(venue, "TPMS", time_limit=0).audit.relaxed
+    assert (found.missing_reviews, len(found.papers), found.papers_breaking_rules) == (70, 70, 0)
+    assert found.fewest_missing_proven
+    assert len(programs) == 1
+
+
+@pytest.mark.parametrize("relax", MODES)
+def test_a_search_that_runs_out_of_pivots_gives_a_result_and_claims_no_more(relax, monkeypatch):
+    venue = senior_venue(70, 15, 4, relax)
+    least = match(venue, "TPMS", time_limit=0).audit.relaxed
+    monkeypatch.setattr(elastic, "GIVING_WAY", replace(GIVING_WAY, pivots=0, pivots_per_row=0))
+    monkeypatch.setattr(search._UnderRules, "_neighbourhood", lambda *_: None)
+    rough = match(venue, "TPMS", time_limit=0)
+    found = rough.audit.relaxed
+    assert least.missing_reviews + 3 * least.papers_breaking_rules == 3 * 10
+    assert found.fewest_missing_proven == (found.missing_reviews == least.missing_reviews)
+    assert found.fewest_breaking_proven == (found.papers_breaking_rules in (0, 10))
+    assert not audit(venue, rough.assignment, time_limit=0).breaches
+
+
+def test_the_best_total_is_the_same_from_the_basis_of_the_search_and_afresh():
+    matching = match(senior_venue(70, 15, 4, BOTH, distinct=["home"]), "TPMS", time_limit=0)
+    afresh = match(matching.audit.relaxed_venue, "TPMS", time_limit=0)
+    totals = [
+        sum(sum(panel.values()) for panel in one.assignment.values()) for one in (matching, afresh)
+    ]
+    assert totals[0] == totals[1]
+
+
+def test_an_audit_under_a_lottery_says_when_it_cannot_tell_what_had_to_give_way():
+    venue = senior_venue(8, 4, 4, BOTH, probability_limits=0.9, no_mutual=True)
+    given = {f"P{i}": [f"R{(i + step) % 8}" for step in (1, 2, 3)] for i in range(8)}
+    found = audit(venue, given, time_limit=0)
+    assert (found.breaches, found.relaxed.papers_breaking_rules) == ((), 2)
+    assert not found.relaxed.fewest_breaking_proven
+    assert "cannot tell" in found.to_check[-1]
+
+
+def test_fewest_breaches_are_not_claimed_where_a_lottery_leaves_other_papers_short():
+    # P lacks a senior whenever it has its junior, and with an empty panel it breaks no rule.
+    venue = make_venue(
+        {("P", "J"): 1, ("Q", "K"): 1, ("Q", "S"): 1},
+        num_reviewers=1,
+        max_papers_default=1,
+        attributes={"S": {"rank": "senior"}, "J": {"rank": "junior"}, "K": {"rank": "junior"}},
+        at_least=[(1, "rank=senior")],
+        probability_limits=0.5,
+        relax=BOTH,
+    )
+    results = [match(venue, "TPMS", seed=seed, time_limit=0).audit.relaxed for seed in range(16)]
+    short = [found for found in results if found.missing_reviews and found.papers_breaking_rules]
+    assert short
+    assert not any(found.fewest_breaking_proven for found in short)

@@ -6,11 +6,12 @@ which gathers the breaches on few papers. If they may not, it leaves the paper w
 keeps every rule. Waivers are rounded first. Then each waived paper pays by how far it is off.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from cobra_matcher.assignment.column_generation import FlowOptimum, Objective
+from cobra_matcher.assignment.column_generation import Basis, FlowOptimum, Objective
 from cobra_matcher.assignment.side_constraints.dive import Dive
 from cobra_matcher.assignment.side_constraints.linear_program import (
     NO_CELL,
@@ -36,27 +37,33 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.highs import NO_ENTRIES, Entries
 
 
-def elastic_pairs(rankings: Rankings, flow: FlowOptimum, kept: Ints) -> Ints:
-    """The rounded solution, from the `flow` that ignores the rules.
+def elastic_pairs(rankings: Rankings, flow: FlowOptimum, kept: Ints) -> tuple[Ints, Basis | None]:
+    """The rounded solution, from the `flow` that ignores the rules, and the basis before the dive.
 
-    If the dive fails, it is only the pairs that were whole, which may break any bound from below.
+    If the dive fails or the pivots run out, it is only the pairs that were whole, which may break
+    any rule, and any other bound from below.
     """
     listed = union(flow.pairs, kept, rule_columns(rankings, flow.prices, kept))
     program = _ElasticProgram(rankings.venue, listed, kept, flow)
-    generate(rankings, program)
-    while program.round_waivers():
+    with suppress(_OutOfPivots):
         generate(rankings, program)
-    program.settle_waivers()
-    generate(rankings, program)
-    pairs = Dive(rankings, program).run()
-    if pairs is None and "rules" in rankings.venue.relax:
-        program.allow_more_waivers()
+        while program.round_waivers():
+            generate(rankings, program)
+        program.settle_waivers()
+        generate(rankings, program)
+        basis, pairs = program.basis(), Dive(rankings, program).run()
+        if pairs is None and "rules" in rankings.venue.relax:
+            program.allow_more_waivers()
+            program.solve()
+            pairs = Dive(rankings, program).run()
+        if pairs is not None:
+            return pairs, basis
         program.solve()
-        pairs = Dive(rankings, program).run()
-    if pairs is None:
-        program.solve()
-        return union(program.rows.pairs[program.shares > 1 - TOLERANCE])
-    return pairs
+    return union(program.rows.pairs[program.shares > 1 - TOLERANCE]), None
+
+
+class _OutOfPivots(Exception):
+    """The work is bounded by a count, as an audit could not repeat what a clock cut short."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +101,11 @@ class _ElasticProgram(LinearProgram):
         if "rules" not in venue.relax:
             costs = missing_cost * _level_costs(demands, whole=True) + 1
         self._waivers = self._add_slack(costs, np.inf, self._waiving(0))
+
+    def solve(self) -> bool:
+        if self._simplex.pivots > GIVING_WAY.pivots + GIVING_WAY.pivots_per_row * len(self.rows):
+            raise _OutOfPivots
+        return super().solve()
 
     @property
     def unfilled(self) -> Ints:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cobra_matcher.assignment.best_total import with_room
-from cobra_matcher.assignment.column_generation import columns_per_paper, meet_demands
+from cobra_matcher.assignment.column_generation import Basis, columns_per_paper, meet_demands
 from cobra_matcher.assignment.mutual import mutual_pairs
 from cobra_matcher.assignment.relaxation.short_flow import ShortFlow, short_flow
 from cobra_matcher.assignment.side_constraints.parameters import GIVING_WAY
@@ -35,6 +35,13 @@ class Least:
     breaking: int
     is_exact: bool = False  # no assignment costs less in any field
     listed: Ints | None = None  # without rules, the pairs that it was chosen from
+    basis: Basis | None = None  # under rules, that of the linear program which it was rounded from
+    undrawn: Cost | None = None  # a lower cost, of an assignment that a lottery need not allow
+
+    def instead(self, found: Shortfall) -> "Least":
+        """What is still proven if another assignment is taken."""
+        as_full = found.cost[:_BREAKING] == self.found.cost[:_BREAKING]
+        return Least(found, self.missing, self.breaking * as_full)
 
 
 def least_shortfall(rankings: Rankings, kept: Ints | None = None) -> Least:
@@ -60,6 +67,7 @@ class _UnderRules:
         self._venue = venue = rankings.venue
         self._bends = "rules" in venue.relax
         self._rule_free = Shortfall(venue, flow.pairs)
+        self._basis: Basis | None = None  # of the last linear program
         # The fewest reviews that each paper has in a best assignment.
         self._sizes = (venue.open_demands - flow.most_missing) * self._bends
 
@@ -72,14 +80,15 @@ class _UnderRules:
             found, proven = self._improved(Shortfall(venue, start), papers, every, only_proven=True)
             if len(proven) >= len(Cost._fields):
                 return Least(found, proven[0], proven[_BREAKING], is_exact=True)
-        found = self._rounded()
         bound = self._group_bound(ints())
         missing = max(self._rule_free.cost.missing, 0 if self._bends else bound)
         breaking = bound if self._bends else 0
         ideal = self._rule_free.cost._replace(breaking=breaking, excess=breaking)
+        every = self._every_pair(papers, GIVING_WAY.exact_pairs)
+        found = self._rounded(ideal, hurry=every is None and missing == ideal.missing)
         if found.cost == ideal:
-            return Least(found, missing, breaking, is_exact=True)
-        if (every := self._every_pair(papers, GIVING_WAY.exact_pairs)) is not None:
+            return Least(found, missing, breaking, is_exact=True, basis=self._basis)
+        if every is not None:
             found, proven = self._improved(found, papers, every)
             if len(proven) > _BREAKING:
                 return Least(found, proven[0], proven[_BREAKING], len(proven) >= len(ideal))
@@ -90,30 +99,40 @@ class _UnderRules:
             breaking = max(breaking, self._thin_bound(found, "breaking"))
         elif found.cost.missing > missing:
             missing = max(missing, self._thin_bound(found, "missing"))
-        return Least(found, missing, breaking, found.cost == ideal)
+        return Least(found, missing, breaking, found.cost == ideal, basis=self._basis)
 
-    def _rounded(self) -> Shortfall:
-        """The best of the linear program's pairs and the flow's."""
+    def _rounded(self, ideal: Cost, *, hurry: bool) -> Shortfall:
+        """The best of the flow's pairs and those of two linear programs.
+
+        In one, the flow says who goes short. That is much quicker than the other, which chooses
+        for itself. In a `hurry` it is enough, if it is `ideal` and keeps as many pairs as the flow.
+        """
+        venue, flow, rule_free = self._venue, self._flow, self._rule_free
+        lowered = replace(rule_free.relaxed_demands, relax=frozenset({"rules"}))
+        is_short = any(rule_free.cost[:_BREAKING])
+        if self._bends and not is_short:
+            return self._best(self._elastic(lowered) + self._allowed(flow.pairs))
+        if not (hurry and is_short):
+            candidates = self._elastic(venue) or self._elastic(lowered)
+            return self._best(candidates + self._allowed(flow.pairs))
+        found = self._best(self._elastic(lowered) + self._allowed(flow.pairs))
+        kept, most_kept = (contains(self._kept, pairs).sum() for pairs in (found.pairs, flow.pairs))
+        if found.cost == ideal and kept == most_kept:
+            return found
+        return self._best([found.pairs, *self._elastic(venue)])
+
+    def _elastic(self, venue: Venue) -> list[Ints]:
         from cobra_matcher.assignment.relaxation.elastic import elastic_pairs  # HiGHS loads slowly
 
-        venue, flow, rule_free = self._venue, self._flow, self._rule_free
-        rankings = self._rankings
-        if self._bends and not any(rule_free.cost[:_BREAKING]):  # then no demand may give way
-            rankings = rankings.of(replace(venue, relax=frozenset({"rules"})))
-        pairs = elastic_pairs(rankings, flow, self._kept)
+        pairs, self._basis = elastic_pairs(self._rankings.of(venue), self._flow, self._kept)
+        return self._allowed(pairs)
+
+    def _allowed(self, pairs: Ints) -> list[Ints]:
+        """These pairs cut down to the rules. If those may give way, nothing short of the flow."""
         if not self._bends:
-            return self._best([_within_rules(venue, found) for found in (pairs, flow.pairs)])
-        demanding = replace(venue, relax=frozenset({"demands"}))
-
-        def is_full(found: Ints) -> bool:
-            return Shortfall(demanding, found).cost[:_BREAKING] == rule_free.cost[:_BREAKING]
-
-        if (
-            not is_full(pairs) and "demands" in rankings.venue.relax
-        ):  # so the flow says who goes short
-            lowered = replace(rule_free.relaxed_demands, relax=frozenset({"rules"}))
-            pairs = elastic_pairs(self._rankings.of(lowered), flow, self._kept)
-        return self._best([pairs, flow.pairs] if is_full(pairs) else [flow.pairs])
+            return [_within_rules(self._venue, pairs)]
+        cost = Shortfall(replace(self._venue, relax=frozenset({"demands"})), pairs).cost
+        return [pairs] if cost[:_BREAKING] == self._rule_free.cost[:_BREAKING] else []
 
     def _best(self, candidates: list[Ints]) -> Shortfall:
         def rank(found: Shortfall) -> tuple[Cost, int, int]:

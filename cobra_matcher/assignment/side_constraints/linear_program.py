@@ -19,7 +19,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cobra_matcher.assignment.column_generation import FlowOptimum, Objective
+from cobra_matcher.assignment.column_generation import Basis, FlowOptimum, Objective
 from cobra_matcher.assignment.mutual import cliques, homes, mutual_pairs
 from cobra_matcher.assignment.side_constraints.parameters import RELAXATION
 from cobra_matcher.model.arrays import (
@@ -63,7 +63,7 @@ class Rows:
         self.entries = NO_ENTRIES
         self._cliques: set[frozenset[int]] = set()
         self.loads = slice(len(venue.papers), sum(venue.shape))
-        self._add_cells(self.bounds.required_cells(where(venue.open_demands > 0)))
+        self.add_cells(self.bounds.required_cells(where(venue.open_demands > 0)))
 
     def __len__(self) -> int:
         return len(self.least)
@@ -86,19 +86,14 @@ class Rows:
     def add_broken(self, shares: Floats) -> Entries:
         """Add the rows that these shares of the listed pairs break, and return their entries."""
         used = where(shares > TOLERANCE)
-        entries = self._add_cells(self._overfull(self.pairs[used], shares[used]))
+        entries = self.add_cells(self._overfull(self.pairs[used], shares[used]))
         if self.venue.rules.no_mutual:
             entries = entries.plus(self._add_cliques(self.pairs[used], shares))
         return entries
 
-    def _overfull(self, pairs: Ints, shares: Floats) -> Ints:
-        positions, cells = self.bounds.cells(pairs)
-        filled, which = np.unique(cells, return_inverse=True)
-        members = np.bincount(which, shares[positions], len(filled))
-        overfull = filled[members > self.bounds.open_most(filled) + TOLERANCE]
-        return ints(overfull[~contains(np.sort(self.cells), overfull)])
-
-    def _add_cells(self, cells: Ints) -> Entries:
+    def add_cells(self, cells: Ints) -> Entries:
+        """Add a row for each of these cells that has none, and return their entries."""
+        cells = cells[~contains(np.sort(self.cells), cells)]
         most = self.bounds.open_most(cells)
         demands = self.venue.open_demands[cells // max(self.bounds.size, 1)]
         most = np.where(most < demands, most, UNLIMITED)
@@ -106,6 +101,12 @@ class Rows:
         entries = self._in_cells(self.pairs, rows)
         self.entries = self.entries.plus(entries)
         return entries
+
+    def _overfull(self, pairs: Ints, shares: Floats) -> Ints:
+        positions, cells = self.bounds.cells(pairs)
+        filled, which = np.unique(cells, return_inverse=True)
+        members = np.bincount(which, shares[positions], len(filled))
+        return ints(filled[members > self.bounds.open_most(filled) + TOLERANCE])
 
     def _add_cliques(self, used: Ints, shares: Floats) -> Entries:
         """Add a row for each clique around the `used` pairs whose shares sum to more than 1."""
@@ -174,6 +175,35 @@ class LinearProgram:
         rules = np.ones(len(rows) - len(basic_rows), dtype=bool)
         full = mask_of(rows.loads.start + where(flow.prices > 0), len(rows))
         self._simplex.set_basis((basic_columns, taken), (np.concatenate([basic_rows, rules]), full))
+
+    def basis(self) -> Basis:
+        """That of the last solve, without the clique cuts."""
+        rows, (columns, basic_rows) = self.rows, self._simplex.basic()
+        counts = np.bincount(rows.entries.rows, self.shares[rows.entries.columns], len(rows))
+        full, is_cell = counts > rows.most - TOLERANCE, rows.cells != NO_CELL
+        return Basis(
+            rows.listed,
+            basic=union(rows.pairs[columns[self._columns]]),
+            taken=union(rows.pairs[self.shares > 1 - TOLERANCE]),
+            tight=~basic_rows[: rows.loads.stop],
+            full=full[: rows.loads.stop],
+            tight_cells=union(rows.cells[is_cell & ~basic_rows]),
+            full_cells=union(rows.cells[is_cell & full]),
+        )
+
+    def resume(self, basis: Basis) -> None:
+        """Begin the next solve at another program's basis. HiGHS mends what does not fit."""
+        rows, shortfalls = self.rows, np.zeros(len(self._elastic), dtype=bool)
+        self._add_rows(len(rows), rows.add_cells(basis.tight_cells))
+        cells, is_bounded = (
+            rows.cells[rows.loads.stop :],
+            (rows.least > 0) | (rows.most < UNLIMITED),
+        )
+        tight = np.concatenate([basis.tight, contains(basis.tight_cells, cells)]) & is_bounded
+        full = np.concatenate([basis.full, contains(basis.full_cells, cells)])
+        basic = np.concatenate([shortfalls, contains(basis.basic, rows.pairs)])
+        taken = np.concatenate([shortfalls, contains(basis.taken, rows.pairs)])
+        self._simplex.set_basis((basic, taken), (~tight, full & (rows.most < UNLIMITED)))
 
     def set_objective(self, objective: Objective, unit: int, penalty: int) -> None:
         """Maximise these gains, less the penalty for each review that a row is short."""

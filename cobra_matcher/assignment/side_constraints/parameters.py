@@ -63,6 +63,9 @@ class GivingWayParameters:
     step: int = 32  # the factor between a score, a kept pair and a breach
     late_waiver: int = 4  # the factor on a breach that only the dive calls for
     levels: int = 8  # of missing reviews, whose costs rise
+    # The linear program ends after this many pivots, and this many more for each row.
+    pivots: int = 100_000
+    pivots_per_row: int = 10
     tiny_pairs: int = 400  # up to this size, CP-SAT goes first
     exact_pairs: int = 4000  # the most that CP-SAT takes on
     effort: float = 0.5  # for each aim

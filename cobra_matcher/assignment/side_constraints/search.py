@@ -7,7 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from cobra_matcher.assignment.column_generation import FlowOptimum, Objective
+from cobra_matcher.assignment.column_generation import Basis, FlowOptimum, Objective
 from cobra_matcher.assignment.side_constraints.dive import Dive
 from cobra_matcher.assignment.side_constraints.infeasibility import (
     check_groups,
@@ -35,7 +35,7 @@ class ConstrainedSearch:
     """One venue's search, from the `plain` flow that ignores the rules.
 
     If `start` is a valid assignment, the result is no worse. A `clock` ends a search that has
-    found none, and a `rough` one leaves out CP-SAT's improvement.
+    found none, and a `rough` one leaves out CP-SAT's improvement. A `basis` saves time.
     """
 
     def __init__(
@@ -46,14 +46,18 @@ class ConstrainedSearch:
         kept: Ints,
         clock: Clock | None,
         rough: bool,
+        basis: Basis | None = None,
     ) -> None:
         check_groups(rankings.venue)
         self._clock, self._rough = clock, rough
         self._rankings, self._venue, self._kept = rankings, rankings.venue, kept
         self._start = union(start) if _is_valid(self._venue, start) else None
-        listed = union(plain.pairs, start, kept, rule_columns(rankings, plain.prices, kept))
+        likely = basis.listed if basis else rule_columns(rankings, plain.prices, kept)
+        listed = union(plain.pairs, start, kept, likely)
         self._program = LinearProgram(self._venue, listed)
-        if not len(kept):
+        if basis:
+            self._program.resume(basis)
+        elif not len(kept):
             self._program.start_at(plain)
         self._top_score = int(np.abs(self._venue.scores.of(listed)).max(initial=1))
         self.prices = plain.prices  # of the reviewers' loads, in the last program
