@@ -25,7 +25,7 @@ _TOPIC = "#"  # no word has it
 _REPORT_EVERY = 5_000
 
 
-class _Columns(dict[str, int]):
+class _Vocabulary(dict[str, int]):
     """The column of each word, which it shares with the words of the same stem."""
 
     def __init__(self) -> None:
@@ -40,7 +40,7 @@ class _Columns(dict[str, int]):
 
 def tfidf_vectors(documents: Sequence[Document], progress: Callable[[str], None]) -> csr_array:
     """A row of length 1 for each document, or of zeros where it has no word."""
-    column_of = _Columns()
+    column_of = _Vocabulary()
     columns, counts, ends = array("i"), array("f"), array("i", [0])
     for done, document in enumerate(documents):
         if done % _REPORT_EVERY == 0:

@@ -51,7 +51,7 @@ _RULE_FIELDS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 @dataclass(frozen=True)
-class Additions:
+class FormAdditions:
     """The solvers that a form had, and the solvers and fields that it lacked."""
 
     had: list[str]
@@ -59,7 +59,7 @@ class Additions:
     fields: list[str]
 
 
-def enable(site: Site, committee: str, *, dry_run: bool = False) -> Additions:
+def enable(site: Site, committee: str, *, dry_run: bool = False) -> FormAdditions:
     """Extend the committee's form."""
     site.require_api_2("enable")
     form = read_form(site.api, committee)
@@ -93,7 +93,7 @@ def enable(site: Site, committee: str, *, dry_run: bool = False) -> Additions:
     return lacking
 
 
-def _lacking(form: Any) -> Additions:
+def _lacking(form: Any) -> FormAdditions:
     had = solver_names(form)
     if not had:
         raise OpenReviewError(
@@ -104,10 +104,10 @@ def _lacking(form: Any) -> Additions:
             )
         )
     fields = [name for name in _RULE_FIELDS if name not in form_fields(form)]
-    return Additions(had, [name for name in OURS if name not in had], fields)
+    return FormAdditions(had, [name for name in OURS if name not in had], fields)
 
 
-def _changes(form: Any, lacking: Additions) -> dict[str, Any]:
+def _changes(form: Any, lacking: FormAdditions) -> dict[str, Any]:
     rule = field_rule(form, "solver")
     described = any(isinstance(choice, dict) for choice in rule["enum"])
     added = [{"value": n, "description": n} if described else n for n in lacking.solvers]

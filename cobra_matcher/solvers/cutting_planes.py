@@ -61,7 +61,7 @@ _DECIMALS = 10_000  # of a target, as of every bound that is shown
 Offers = tuple[tuple[tuple[int, ...], int], ...]  # each member's leaving papers, and their total
 
 
-class _Outcome(NamedTuple):
+class _Attempt(NamedTuple):
     found: tuple[Ints, Bounds] | None
     refuted: bool  # it is proven that there is none
 
@@ -140,7 +140,7 @@ class CuttingPlanes:
         halfway = between(self.refuted, upper)
         return halfway if halfway and (tries % 2 == 0 or upper == UNBOUNDED) else below
 
-    def _solve(self, alpha: Fraction, most_removals: int, above: int | None = None) -> _Outcome:
+    def _solve(self, alpha: Fraction, most_removals: int, above: int | None = None) -> _Attempt:
         """Seek an assignment with at most this α, by rounds of the master and the auditor.
 
         With a total to be `above`, it seeks the best, and the effort is bounded on any venue.
@@ -161,7 +161,7 @@ class CuttingPlanes:
             )
             budget -= round_effort + result.effort / CUTS.deterministic_time
             if result.pairs is None and result.proven:
-                return _Outcome(None, True)
+                return _Attempt(None, True)
             if result.pairs is None:
                 if not result.effort:  # the model's sums are too large
                     break
@@ -177,12 +177,12 @@ class CuttingPlanes:
                 bounds.decide(alpha, job.clock, FIRST_EFFORT)
             if bounds.upper <= alpha:
                 self._total_set_aside = not self._guided
-                return _Outcome((result.pairs, bounds), False)
+                return _Attempt((result.pairs, bounds), False)
             self._separate(bounds, alpha)
             if len(self._cuts) == known:  # the auditor cannot tell
                 break
         job.clock.check()
-        return _Outcome(None, False)
+        return _Attempt(None, False)
 
     def _separate(self, bounds: Bounds, alpha: Fraction) -> None:
         """Add the cut of the auditor's coalition, and of others that come easily."""

@@ -40,7 +40,7 @@ _PERTURBATION = 1e-6
 _NO_LOWER_BOUND = -(1 << 40)
 
 
-class _Block(NamedTuple):
+class _MasterBlock(NamedTuple):
     """Rows that are at most 0, with their coefficients of pairs and of indicators."""
 
     size: int
@@ -63,17 +63,17 @@ class _Linking:
         self.members = tally(self._indicator_of[self._papers_written > 0], self.indicators)
         self._reviewers = venue.split(scope.pairs)[1]
 
-    def loads(self) -> _Block:
+    def loads(self) -> _MasterBlock:
         """A person reviews at most her maximum times her membership."""
         people, rows = np.unique(self._reviewers, return_inverse=True)
         maximums = np.minimum(self._venue.open_maximums[people], tally(rows, len(people)))
-        return _Block(
+        return _MasterBlock(
             len(people),
             Entries.of(rows, _numbered(rows)),
             Entries(_numbered(people), self._indicator_of[people], -maximums),
         )
 
-    def authorship(self) -> _Block:
+    def authorship(self) -> _MasterBlock:
         """A paper leaves only with its authors, and a member only with one of her papers."""
         shared = self._papers_written[self._authors] > 1
         papers, members = self._papers[shared], self._indicator_of[self._authors[shared]]
@@ -83,11 +83,11 @@ class _Linking:
         with_a_paper = Entries.of(_numbered(own), own).plus(
             Entries.of(members - len(self._scope.papers), papers, -1)
         )
-        return _Block(
+        return _MasterBlock(
             len(each) + len(own), NO_ENTRIES, with_authors.plus(with_a_paper.moved(len(each)))
         )
 
-    def violated(self, used: Floats, indicators: Floats) -> _Block:
+    def violated(self, used: Floats, indicators: Floats) -> _MasterBlock:
         """Rows that this solution breaks. They are too many to add before they are needed.
 
         A pair is used at most as far as its reviewer is a member. Where mutual pairs are barred,
@@ -104,7 +104,7 @@ class _Linking:
                 terms = terms.plus(Entries.of(_numbered(side), side).moved(len(pairs)))
             pairs = np.concatenate([pairs, first[broken]])
         members = self._indicator_of[self._reviewers[pairs]]
-        return _Block(len(pairs), terms, Entries.of(_numbered(pairs), members, -1))
+        return _MasterBlock(len(pairs), terms, Entries.of(_numbered(pairs), members, -1))
 
     def _mutual(self, pairs: Ints) -> tuple[Ints, Ints]:
         """Every two of these pairs that are mutual, in both orders."""
@@ -169,7 +169,7 @@ class Master:
             return
         if variable.position not in self._row_fixing:
             self._row_fixing[variable.position] = len(self._row_bounds)
-            self._add_rows(_Block(1, Entries.of(ints([0]), ints([variable.position])), NO_ENTRIES))
+            self._add_rows(_MasterBlock(1, Entries.of(ints([0]), ints([variable.position])), NO_ENTRIES))
         self._row_bounds[self._row_fixing[variable.position]] = bounds
         self._simplex.bound_row(self._row_fixing[variable.position], *bounds)
 
@@ -249,7 +249,7 @@ class Master:
         of_indicators = (profits[:, None] * self._indicator_bounds).max(axis=1)
         return int(sum(of_rows.tolist()) + sum(of_indicators.tolist()))
 
-    def _add_rows(self, rows: _Block) -> None:
+    def _add_rows(self, rows: _MasterBlock) -> None:
         first = len(self._row_bounds)
         self._pair_terms = self._pair_terms.plus(rows.pairs.moved(first))
         self._indicator_terms = self._indicator_terms.plus(rows.indicators.moved(first))
