@@ -169,7 +169,9 @@ class Master:
             return
         if variable.position not in self._row_fixing:
             self._row_fixing[variable.position] = len(self._row_bounds)
-            self._add_rows(_MasterBlock(1, Entries.of(ints([0]), ints([variable.position])), NO_ENTRIES))
+            self._add_rows(
+                _MasterBlock(1, Entries.of(ints([0]), ints([variable.position])), NO_ENTRIES)
+            )
         self._row_bounds[self._row_fixing[variable.position]] = bounds
         self._simplex.bound_row(self._row_fixing[variable.position], *bounds)
 

@@ -45,7 +45,7 @@ _REMEMBERED = [kind.name for kind in (CONFLICTS, PINS, *COUNTS)]  # so their fil
 
 
 @dataclass
-class Run:
+class RecordedRun:
     """One command's venue flags, and the loads and demands that their files have ever given."""
 
     flags: dict[str, Any]
@@ -58,7 +58,7 @@ class History:
 
     folder: Path | None = None
     venue: Path | None = None
-    runs: list[Run] = field(default_factory=list)
+    runs: list[RecordedRun] = field(default_factory=list)
     match_flags: Sequence[str] = ()  # as they were typed
     drop: Sequence[str] = ()
     dropped_earlier: Sequence[str] = ()  # let in again by a plain --keep, and given nothing since
@@ -100,7 +100,7 @@ class History:
                     text = f"{path} is gone. What it gave earlier still holds."
                     self.warnings.append(Message("earlier_file_gone", text, path=path))
                 run.flags[name] = [item for item in run.flags[name] if item not in gone]
-        self.runs.append(Run(now))
+        self.runs.append(RecordedRun(now))
 
     @property
     def flags(self) -> list[Mapping[str, Any]]:
@@ -248,14 +248,16 @@ def read_history(folder: Path) -> History:
         place = next(filter(Path.exists, places), places[0])
         return place.relative_to(Path.cwd()) if place.is_relative_to(Path.cwd()) else place
 
-    def run(flags: dict[str, Any], counts: dict[str, dict[str, float]]) -> Run:
+    def run(flags: dict[str, Any], counts: dict[str, dict[str, float]]) -> RecordedRun:
         if unknown := sorted(flags.keys() - options_by("flag")):
             text = f"{path} has the unknown flag {some(unknown)}. Upgrade cobra-matcher."
             raise InputError(Message("newer_format", text))
         for name in filter(_names_files, flags):
             flags[name] = [located(v) if isinstance(v, str) else v for v in flags[name]]
         checked(flags, f"{path}: ")
-        return Run(flags, {k: {n: float(v) for n, v in c.items()} for k, c in counts.items()})
+        return RecordedRun(
+            flags, {k: {n: float(v) for n, v in c.items()} for k, c in counts.items()}
+        )
 
     try:
         written_in = Path(content["written_under"], folder.resolve().name)

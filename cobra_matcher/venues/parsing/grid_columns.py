@@ -66,7 +66,7 @@ class Grid:
     questions: Mapping[int, Part] = field(default_factory=dict)  # by column, where that is settled
 
 
-class _Columns:
+class _Headings:
     """The headings of a sheet's columns, and what its first rows have under them."""
 
     def __init__(self, sheet: Sheet, row: int, kind: Kind, context: Context) -> None:
@@ -112,7 +112,7 @@ def find_grid(sheet: Sheet, kind: Kind, context: Context) -> Grid | None:
     row = first_wide_row(sheet)
     if kind.sides != (PAPER, REVIEWER) or row is None:
         return None
-    columns = _Columns(sheet, row, kind, context)
+    columns = _Headings(sheet, row, kind, context)
     top, declared = columns.headings, columns.declared
     down = next((at for at in declared if declared[at] in NOUNS), 0)
     side = NOUNS.index(declared[down]) if declared.get(down) in NOUNS else _corner_side(top[0])
@@ -150,7 +150,7 @@ def find_grid(sheet: Sheet, kind: Kind, context: Context) -> Grid | None:
     return _with_titles(replace(grid, across=across)) if is_titled else grid
 
 
-def _other_columns(columns: _Columns, down: int, side: int | None) -> dict[int, str]:
+def _other_columns(columns: _Headings, down: int, side: int | None) -> dict[int, str]:
     """The columns of a plain grid that are none of its own, each with any role that is plain."""
     others, texts = {}, []
     for at, heading in enumerate(columns.headings):
@@ -178,7 +178,7 @@ def _has_header_words(names: list[str]) -> bool:
     return any(named(names, column) for column in (*NOUNS, "author", *_OF_PAIRS))
 
 
-def _makes_rows(columns: _Columns, others: Collection[int], side: int | None) -> bool:
+def _makes_rows(columns: _Headings, others: Collection[int], side: int | None) -> bool:
     """Whether some column shows that each row is about one pair, or lists those of one id."""
     headings = [columns.headings[at] for at in others if at not in columns.declared]
     headings = [name for name in headings if spaced(name) not in ("title", "paper title", "name")]
@@ -214,7 +214,7 @@ def find_form(sheet: Sheet, kind: Kind, context: Context) -> Grid | None:
     row = first_wide_row(sheet)
     if kind not in (SCORES, CONFLICTS) or row is None:
         return None
-    columns = _Columns(sheet, row, kind, context)
+    columns = _Headings(sheet, row, kind, context)
     top = columns.headings
     stamps = [at for at in range(min(4, len(top))) if columns.mostly(at, DATE.fullmatch)]
     is_data = any(map(DATE.fullmatch, top[:4])) or (len(top) == 3 and columns.is_value(top[2]))
@@ -252,7 +252,7 @@ def find_form(sheet: Sheet, kind: Kind, context: Context) -> Grid | None:
     return replace(grid, across={**grid.across, **totals})
 
 
-def _questions(columns: _Columns) -> dict[str, dict[int, str]]:
+def _questions(columns: _Headings) -> dict[str, dict[int, str]]:
     """The questions that have a column for each of several items, and each column's item."""
     for pattern in (_BRACKETED, _JOINED):
         questions: dict[str, dict[int, str]] = {}
@@ -282,7 +282,7 @@ def _are_numbered(items: Mapping[int, str]) -> bool:
     return 2 * sum(bool(_LABEL.fullmatch(item)) for item in items.values()) > len(items)
 
 
-def _person_column(columns: _Columns, free: Sequence[int]) -> int | None:
+def _person_column(columns: _Headings, free: Sequence[int]) -> int | None:
     """The column that says who answered: an address, or else a name."""
 
     def tells_apart(at: int) -> bool:
@@ -305,14 +305,14 @@ def _person_column(columns: _Columns, free: Sequence[int]) -> int | None:
     return next(found, None)
 
 
-def _holds_pairs(columns: _Columns, free: Sequence[int], down: int) -> bool:
+def _holds_pairs(columns: _Headings, free: Sequence[int], down: int) -> bool:
     """Whether each answer is about one paper, so that a column names it or people recur."""
     headings = [str(columns.declared.get(at, columns.headings[at])) for at in free]
     people = columns.filled(down)
     return bool(named(headings, "paper")) or 2 * len(set(people)) < len(people)
 
 
-def _with_questions(grid: Grid, columns: _Columns, asked: Mapping[str, Mapping[int, str]]) -> Grid:
+def _with_questions(grid: Grid, columns: _Headings, asked: Mapping[str, Mapping[int, str]]) -> Grid:
     """Take the question that asks for bids, its further pages, and any that ticks conflicts."""
     file, context = sheet_names(columns.sheet)[-1], columns.context
     names = {q: (q or "grid", f"{file}:{q or 'grid'}") for q in asked}
@@ -362,7 +362,7 @@ def _with_questions(grid: Grid, columns: _Columns, asked: Mapping[str, Mapping[i
     return replace(grid, across=across | ticked, ticked=ticked.keys(), questions=parts)
 
 
-def _unmarked_bids(columns: _Columns, free: Sequence[int]) -> list[int]:
+def _unmarked_bids(columns: _Headings, free: Sequence[int]) -> list[int]:
     """The papers' columns, where only the titles head them. They stand side by side."""
     top = columns.headings
     declared = [at for at in free if columns.declared.get(at) == "score"]
