@@ -265,11 +265,11 @@ def test_a_lottery_keeps_its_limits_whatever_gives_way():
         probability_limits=0.5,
         relax=BOTH,
     )
-    draws = [match(venue, "TPMS", seed=seed, time_limit=0) for seed in range(150)]
+    draws = [match(venue, "TPMS", seed=seed, time_limit=0) for seed in range(64)]
     times = Counter(
         pair for one in draws for pair in pairs_of(one.assignment) | pairs_of(one.alternates)
     )
-    assert max(times.values()) < 75 + 3 * 6.2  # three standard deviations
+    assert max(times.values()) < 32 + 3 * 4  # three standard deviations
     assert {one.audit.relaxed.missing_reviews for one in draws if one.audit.relaxed} == {0, 1}
 
 

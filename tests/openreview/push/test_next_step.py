@@ -6,6 +6,7 @@ from pathlib import Path
 from tests.openreview import fake_venue as made
 from tests.openreview.conftest import rows
 from tests.openreview.push.conftest import posted
+from tests.report.rendering import text
 
 
 def follow(offline, server, matched):
@@ -23,7 +24,7 @@ def test_a_first_match_is_pushed_whole(server, online, offline, push):
     online("pull", "--title", "draft", "--output", "venue")
     matched = offline("match", "--venue", "venue", "--output", "result")
     assert follow(offline, server, matched) == [r[:2] for r in rows(Path("result/assignments.csv"))]
-    assert f"push {made.VENUE}" in Path("result/report.html").read_text("utf-8")
+    assert f"push {made.VENUE}" in text(Path("result/report.html").read_text("utf-8"))
     offline("match", "--venue", "venue", "--output", "shared", "--anonymize")
     assert made.VENUE not in Path("shared/report.html").read_text("utf-8")
 

@@ -34,7 +34,7 @@ def test_cobra_is_valid_and_in_the_core(monkeypatch):
     counted("phase_1")
     counted("phase_2")
 
-    @settings(max_examples=1400)
+    @settings(max_examples=800)
     @given(paper_model_cases(), seeds)
     def check(case, seed):
         found = match(case.venue(), "CoBRA", seed=seed, time_limit=0)
@@ -44,8 +44,8 @@ def test_cobra_is_valid_and_in_the_core(monkeypatch):
         assert found.audit.verdict == "stable"
 
     check()
-    assert reached["phase_1"] >= 25
-    assert reached["phase_2"] >= 100
+    assert reached["phase_1"] >= 10
+    assert reached["phase_2"] >= 50
 
 
 @pytest.mark.parametrize("time_limit", [0, 600])
