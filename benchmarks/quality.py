@@ -6,7 +6,14 @@ from pathlib import Path
 from benchmarks.measuring import alone, has_venue, header, row
 from cobra_matcher.solvers.table import BUILT_IN
 
-_VENUES = (("iclr2018", 6), ("iclr2018", 4), ("iclr2020", 6), ("iclr2018", 3), ("iclr2020", 3))
+_VENUES = (
+    ("iclr2018", 6),
+    ("iclr2018", 4),
+    ("iclr2020", 6),
+    ("iclr2018", 3),
+    ("iclr2020", 3),
+    ("corl2025", 4),
+)
 _SAMPLE = _RUNS = 100
 
 
