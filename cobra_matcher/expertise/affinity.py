@@ -20,6 +20,7 @@ Matrix = Any
 
 _POOLED = 3
 LEAST_SCORE = 0.001  # a pair with score 0 could not be assigned
+_COMMON = 0.06  # of the documents have a common word
 _BLOCK = 128  # papers
 _MOST_THREADS = 4  # each holds a block
 _NO_EVIDENCE = np.float32(-2)  # below every cosine
@@ -37,11 +38,39 @@ class Evidence:
     barred: tuple[Ints, Ints]  # (paper, reviewer) pairs that are not worth a place among the best
 
 
+class _Layer:
+    """Some documents, ready to be compared with many papers.
+
+    Common words are multiplied as a dense matrix, which is many times quicker for them, and rare
+    ones through an index from each word to its documents.
+    """
+
+    def __init__(self, dense: Scores, rare: Matrix | None, documents: Ints) -> None:
+        self._dense = dense[documents]
+        self._by_word = None if rare is None else rare[documents].T.tocsr()
+
+    def cosines(self, dense: Scores, rare: Matrix | None) -> Scores:
+        """A documents × papers block."""
+        cosines: Scores = self._dense @ dense.T
+        if rare is not None:
+            cosines += (rare @ self._by_word).toarray().T
+        return cosines
+
+
+def _dense_and_rare(vectors: Matrix) -> tuple[Scores, Matrix | None]:
+    if isinstance(vectors, np.ndarray):
+        return vectors, None
+    documents, words = vectors.shape
+    is_common = np.bincount(vectors.indices, minlength=words) > _COMMON * documents
+    return vectors[:, where(is_common)].toarray(), vectors[:, where(~is_common)]
+
+
 class _Scorer:
     """Scores blocks of papers. Layer k has the k-th document of everyone who has that many."""
 
     def __init__(self, vectors: Matrix, evidence: Evidence) -> None:
-        self._vectors, self._papers = vectors, evidence.papers
+        self._dense, self._rare = _dense_and_rare(vectors)
+        self._papers = evidence.papers
         owners, documents = evidence.profiles
         self._sizes = tally(owners, evidence.reviewers)
         # With the longest profiles first, each layer covers the first few reviewers.
@@ -50,7 +79,9 @@ class _Scorer:
         self._layer_of, self._rank_of = places_in_runs(owners), self._rank[owners]
         entries = np.argsort(self._rank_of, kind="stable")
         layers = Groups(self._layer_of[entries], documents[entries], int(self._sizes.max()))
-        self._layers = [vectors[layers[layer]] for layer in range(len(layers.sizes))]
+        self._layers = [
+            _Layer(self._dense, self._rare, layers[k]) for k in range(len(layers.sizes))
+        ]
         self._own = Groups(*evidence.own, len(evidence.papers))
         with_text = where(self._papers >= 0)
         sample = with_text[:: -(-len(with_text) // _BLOCK)]
@@ -71,12 +102,12 @@ class _Scorer:
         return means[self._rank]
 
     def _best_cosines(self, papers: Ints) -> Scores:
-        chosen = self._vectors[self._papers[papers]].T
-        columns = chosen.toarray(order="C") if hasattr(chosen, "toarray") else chosen
+        rows = self._papers[papers]
+        dense, rare = self._dense[rows], None if self._rare is None else self._rare[rows]
         own_columns, own_entries = self._own.of(papers)
         best = np.full((_POOLED, len(self._sizes), len(papers)), _NO_EVIDENCE)
         for layer, documents in enumerate(self._layers):
-            cosines = documents @ columns
+            cosines = documents.cosines(dense, rare)
             here = self._layer_of[own_entries] == layer
             cosines[self._rank_of[own_entries[here]], own_columns[here]] = _NO_EVIDENCE
             for place in best[:, : len(cosines)]:  # insertion into a sorted list, for all at once

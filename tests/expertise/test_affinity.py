@@ -15,7 +15,8 @@ def columns(pairs):
 def test_the_kept_pairs_are_those_of_a_plain_computation(seed, form):
     rng = np.random.default_rng(seed)
     papers, reviewers, per_paper, per_reviewer = 300, 17, 4, 3
-    vectors = rng.random((papers + 40, 6)).astype(np.float32)
+    vectors = rng.random((papers + 40, 40)).astype(np.float32)
+    vectors[:, 6:] *= rng.random((papers + 40, 34)) < 0.03  # rare words
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
     profiles = [
         (reviewer, document)
