@@ -94,7 +94,7 @@ class ScheduleParameters:
     # this and `few_share`, α − 1 falls by a step at a time, which halves after a failure.
     nearly_full: float = 0.85
     few_under_rules: int = 50
-    step: Fraction = Fraction(1, 5)
+    step: Fraction = Fraction(1, 8)
     least_step: Fraction = Fraction(4, 1000)  # in α itself
     failed_steps: int = 8  # in a row, before repair ends
     resume_every: int = 4  # one descent in this many starts from the best so far, and not afresh
