@@ -16,7 +16,7 @@ MAXIMUM = Setting("max_papers_default", "max_papers")
 MINIMUM = Setting("min_papers_default", "min_papers")
 ZEROS = Setting("allow_zero_score_assignments")
 
-_RELAX_NO_MUTUAL = f"relax the rule “{NO_MUTUAL}”, which bars the return of a forced review"
+_RELAX_NO_MUTUAL = f"relax the rule “{NO_MUTUAL}”, which forbids returning a forced review"
 
 
 def check_forced(venue: Venue) -> None:

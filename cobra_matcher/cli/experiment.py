@@ -103,7 +103,7 @@ def _print(result: "Experiment") -> None:
     )
     for name, row in result.solvers.items():
         for what, share, remedy in (
-            ("α", row.alpha_unproven, " A higher --time_limit may settle more."),
+            ("α", row.alpha_unproven, " A higher --time_limit may decide more."),
             ("the largest group", row.largest_group_unproven, ""),
         ):
             if share:

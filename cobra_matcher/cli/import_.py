@@ -156,4 +156,4 @@ def say_imported(imported: "Imported", folder: Path) -> None:
     if imported.has_assignment:
         keeping = command_line(*words, "--keep", folder / "assignment.csv")
         say(f"To keep the assigned reviews and fill the gaps, run: {keeping}")
-    say(f"To {'start afresh' if imported.has_assignment else 'match'}, run: {command_line(*words)}")
+    say(f"To {'start again' if imported.has_assignment else 'match'}, run: {command_line(*words)}")

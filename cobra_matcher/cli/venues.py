@@ -44,8 +44,8 @@ def add_venue_flags(parser: argparse.ArgumentParser, *, after: bool = True) -> N
             action=Once,
             type=Path,
             metavar="DIR",
-            help="go on from the match that wrote to DIR: its venue, flags, drops, pins, conflicts "
-            "and assignment. Further flags add to those, or replace a number",
+            help="continue from the match that wrote to DIR: its venue, flags, drops, pins, "
+            "conflicts and assignment. Further flags add to those, or replace a number",
         )
     for name in names:
         add_option(group, name)

@@ -66,9 +66,13 @@ def is_interruption(error: BaseException) -> bool:
 
 
 def some(names: Sequence[str], most: int = 8) -> str:
-    """List names for a message, cut short where there are many."""
-    shown = ", ".join(names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+    """List names for a message, cut short where there are many.
+
+    A title or "Lee, Ann" must read as one name, and "and 1 more" would save no room.
+    """
+    shown = names if len(names) <= most + 1 else names[:most]
+    text = ("; " if any("," in name for name in shown) else ", ").join(shown)
+    return text if len(shown) == len(names) else f"{text} and {len(names) - most:,} more"
 
 
 def count(number: int, noun: str) -> str:

@@ -178,7 +178,7 @@ class Options:
     attributes: Paths = _table("reviewer,attribute,value rows, or a column for each attribute")
     conflict_on: tuple[str, ...] = _list(
         "text",
-        "bar a reviewer from the papers of authors who share her value of these attributes",
+        "exclude a reviewer from the papers of authors who share her value of these attributes",
         metavar="ATTRIBUTE",
         merge="adds",
     )
@@ -223,7 +223,7 @@ class Options:
     )
     relax: tuple[str, ...] = _list(
         "text",
-        "what may give way, as little as it can, if no valid assignment exists",
+        "what to relax, as little as possible, if no valid assignment exists",
         choices=("demands", "rules"),
         merge="adds",
     )

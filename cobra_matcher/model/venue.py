@@ -31,14 +31,12 @@ ON_BIDS = "The scores rest on bids, so the verdict is about willingness to revie
 
 Authorship = Literal["given", "conflicts", "scores", "none"]
 
+_NUMBER = re.compile("0*([0-9]+)")
 
-def in_order(name: str) -> tuple[list[tuple[int, str]], str]:
-    """A key for natural order: 9 before 10, and P9 before P10."""
-    pieces = re.split("([0-9]+)", name.casefold())  # text and digits take turns
-    keys = [(0, piece) for piece in pieces]
-    numbers = (piece.lstrip("0") for piece in pieces[1::2])
-    keys[1::2] = [(len(number), number) for number in numbers]
-    return keys, name
+
+def in_order(name: str) -> tuple[str, str]:
+    """A key for natural order: 9 before 10, and P9 before P10. A number's length counts first."""
+    return _NUMBER.sub(lambda number: f"\0{len(number[1]):09}{number[1]}", name.casefold()), name
 
 
 class Bar(NamedTuple):

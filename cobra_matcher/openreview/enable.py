@@ -43,7 +43,7 @@ _RULE_FIELDS: dict[str, tuple[str, dict[str, Any]]] = {
         {"type": "string", "regex": ".*"},
     ),
     RELAX: (
-        "What may give way, as little as it can, if no valid assignment exists: the demands and "
+        "What to relax, as little as possible, if no valid assignment exists: the demands and "
         f"minimum loads, the rules, or both. Only {' and '.join(OURS)} read this.",
         {"type": "string", "enum": list(RELAX_CHOICES), "input": "radio"},
     ),

@@ -296,7 +296,7 @@ class Conference:
                 self.authors.add(pair)
         if guessed:
             self.remarks.warnings.append(
-                f"To be safe, barred {count(len(guessed), 'pair')} by a likeness alone: "
+                f"To be safe, excluded {count(len(guessed), 'pair')} that may be in conflict: "
                 f"{some(guessed, 4)}. conflicts.csv lists all. Where they are two people, you may "
                 "delete the row there, and the reviewer's in authors.csv if it has one."
             )

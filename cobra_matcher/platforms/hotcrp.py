@@ -496,7 +496,7 @@ def _report_unknown_progress(downloads: Downloads, remarks: Remarks) -> None:
 def _read_tracks(downloads: Downloads, conference: Conference, choice: Choice) -> None:
     """Only the API shows tracks. But a track goes by tags, of members and as a rule of papers."""
     for record in downloads.records("tracks"):
-        conference.add_conflict(record, record["paper"], _person(record), "barred by its track")
+        conference.add_conflict(record, record["paper"], _person(record), "excluded by its track")
     has_tags = [bool(record["tags"]) for record in downloads.records("details")]
     has_no_tag = has_tags and not any(has_tags)
     if downloads.of("tracks") or choice.no_tracks or has_no_tag:
@@ -540,9 +540,9 @@ def _read_refusals(downloads: Downloads, conference: Conference, choice: Choice)
     if conference.declined:
         pairs = conference.declined
         which = "declined review" if is_known else "optional review"
-        fate = "" if is_known else " that went, and may have been declined"
+        fate = "" if is_known else " that disappeared, and may have been declined"
         conference.remarks.notes.append(
-            f"Barred {count(len(pairs), which)}{fate}: {some_pairs(pairs)}."
+            f"Excluded {count(len(pairs), which)}{fate}: {some_pairs(pairs)}."
         )
     kinds = {conference.reviews[pair].review_type for pair in conference.present}
     if not is_known and "optional" in kinds:

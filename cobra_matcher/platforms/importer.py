@@ -269,8 +269,8 @@ class EarlierImport:
         ]
         if lifted:
             conference.remarks.warnings.append(
-                f"The earlier import barred {count(len(lifted), 'pair')} that these downloads do "
-                f"not: {some_pairs(lifted)}. If that is not meant, a download is missing or "
+                f"The earlier import excluded {count(len(lifted), 'pair')} that these downloads "
+                f"do not: {some_pairs(lifted)}. If that is not meant, a download is missing or "
                 "partial."
             )
 

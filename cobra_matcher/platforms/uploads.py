@@ -115,7 +115,7 @@ def _upload(
         if present:
             imported_file = folder / "assignment.csv"
             notes.append(
-                f"This match started afresh, and keeps {len(present & result):,} of those reviews. "
+                f"This match is a new one, and keeps {len(present & result):,} of those reviews. "
                 f"To move as few as possible, match with --keep {imported_file}."
             )
         return Upload(files, tuple(notes))

@@ -151,7 +151,7 @@ def next_steps(subject: Subject, invocation: Invocation) -> list[Step]:
 def _on_the_verdict(subject: Subject, invocation: Invocation) -> list[Step]:
     audit = subject.audit
     if audit.breaches:
-        return [_mend(subject, invocation)]
+        return [_fix(subject, invocation)]
     if audit.authorship == "none":
         text = "For a verdict, list paper,author rows in authors.csv, and run:"
         given = invocation.without("--infer_authors")  # its guess would win over the authors
@@ -235,9 +235,17 @@ def _push(matching: Matching, invocation: Invocation) -> Step:
     return Step(text, invocation.push(title, "--only_added"))
 
 
-def _mend(subject: Subject, invocation: Invocation) -> Step:
+def _fix(subject: Subject, invocation: Invocation) -> Step:
+    audit = subject.audit
+    is_impossible = audit.best_total_score is None and audit.best_total_exact
+    if is_impossible and "demands" not in subject.venue.relax:
+        text = (
+            "No valid assignment exists with these reviewers and settings. To see what is missing, "
+            "and keep every pair that can stay:"
+        )
+        return Step(text, invocation.match(keep=invocation.assignment, relax="demands"))
     text = "Fix the problems, and keep every pair that can stay:"
-    if subject.audit.verdict != "blocked":
+    if audit.verdict != "blocked":
         return Step(text, invocation.match(keep=invocation.assignment))
     budget = _change_budget(subject)
     text = (

@@ -25,11 +25,11 @@ _PROHIBITIONS = {
     "no_demand": "The paper needs no review",
 }
 _ONE_SWAP = (
-    "Each reason is about one swap in this assignment as it stands. The assignment does not show "
+    "Each reason is about one swap in this assignment. The assignment does not show "
     "why a solver chose it."
 )
 _UNHINDERED = (
-    "Where nothing stands in the way, a solver may have put stability, the paper with the lowest "
+    "Where nothing prevents a swap, a solver may have put stability, the paper with the lowest "
     "score or an earlier assignment first."
 )
 _LOTTERY = (
@@ -110,7 +110,7 @@ class _ExplanationLines:
         sentences += [self._sentence(obstacle, pair) for obstacle in pair.obstacles]
         if not pair.obstacles:
             sentences.append(
-                f"Nothing stands in the way: {pair.reviewer} has room ({pair.load:,} of "
+                f"Nothing prevents it: {pair.reviewer} has room ({pair.load:,} of "
                 f"{pair.maximum:,}), and could take {_seat(pair.seat)}."
             )
         return " ".join(sentences)
@@ -154,7 +154,7 @@ class _ExplanationLines:
 
 
 def _seat(holder: str | None) -> str:
-    return "an empty seat" if holder is None else f"the seat of {holder}"
+    return "an empty place" if holder is None else f"the place of {holder}"
 
 
 def change_reason(code: str, **facts: Any) -> Message:

@@ -82,10 +82,10 @@ def unknown_draw(least: Cost) -> Message:
     """That an audit cannot tell whether a lottery was the cause of all that gave way."""
     return Message(
         "relaxed",
-        "This audit cannot tell whether so much had to give way, as it does not know which pairs "
+        "This audit cannot tell whether so much had to be relaxed, as it does not know which pairs "
         f"the lottery opened. Without the lottery, {count(least.missing, 'missing review')} and "
-        f"{count(least.breaking, 'paper')} against a rule would do. To be sure, repeat the match "
-        "with its ",
+        f"{count(least.breaking, 'paper')} against a rule would be enough. To be sure, repeat the "
+        "match with its ",
         Setting("seed"),
         ", and compare the counts.",
     )

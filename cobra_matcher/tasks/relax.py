@@ -33,7 +33,7 @@ FAILURES = NoSolutionError, GaveUpError
 
 def relaxed_for_match(job: Job) -> tuple[Job, Least]:
     """The job to solve in place of one that failed. Raises NoSolutionError if none would do."""
-    job.clock.say("Finding the least that must give way")
+    job.clock.say("Finding the least that must be relaxed")
     if not job.venue.limits:
         least = _least(job, job.kept)
         return _job_for(job, least), least
@@ -61,7 +61,7 @@ def relaxed_for_audit(job: Job, pairs: Ints) -> tuple[Job, Least | None]:
     given = Shortfall(venue, _chosen(venue, pairs))
     if not any(given.cost):
         return job, None
-    job.clock.say("Finding the least that must give way")
+    job.clock.say("Finding the least that must be relaxed")
     try:
         least = Least(Shortfall(venue, job.best.pairs), 0, 0)
     except FAILURES:

@@ -215,7 +215,7 @@ def _noted(before: Venue, after: Venue, purpose: str) -> Venue:
     maximum = int(after.maximums[after.even_maximums].max(initial=0) or after.maximums.max())
     note = Message(
         "even_loads",
-        f"The import's even loads gave way to {purpose}, and now run from {minimum} to {maximum}. ",
+        f"The import's even loads were changed to {purpose}. They are now {minimum} to {maximum}. ",
         "To set your own, give ",
         Setting("min_papers_default"),
         " and ",

@@ -297,7 +297,7 @@ def _no_history(folder: Path) -> InputError:
         text = (
             f"{folder} has no {HISTORY}, as an earlier release wrote none. This once, give the "
             f"venue's flags and every earlier drop, with --keep {folder / _ASSIGNMENT} in place "
-            "of --after. You can go on from that result with --after."
+            "of --after. You can continue from that result with --after."
         )
         return InputError(Message("no_history", text))
     text = f"{folder} holds no result of a match. Give --after the --output folder of that match."

@@ -169,7 +169,7 @@ def _merged(
                 warnings.append(Message("replaced_option", Setting(name), text, option=name))
         if lifted := _lifted_bars(name, before, value):
             text = (
-                f" overrules {some(lifted)} in the folder, so that pairs which it bars may be "
+                f" overrules {some(lifted)} in the folder, so that pairs which it excludes may be "
                 "assigned. If that is right, change venue.json. Otherwise give the flag that too."
             )
             entry = Message("set_aside", Setting(name), text, option=name)

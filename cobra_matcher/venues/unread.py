@@ -274,7 +274,7 @@ def _mending(part: Part) -> str:
     if part.role in _COUNTS:
         return "The default holds in its row. Write a number there, or leave the cell blank."
     if part.role == "allowed":
-        return "Its pair is barred, to be safe. Write yes or no there."
+        return "Its pair counts as a conflict, to be safe. Write yes or no there."
     if part.what != "column":
         return "Write the ids of its paper and its reviewer, or remove it if it means neither."
     whom = "reviewers" if part.side == PAPER else "papers"
@@ -293,14 +293,14 @@ def _remedy(part: Part, name: str, may_bar: bool, likely: list[str]) -> str:
         removal = "remove the line" if part.what == "line" else "move it out of the folder"
         if may_bar:
             return f"{_KEEP_CONFLICTS} Then {removal}, or give {flag('ignore')} once that is done."
-        return f"Give {flag('ignore')} if it bars nobody, or {removal}."
+        return f"Give {flag('ignore')} if it states no conflict, or {removal}."
     others = _OTHER_ROLES[part.side] if part.what == "column" else "score, paper and reviewer"
     barring = ["conflicts", "authors"][:: -1 if topic(part.names[0]) == "author" else 1]
     is_own = "name" in likely and part.at <= 2  # a form starts by asking who answers
     roles = likely + barring if is_own else barring * may_bar + likely
     offers = [f"{flag(role)} if {_MEANINGS[role]}" for role in roles]
     if may_bar:
-        rest = f"Only if it bars nobody, write ignore as the role. Other roles include {others}."
+        rest = f"Write ignore as the role only if it states no conflict. Other roles: {others}."
     else:
         offers.append(f"{flag('ignore')} if it does not affect who reviews what")
         rest = f"Other roles include conflicts, authors, {others}."

@@ -27,8 +27,7 @@ def test_a_paper_gets_a_reason_for_each_better_reviewer(explain):
         "  0.900  A (Ann): An author of the paper.",
         "  0.800  B (Ben): A conflict.",
         "  0.700  C (Cy): Full, with paper P2 “Larks”.",
-        "  0.600  D (Di): Nothing stands in the way: D has room (0 of 1), and could take the "
-        "seat of F.",
+        "  0.600  D (Di): Nothing prevents it: D has room (0 of 1), and could take the place of F.",
     ]
     assert os.listdir() == ["v"]
 
@@ -37,13 +36,13 @@ def test_a_reviewer_gets_the_reverse(explain):
     out = explain("C").out
     assert "Reviewer C (Cy) has 1 paper, of at most 1.\n  0.500  P2 “Larks”" in out
     assert "0.700  P1 “Owls”: C is full, and would have to give up a paper." in out
-    assert "0.900  P2 “Larks”: Nothing stands in the way" in explain("D").out
+    assert "0.900  P2 “Larks”: Nothing prevents it" in explain("D").out
 
 
 def test_a_rule_is_named(explain):
     Path("rank.csv").write_text("F,rank,senior\nD,rank,junior\n")
     out = explain("P1 --attributes rank.csv --at_least 1 rank=senior").out
-    assert "D (Di): Taking the seat of F goes against the rule “at least 1 rank=senior”." in out
+    assert "D (Di): Taking the place of F goes against the rule “at least 1 rank=senior”." in out
 
 
 def test_under_a_lottery_it_does_not_claim_to_know_the_open_pairs(explain):

@@ -49,6 +49,14 @@ def test_from_a_refusal_to_a_full_assignment(run):
 
 
 @pytest.mark.usefixtures("_short")
+def test_an_audit_of_an_impossible_venue_leads_to_a_match_that_works(run, follow):
+    Path("hers.csv").write_text("P1,A\nP2,B\n")
+    follow(run(f"audit {SHORT} --assignment hers.csv --output a").out)
+    [summary] = map(stored, Path().glob("**/summary.json"))
+    assert (summary["relaxed"]["missing_reviews"], summary["changes"]["removed"]) == (2, 0)
+
+
+@pytest.mark.usefixtures("_short")
 def test_a_folder_relaxes_too_and_an_anonymous_report_names_nobody(run):
     Path("v/venue.json").write_text('{"relax": ["rules"], "at_least": [[1, "rank=senior"]]}')
     assert "--relax demands rules for" in run(f"match {SHORT} --output o", 1).err

@@ -1,6 +1,7 @@
 import pickle
 
 from cobra_matcher import InputError, NoSolutionError
+from cobra_matcher.model.errors import some
 from cobra_matcher.model.messages import Message, Setting, worded
 
 REMEDY = Message("raise_loads", "Raise ", Setting("max_papers_default", "max_papers"), ".")
@@ -27,3 +28,8 @@ def test_an_error_keeps_its_code_and_fields_between_processes():
 
 def test_plain_text_gets_the_code_of_its_class():
     assert (InputError("No.").code, InputError("No.").fields) == ("bad_input", {})
+
+
+def test_a_list_keeps_a_name_with_a_comma_whole_and_never_hides_just_one():
+    assert some(["Sorting, Revisited", "Queues"]) == "Sorting, Revisited; Queues"
+    assert [some([*"abcd"], most) for most in (2, 3)] == ["a, b and 2 more", "a, b, c, d"]

@@ -99,10 +99,10 @@ def test_even_loads_give_way_to_a_lottery(hotcrp):
     rows = [(p, who, limits.get((p, who), 0)) for p in "1234" for who in (ANN, BO, CY, DI, ED, FLO)]
     Path("limits.csv").write_text("".join(f"{p},{who},{limit}\n" for p, who, limit in rows))
     hotcrp.run("match --venue venue --probability_limits limits.csv --output result")
-    assert "even loads gave way" in hotcrp.err
+    assert "even loads were changed" in hotcrp.err
     assert ("3", CY) in pairs("result/assignments.csv", start=0)
     hotcrp.run("match --venue venue --probability_limits 0.01 --output none", 1)
-    assert "even loads gave way" not in hotcrp.err
+    assert "even loads were changed" not in hotcrp.err
 
 
 @pytest.mark.parametrize(("fourth", "maximum"), [([CY], 2), ([BO], 1), ([], 1)])

@@ -26,7 +26,7 @@ RESTORED = (
 )
 SUSPECTED = (
     "Some custom loads or demands do not fit the deployed pairs, and may be left over from a "
-    "second matching. A verdict holds only for the loads and demands as they stand in "
+    "second matching. A verdict holds only for the loads and demands that are now in "
     "max_papers.csv and demands.csv."
 )
 

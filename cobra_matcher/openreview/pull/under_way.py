@@ -146,7 +146,7 @@ class UnderWay:
             yield Finding(
                 f"The configuration did not propose {count(len(missing), 'deployed pair')}",
                 shown(missing),
-                "To go on from what is deployed, pull again with --like in place of --title.",
+                "To continue from what is deployed, pull again with --like in place of --title.",
             )
 
     def _under_review(self, pairs: Collection[Pair]) -> list[Pair]:

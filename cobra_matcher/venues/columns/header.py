@@ -128,7 +128,7 @@ def find_header_row(
         for above, (place, cells) in enumerate(sheet.top[:row]):
             if is_data(above, row):
                 problem = (
-                    f"{shown(','.join(cells))} looks like data, but stands above the header in "
+                    f"{shown(','.join(cells))} looks like data, but is above the header in "
                     f"line {line}. Move the header to the top."
                 )
                 raise sheet.error(place, Message("data_above_header", problem))

@@ -98,7 +98,7 @@ class Bars:
         if lacking := [who for who in roster.ids[REVIEWER] if who not in people]:
             self._doubts.unread(
                 setting,
-                f" bars nothing for {count(len(lacking), 'reviewer')} whose {attribute} is "
+                f" excludes nothing for {count(len(lacking), 'reviewer')} whose {attribute} is "
                 f"unknown: {some(lacking)}. Give each one's {attribute}, {nobody}.",
                 reviewers=lacking,
             )
@@ -164,7 +164,7 @@ class Bars:
         if self._pairs > limits.BARRED_PAIRS:
             text = Message(
                 "too_many_barred",
-                "Tracks and conflicts by attribute or domain bar more than the limit of "
+                "Tracks and conflicts by attribute or domain exclude more than the limit of "
                 f"{limits.BARRED_PAIRS:,} pairs. Match each track in a run of its own, or give ",
                 Setting("conflict_on"),
                 " an attribute that fewer people share.",

@@ -197,15 +197,15 @@ def doubt_twins(roster: Roster, doubts: Doubts, warnings: list[str]) -> None:
         for group in twins if side == REVIEWER else ():
             text = (
                 f"The reviewer ids {' and '.join(map(shown, group))} count as different, though a "
-                "conflict or an authorship of either bars both. If they are one person, use one "
-                "spelling throughout."
+                "conflict or an authorship of either applies to both. If they are one person, use "
+                "one spelling throughout."
             )
             doubts.lookalike(text, *group)
         if twins and side == PAPER:
             warnings.append(
                 "Some paper ids differ only in spelling or letter case, and count as different: "
                 f"{some([' and '.join(group) for group in twins])}. A conflict or an authorship of "
-                "either bars both. Where they mean the same, use one spelling throughout."
+                "either applies to both. Where they mean the same, use one spelling throughout."
             )
 
 

@@ -189,7 +189,7 @@ class NamedConflicts:
     def _note_unread(self, place: str, whose: str, text: str, meaning: Meaning, side: int) -> None:
         others = ("an author's name or email, or an @domain", "or the reviewer's name or email")
         noun, found = NOUNS[side], sorted(set().union(*meaning.values()))
-        outcome = f"was taken to mean the {noun} {some(found)}" if found else f"bars no {noun}"
+        outcome = f"was taken to mean the {noun} {some(found)}" if found else f"names no {noun}"
         self._doubts.unread(
             f"{place}: the conflict {shown(text)} of {whose} {outcome}. In its place, write the id "
             f"of each {noun} that it means, {others[side]}. Only if it means no {noun} of this "
@@ -240,5 +240,5 @@ class NamedConflicts:
                     f"@{other}",
                 )
         if idle and not lacking:
-            text = f"No author has an email at {some(idle)}, so those conflicts bar nobody."
+            text = f"No author has an email at {some(idle)}, so those conflicts exclude nobody."
             warnings.append(Message("idle_domains", text, domains=idle))

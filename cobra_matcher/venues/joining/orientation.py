@@ -120,7 +120,7 @@ def _agreeing(table: Table, scores: Table, known: Sides) -> Table:
         Message(
             "swapped_columns",
             f"The columns of {scores.source} or of {table.source} look swapped: "
-            f"{min(crossed[side])} is a {scores.kind.texts[1 - side]} in the first, but stands as "
+            f"{min(crossed[side])} is a {scores.kind.texts[1 - side]} in the first, but is "
             f"the {scores.kind.texts[side]} in the second. Swap them, so that the first has "
             f"{scores.kind} rows and the second {table.kind} rows, or give each a header that "
             "states its order.",

@@ -98,7 +98,7 @@ def usual_demands(roster: Roster, options: Options) -> list[int]:
 
 def _barred_pins(pairs: list[str], source: str) -> Message:
     text = (
-        f"Set aside {count(len(pairs), 'pin')} of {source}, as the reviewer has a conflict or "
+        f"Did not use {count(len(pairs), 'pin')} of {source}, as the reviewer has a conflict or "
         f"wrote the paper: {some(pairs)}. Discard any such review, and remove its row from the "
         "pins. If the conflict is a mistake, remove that instead."
     )

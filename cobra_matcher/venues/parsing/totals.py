@@ -183,7 +183,7 @@ def _doubt(table: Table, label: str, *, is_left_out: bool) -> Message:
     name = label.strip()
     fate = "was left out, as it seems to be" if is_left_out else "was read as one, but may be"
     text = (
-        f"{shown(name)} stands among the ids of {table.source}, and {fate} a total or some other "
+        f"{shown(name)} is among the ids of {table.source}, and {fate} a total or some other "
         f"figure. If it is a paper or a reviewer, give {columns_flag((name, 'score'))} . If not, "
         "write ignore there in place of score, or the role of its column, such as max_papers."
     )

@@ -103,7 +103,7 @@ def test_loads_that_could_be_either_are_kept_with_a_caveat(server, online, folde
         link(server, made.LOADS, COMMITTEE, reviewer, 1)
     online("pull", "--output", folder)
     assert dict(rows(folder / "max_papers.csv")) == dict.fromkeys(made.REVIEWERS, "1")
-    assert "as they stand" in settings(folder)["caveats"][0]
+    assert "second matching" in settings(folder)["caveats"][0]
 
 
 def test_pairs_deployed_from_python(server, online, folder):
