@@ -43,7 +43,7 @@ def main() -> None:
         "--data",
         type=Path,
         default=Path(__file__).resolve().parents[2] / "shared" / "data",
-        help="a folder with the venues iclr2018 to iclr2020 and midl2018; missing ones are skipped",
+        help="a folder with the real venues and `expertise`; missing ones are skipped",
     )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seeds", type=int, default=3, metavar="N", help="to try, for `tight`")

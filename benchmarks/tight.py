@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from benchmarks.measuring import alone, has_venue, header, row
+from cobra_matcher.report.figures import share_text
 
 _SIZE = 25_000
 _LONG_ENOUGH = 120.0  # seconds, for another release to reach an α
@@ -63,7 +64,7 @@ def _header(args: Namespace) -> None:
 
 def _measure(case: _Case, seed: int, against: Path | None) -> None:
     upper, share, seconds, reached = alone(_matched, case, seed, None).result
-    cells = ["stable" if upper == 1 else f"{upper:.4f}", f"{share:.2%}", f"{seconds:.1f}"]
+    cells = ["stable" if upper == 1 else f"{upper:.4f}", share_text(share), f"{seconds:.1f}"]
     cells.append(f"{case.alpha}: {reached:.1f}" if reached else f"{case.alpha}: not reached")
     if against:
         *_, waited, other = alone(_matched, case, seed, against).result

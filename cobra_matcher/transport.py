@@ -16,7 +16,7 @@ from requests.adapters import HTTPAdapter
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
-from cobra_matcher.tables.output import one_line
+from cobra_matcher.model.messages import one_line
 
 CONNECT_SECONDS = 4.0
 FIRST_READ_SECONDS = 10.0  # a server that has never answered is not waited for long

@@ -42,10 +42,10 @@ def _audit(args: argparse.Namespace) -> None:
     from cobra_matcher.report.excerpts import Subject
     from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.tables import to_json
+    from cobra_matcher.tasks.advice import with_advice
     from cobra_matcher.tasks.audit import audit_with_venue
     from cobra_matcher.tasks.proof import proof_of
     from cobra_matcher.venues import resolve_assignment
-    from cobra_matcher.venues.even_loads import advised_minimum
 
     given = GivenVenue(args)
     path = given.assignment_file()
@@ -68,9 +68,7 @@ def _audit(args: argparse.Namespace) -> None:
         progress("Writing")
         proof = proof_of(held_to, assignment, found) if args.proof else None
         claim = proof.claim if proof else None
-        has_room = found.best_total_score is not None and not found.relaxed
-        minimum = advised_minimum(venue, found.loads) if has_room else 0
-        subject = Subject(venue, assignment, found, minimum=minimum)
+        [subject] = with_advice(Subject(venue, assignment, found))
         invocation = typed_invocation(args, path, inputs)
         title = f"Audit of {path.name} for {given.name}"
         report = assignment_report(

@@ -42,12 +42,12 @@ def _compare(args: argparse.Namespace) -> None:
     from cobra_matcher.cli.invocation import into_another_folder, typed_invocation
     from cobra_matcher.cli.output import ResultFolder, compared_file
     from cobra_matcher.report.answers import after_comparison
-    from cobra_matcher.report.pages import compare_report, compared
+    from cobra_matcher.report.pages import compare_report, named_rows, subjects_of
     from cobra_matcher.solvers.table import SOLVERS
     from cobra_matcher.tables import to_json
+    from cobra_matcher.tasks.advice import with_advice
     from cobra_matcher.tasks.compare import compare, comparison_dict, distinct_solvers
     from cobra_matcher.venues import matching_files, resolve_assignment
-    from cobra_matcher.venues.even_loads import advised_minimum
 
     solvers = distinct_solvers(args.solvers)
     named = None if args.solvers is None else solvers
@@ -68,26 +68,18 @@ def _compare(args: argparse.Namespace) -> None:
         progress("Writing")
         invocation = typed_invocation(args, Path("FILE"), inputs)
         title = f"Comparison for {given.name}"
-        minimum = advised_minimum(venue, *(entry.audit.loads for entry in entries if entry.audit))
-        files = {
-            "compare.json": to_json(comparison_dict(entries)),
-            results.report: compare_report(
-                venue,
-                entries,
-                assignments,
-                invocation,
-                title=title,
-                anonymize=args.anonymize,
-                minimum=minimum,
-            ),
-        }
+        subjects = with_advice(*subjects_of(venue, entries, assignments))
+        report = compare_report(
+            entries, subjects, invocation, title=title, anonymize=args.anonymize
+        )
+        files = {"compare.json": to_json(comparison_dict(entries)), results.report: report}
         for entry in entries:
             if entry.matching:
                 files[compared_file(entry.name)] = matching_files(entry.matching)["assignments.csv"]
         results.save(files, outdated=map(compared_file, SOLVERS))
     summaries.print_comparison(venue, entries)
     results.say_saved()
-    summaries.print_steps([after_comparison(compared(venue, entries, assignments), invocation)])
+    summaries.print_steps([after_comparison(named_rows(entries, subjects), invocation)])
 
 
 def _labelled(paths: Sequence[Path], solvers: Sequence[str]) -> dict[str, Path]:

@@ -3,7 +3,6 @@
 import codecs
 import io
 import os
-import re
 import shutil
 import sys
 import textwrap
@@ -11,6 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
+
+from cobra_matcher.model.messages import UNPRINTABLE
 
 _SPELLED = "cobra_matcher.spelled"
 _SPELLINGS = {
@@ -25,8 +26,6 @@ _SPELLINGS = {
     "“": '"',
     "”": '"',
 }
-# Control characters can move the cursor or retitle the window; the others reorder a line.
-_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
@@ -40,7 +39,7 @@ codecs.register_error(_SPELLED, _spell)
 
 def _printable(text: str, stream: TextIO) -> str:
     encoding = stream.encoding or "utf-8"
-    escaped = _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+    escaped = UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
     return escaped.encode(encoding, _SPELLED).decode(encoding)
 
 

@@ -35,7 +35,7 @@ def _demo(args: argparse.Namespace) -> None:
     from cobra_matcher.cli.summaries import print_comparison
     from cobra_matcher.model.results import Entry
     from cobra_matcher.report.commands import PAGE_FOLDER, Invocation
-    from cobra_matcher.report.pages import compare_report
+    from cobra_matcher.report.pages import compare_report, subjects_of
     from cobra_matcher.report.wording import verdict_sentence
     from cobra_matcher.study.generating import generate
     from cobra_matcher.tables import to_json, write_files
@@ -60,8 +60,9 @@ def _demo(args: argparse.Namespace) -> None:
         ]
         title = "Demo: two ways to assign a made-up venue’s reviewers"
         invocation = Invocation(venue=("--venue", PAGE_FOLDER / _DEMO_FOLDER))
+        subjects = subjects_of(venue, entries, {})
         report = compare_report(
-            venue, entries, {}, invocation, title=title, anonymize=args.anonymize
+            entries, subjects, invocation, title=title, anonymize=args.anonymize
         )
         data = to_json(comparison_dict(entries))
         save_venue(folder, venue)

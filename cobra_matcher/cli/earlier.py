@@ -1,9 +1,13 @@
-"""The things to check that only an earlier result shows. Each notes what the next run needs."""
+"""What only an earlier result shows: whom to tell, and some things to check.
+
+Each check notes in the history what the next run needs.
+"""
 
 import argparse
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from cobra_matcher.cli.console import warn
 from cobra_matcher.cli.venues import GivenVenue
 from cobra_matcher.model.arrays import contains, union
 from cobra_matcher.model.messages import Message
@@ -12,13 +16,26 @@ from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report import notes
 from cobra_matcher.tables.guard import file_digest
-from cobra_matcher.venues import resolve_assignment
+from cobra_matcher.venues import read_assignment, resolve_assignment
 from cobra_matcher.venues.folder import table_files
 from cobra_matcher.venues.history import History, dropped_from
-from cobra_matcher.venues.results import HISTORY
+from cobra_matcher.venues.results import HISTORY, Notice, notices
 from cobra_matcher.venues.vocabulary import ASSIGNMENT
 
 Panels = Mapping[str, Sequence[str]]
+
+
+def whom_to_tell(
+    args: argparse.Namespace, given: GivenVenue, venue: Venue, kept: Panels, matching: Matching
+) -> dict[str, Notice]:
+    """The changes since the lists that were handed out, which lack the chair's own edits."""
+    history, kept = given.history, resolve_assignment(venue, kept)
+    known = kept
+    if not args.keep and history.assignment != history.as_written:
+        known = resolve_assignment(venue, read_assignment(history.as_written))
+        if notices(known, kept):
+            warn(notes.edited_warning(str(history.assignment)))
+    return notices(known, matching.assignment)
 
 
 def returned(

@@ -39,7 +39,7 @@ def add_parsers(commands: flags.Commands) -> None:
         help="matches to run at once (default: 1)",
     )
     flags.add_time_limit(parser, "each match's stability search")
-    add_venue_flags(parser)
+    add_venue_flags(parser, after=False)
 
 
 def _experiment(args: argparse.Namespace) -> None:

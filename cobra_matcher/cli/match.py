@@ -70,7 +70,7 @@ def _match(args: argparse.Namespace) -> None:
     the stability search writes the best assignment so far.
     """
     from cobra_matcher.cli import summaries
-    from cobra_matcher.cli.earlier import moved_on, returned
+    from cobra_matcher.cli.earlier import moved_on, returned, whom_to_tell
     from cobra_matcher.cli.invocation import carry_flags, into_another_folder, typed_invocation
     from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, ProofFolder, ResultFolder
     from cobra_matcher.openreview.pulled import read_source
@@ -80,9 +80,9 @@ def _match(args: argparse.Namespace) -> None:
     from cobra_matcher.report.pages import assignment_report
     from cobra_matcher.solvers.table import check_solver
     from cobra_matcher.tables.guard import digests
+    from cobra_matcher.tasks.advice import with_advice
     from cobra_matcher.tasks.match import match
     from cobra_matcher.tasks.proof import proof_of
-    from cobra_matcher.venues.even_loads import advised_minimum
     from cobra_matcher.venues.results import CHANGES, HISTORY, MATCH_FILES, SHORTFALL, list_files
 
     if args.max_changes and not (args.keep or args.after):
@@ -122,12 +122,15 @@ def _match(args: argparse.Namespace) -> None:
         matching = replace(matching, audit=audit)
         upload = upload_files(args.venue, matching, terms)
         invocation = typed_invocation(args, args.output / "assignments.csv", inputs)
-        lists = dict(zip(results.lists, list_files(venue, matching), strict=True))
+        to_tell = None if earlier is None else whom_to_tell(args, given, venue, earlier, matching)
+        texts = list_files(venue, matching.assignment, to_tell)
+        lists = dict(zip(results.lists, texts, strict=True))
         history.lists = digests(lists)
         invocation = replace(
             invocation,
             result=args.output,
             lists=tuple(lists),
+            to_tell=None if to_tell is None else len(to_tell),
             uploads=tuple(upload.files),
             upload_notes=upload.notes,
         )
@@ -135,14 +138,14 @@ def _match(args: argparse.Namespace) -> None:
             invocation = replace(invocation, destination=pulled.words, deployed=pulled.deployed)
         proof = proof_of(venue, matching.assignment, matching.audit) if args.proof else None
         claim = proof.claim if proof else None
-        minimum = 0 if audit.relaxed else advised_minimum(venue, audit.loads)
-        subject = Subject(venue, matching.assignment, audit, matching, minimum)
+        [subject] = with_advice(Subject(venue, matching.assignment, audit, matching))
         title = f"Reviewer assignment for {given.name}"
         report = assignment_report(
             subject, invocation, title=title, anonymize=args.anonymize, claim=claim
         )
         files = {**_files(matching, upload), **lists, results.report: report}
         files[HISTORY] = history.after(venue, given.options, matching, files).to_json(args.output)
+        files |= results.earlier_marks(args.after)
         outdated = (*ABOUT_AN_ASSIGNMENT, *results.earlier_lists)
         proofs.save(proof, lambda: results.save(files, outdated))
     told = answers(subject, invocation)

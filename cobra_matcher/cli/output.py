@@ -1,5 +1,6 @@
 """A folder of results: it loses no input or file of the user's, and keeps nothing outdated."""
 
+import os
 import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -17,6 +18,7 @@ from cobra_matcher.tables.guard import Guard, check_writable, digests, stored_ob
 from cobra_matcher.tables.output import to_json
 from cobra_matcher.venues.folder import venue_files
 from cobra_matcher.venues.results import (
+    BY_REVIEWER,
     CHANGE_COLUMNS,
     CHANGES,
     CHECKER,
@@ -62,6 +64,7 @@ class ResultFolder:
         self._written: Sequence[str] = ()
         self._removed: Sequence[str] = ()
         self._left: Sequence[str] = ()
+        self._copy = ""
 
     def check(self, names: Sequence[str], only_over_ours: Sequence[str] = ()) -> None:
         """Fail now, before the long work, if these files or the report could not be written."""
@@ -90,6 +93,16 @@ class ResultFolder:
         """The lists that an earlier match wrote here, and that nobody has edited since."""
         return list(filter(self._is_free, self._earlier_lists))
 
+    def earlier_marks(self, after: Path | None) -> dict[str, str]:
+        """A copy of the list that marks a change, if a further change is about to replace it."""
+        changes = _recorded(self.folder / "summary.json", "changes")
+        marked = [name for name in self.earlier_lists if BY_REVIEWER in name]
+        if not (after and marked and any(changes.values()) and after.samefile(self.folder)):
+            return {}
+        numbered = (f"{BY_REVIEWER}-{number}.csv" for number in count(1))
+        self._copy = next(name for name in numbered if not os.path.lexists(self.folder / name))
+        return {self._copy: (self.folder / marked[0]).read_bytes().decode()}
+
     def _is_free(self, name: str) -> bool:
         guard = self._guard
         return not (guard.is_users(name) or guard.input_at(name) or (self.folder / name).is_dir())
@@ -109,6 +122,8 @@ class ResultFolder:
         say_saved(self.folder, self._written)
         if self._removed:
             say(f"Removed what an earlier result left there: {', '.join(self._removed)}")
+        if self._copy:
+            say(f"{self._copy} has the change before this one. Announce that too, if you have not.")
         for name in (REPORT, *LISTS):
             spare = f"cobra-{Path(name).stem}"
             for used in (written for written in self._written if written.startswith(spare)):

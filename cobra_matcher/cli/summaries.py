@@ -1,6 +1,7 @@
 """Results as the terminal lays them out. The sentences come from `report/`."""
 
 from collections.abc import Callable, Sequence
+from textwrap import wrap
 
 from cobra_matcher.cli.console import say, table, warn
 from cobra_matcher.model.errors import some
@@ -81,7 +82,9 @@ def print_comparison(venue: Venue, entries: Sequence[Entry]) -> None:
     audits = [(entry.name, entry.audit) for entry in entries if entry.audit]
     _warn_of_news(venue, audits)
     headers = ["", "Verdict", "α", "Largest\ngroup", "Mean\npaper", "Worst\npaper"]
-    table([*headers, "Of best\ntotal", "Mutual\npairs", "Time"], [_row(entry) for entry in entries])
+    best = wording.best_total(audits[0][1]) if audits else "best total"
+    headers += ["\n".join(wrap(f"Of {best}", 10)), "Mutual\npairs", "Time"]
+    table(headers, [_row(entry) for entry in entries])
     if to_check := wording.named_to_check(audits):
         say()
         print_to_check(to_check, "compare.json")

@@ -1,7 +1,12 @@
 """What the package tells a user, in a form that each front end can word for its own."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
+
+# Controls can move a terminal's cursor, direction overrides reorder a line, and lone surrogates
+# cannot be saved. Joiners are not among them, as some languages spell with those.
+UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Setting:
@@ -46,6 +51,11 @@ def worded(text: str, name: Naming) -> str:
     belongs in a nested message, which is then left out.
     """
     return _joined(text.parts, name).rstrip() if isinstance(text, Message) else text
+
+
+def one_line(text: str) -> str:
+    """Text from anywhere, without its line breaks and control characters."""
+    return UNPRINTABLE.sub("", " ".join(text.split()))
 
 
 def as_entries(messages: Sequence[Message]) -> list[dict[str, str]]:

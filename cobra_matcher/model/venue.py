@@ -96,7 +96,9 @@ class Venue:
     # The reviewers whose limit an import chose, and which may give way; see `venues/even_loads`.
     even_minimums: Ints = field(default_factory=ints)
     even_maximums: Ints = field(default_factory=ints)
-    by_default: Ints = field(default_factory=ints)  # the reviewers with no maximum of their own
+    # The reviewers with no such limit of their own.
+    default_minimums: Ints = field(default_factory=ints)
+    default_maximums: Ints = field(default_factory=ints)
     decided: Ints = field(default_factory=ints)  # papers that get no new reviewer
     dropped: frozenset[str] = frozenset()  # reviewers who left. One who has pins is still listed.
     dropped_papers: frozenset[str] = frozenset()
@@ -138,6 +140,16 @@ class Venue:
     def shape(self) -> tuple[int, int]:
         """The number of papers and of reviewers."""
         return len(self.papers), len(self.reviewers)
+
+    @cached_property
+    def all_titles(self) -> Mapping[str, str]:
+        """The titles, with those of dropped papers."""
+        return {**self.dropped_titles, **self.titles}
+
+    @cached_property
+    def all_names(self) -> Mapping[str, str]:
+        """The names, with those of dropped reviewers."""
+        return {**self.dropped_names, **self.names}
 
     def keys(self, papers: Ints, reviewers: Ints) -> Ints:
         """The keys of these pairs."""

@@ -6,7 +6,12 @@ from contextlib import contextmanager
 from cobra_matcher.model.errors import CobraError
 from cobra_matcher.model.messages import Message, Setting, worded
 from cobra_matcher.model.results import Matching
-from cobra_matcher.report.wording import named_warnings, one_line, to_check_heading, to_check_lines
+from cobra_matcher.report.wording import (
+    named_warnings,
+    status_line,
+    to_check_heading,
+    to_check_lines,
+)
 
 _FIELDS = {
     "num_reviewers": "user_demand",
@@ -48,7 +53,7 @@ def note_text(matching: Matching) -> str:
     """The result, its things to check and its warnings, as the configuration note shows them."""
     audit = matching.audit
     warnings = [f" {for_the_form(text)}" for text in named_warnings([("", audit)])]
-    return "".join([one_line(matching), to_check_text(audit.to_check), *warnings])
+    return "".join([status_line(matching), to_check_text(audit.to_check), *warnings])
 
 
 def to_check_text(entries: Sequence[Message]) -> str:

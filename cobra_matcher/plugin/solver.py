@@ -21,7 +21,7 @@ from cobra_matcher.plugin.form import errors_for_the_form, for_the_form, to_chec
 from cobra_matcher.plugin.second_matching import Task
 from cobra_matcher.report.notes import fixed_caveat
 from cobra_matcher.report.relaxing import RELAX
-from cobra_matcher.report.wording import one_line
+from cobra_matcher.report.wording import status_line
 from cobra_matcher.tasks.match import match, match_with_reserves
 from cobra_matcher.venues import bent_rule_warnings
 
@@ -71,7 +71,7 @@ class CoBRASolver:
         except NoSolutionError as error:
             raise _no_solution(error.message) from error
         self._warn((*matching.audit.to_check, *matching.audit.warnings))
-        for line in (*matching.notes, one_line(matching)):
+        for line in (*matching.notes, status_line(matching)):
             self._logger.info(for_the_form(line))
         if matching.lottery:
             self._logger.info("The lottery's seed was %s.", matching.audit.settings["seed"])

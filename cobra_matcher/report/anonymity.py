@@ -77,7 +77,7 @@ class _Aliases:
         }
         audit = self._audit(subject.audit)
         matching = subject.matching and self._matching(subject.matching, audit)
-        return Subject(self._venue, assignment, audit, matching, subject.minimum)
+        return Subject(self._venue, assignment, audit, matching, subject.advised_minimum)
 
     def _communities(
         self, noun: str, labels: Mapping[str, Sequence[str]], key: bytes

@@ -142,7 +142,7 @@ def next_steps(subject: Subject, invocation: Invocation) -> list[Step]:
             0, Step("Go through the things to check. If you change anything, run this again.")
         )
     if subject.matching is not None and invocation.lists:
-        steps.append(_hand_out(subject.matching, *invocation.lists))
+        steps.append(_hand_out(invocation.to_tell, *invocation.lists))
     if subject.matching is not None and invocation.destination:
         steps.append(_push(subject.matching, invocation))
     return steps
@@ -212,13 +212,16 @@ def _use(subject: Subject, invocation: Invocation) -> Step:
     return Step(f"{text} To see why a paper has its reviewers:", invocation.explain(worst[0]))
 
 
-def _hand_out(matching: Matching, by_paper: str, by_reviewer: str) -> Step:
+def _hand_out(to_tell: int | None, by_paper: str, by_reviewer: str) -> Step:
     text = f"To tell the reviewers, use {by_reviewer}."
-    if matching.changes:
-        told = count(len({change.reviewer for change in matching.changes}), "reviewer")
-        text = f"Tell the {told} with “yes” in the column “tell” of {by_reviewer} what changed."
-    elif matching.changes is not None:
-        text = f"Nobody needs to be told anything. {by_reviewer} lists each reviewer’s papers."
+    if to_tell:
+        text = (
+            f"Tell the {count(to_tell, 'reviewer')} with “yes” in the column “tell” of "
+            f"{by_reviewer} what changed. If you did not announce the earlier assignment, write "
+            "to everyone."
+        )
+    elif to_tell is not None:
+        text = f"Everyone has the same papers as in the earlier assignment. See {by_reviewer}."
     return Step(f"{text} For your own use, {by_paper} lists each paper’s reviewers.")
 
 

@@ -30,6 +30,7 @@ class Invocation:
     spare_folder: Path = Path("DIR")  # an output folder that is not in use
     paths: tuple[Path, ...] = ()  # every file and folder that was read
     lists: tuple[str, ...] = ()  # the files by paper and by reviewer that a match wrote
+    to_tell: int | None = None  # after a change, the reviewers that the second of those marks
     uploads: tuple[str, ...] = ()  # the files that the venue's platform takes back
     upload_notes: tuple[str, ...] = ()  # they may name ids
     destination: tuple[str, ...] = ()  # for a pulled venue, the words that lead `push` to it
@@ -113,6 +114,7 @@ class Invocation:
             max_changes=self.max_changes,
             result=self.result and PAGE_FOLDER,
             lists=self.lists,
+            to_tell=self.to_tell,
             uploads=self.uploads,
             destination=("VENUE_ID",) if self.destination else (),
             deployed=self.deployed,

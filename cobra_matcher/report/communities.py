@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from heapq import nlargest
 from statistics import fmean
 
 from cobra_matcher.model.errors import count, some
@@ -12,6 +14,7 @@ from cobra_matcher.report.excerpts import Subject, best_possible, largest_found,
 from cobra_matcher.report.figures import change_text, percent_text
 
 _MOST = 60  # of one kind on a page
+_FEWEST_ANONYMOUS = 5  # papers. The mean score of fewer could tell which they are.
 
 
 @dataclass(frozen=True)
@@ -39,19 +42,29 @@ def leaving_groups(audit: Audit) -> dict[str, Coalition]:
         return {}
     if largest.assignment.keys() == first.assignment.keys():
         return {"Leaving": first}
-    return {"Leaving": first, "Largest group": largest}
+    return {"Leaving": first, "Leaving in the largest group": largest}
 
 
 @dataclass(frozen=True)
 class Grouping:
-    """The largest tracks or topics, by name."""
+    """The tracks or the topics, by name."""
 
     noun: str
-    shown: list[Community]
-    hidden: int
+    communities: list[Community]  # those that a page may name
+    number: int  # with those that it may not
+
+    @cached_property
+    def shown(self) -> list[Community]:
+        """The largest, for the table."""
+        largest = {one.name for one in nlargest(_MOST, self.communities, key=_size)}
+        return [one for one in self.communities if one.name in largest]
 
 
-def groupings(subject: Subject) -> list[Grouping]:
+def _size(community: Community) -> int:
+    return len(community.papers)
+
+
+def groupings(subject: Subject, *, anonymous: bool) -> list[Grouping]:
     """The venue's tracks and its topics, as far as it has them."""
     venue, scores = subject.venue, subject.paper_scores
     kinds = {"track": venue.paper_tracks, "topic": venue.paper_topics}
@@ -64,13 +77,12 @@ def groupings(subject: Subject) -> list[Grouping]:
     found = []
     for noun, groups in members.items():
         by_name = sorted(groups, key=lambda name: (name == _without(noun), in_order(name)))
-        largest = {*sorted(by_name, key=lambda name: -len(groups[name]))[:_MOST]}
-        shown = [
+        communities = [
             Community(name, groups[name], fmean(first[paper] for paper in groups[name]))
             for name in by_name
-            if name in largest
+            if len(groups[name]) >= _FEWEST_ANONYMOUS or not anonymous
         ]
-        found += [Grouping(noun, shown, len(groups) - len(shown))] * bool(shown)
+        found += [Grouping(noun, communities, len(groups))] * bool(communities)
     return found
 
 
@@ -90,7 +102,7 @@ def _without(noun: str) -> str:
 
 
 @dataclass(frozen=True)
-class Price:
+class Contrast:
     """Two named assignments: the one with the highest total, and a more stable one."""
 
     names: tuple[str, str]
@@ -109,14 +121,15 @@ class Price:
         old, new = self.highest.paper_scores, self.stablest.paper_scores
         gain, pay = (sum(sign * (new[p] - old[p]) > 0 for p in old) for sign in (1, -1))
         return (
-            f"{self.names[0]} has the highest total score here, and {self.names[1]} has the "
-            f"lowest α. With {self.names[1]}, the score is higher for {count(gain, 'paper')}, "
-            f"lower for {pay:,}, and the same for {len(old) - gain - pay:,}."
+            f"Of the valid assignments here, {self.names[0]} has the highest total score, and "
+            f"{self.names[1]} has the lowest α. With {self.names[1]}, the score is higher for "
+            f"{count(gain, 'paper')}, lower for {pay:,}, and the same for "
+            f"{len(old) - gain - pay:,}."
         )
 
     def of_communities(self, grouping: Grouping) -> list[str]:
         """Those who gain and those who pay, the greatest change first."""
-        means = ((community, *self._means(community)) for community in grouping.shown)
+        means = ((community, *self._means(community)) for community in grouping.communities)
         moves = sorted(means, key=lambda row: -abs(row[2] - row[1]) / (abs(row[1]) or 1))
         sentences = []
         for verb, sign in (("gain", 1), ("pay", -1)):
@@ -131,7 +144,7 @@ class Price:
         return sentences
 
 
-def price(rows: Sequence[tuple[str, Subject]]) -> Price | None:
+def contrast(rows: Sequence[tuple[str, Subject]]) -> Contrast | None:
     """None unless a valid assignment is proven more stable than the one with the highest total."""
     valid = [row for row in rows if not row[1].audit.breaches]
     if not valid:
@@ -140,4 +153,4 @@ def price(rows: Sequence[tuple[str, Subject]]) -> Price | None:
     other, stablest = min(valid, key=lambda row: stablest_first(row[1].audit))
     at_least, at_most = highest.audit.alpha_lower or 1, stablest.audit.alpha_upper
     is_proven = at_most is not None and (highest.audit.alpha_unbounded or at_most < at_least)
-    return Price((name, other), highest, stablest) if is_proven else None
+    return Contrast((name, other), highest, stablest) if is_proven else None

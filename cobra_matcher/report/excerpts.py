@@ -14,12 +14,13 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, contains, ints
+from cobra_matcher.model.arrays import Ints, contains, ints, union
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.panels import best_panels
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.results import Audit, Breach, BreachKind, Change, Coalition, Gain, Matching
 from cobra_matcher.model.scores import SCALE, SparseScores
+from cobra_matcher.model.validity import known_pairs
 from cobra_matcher.model.venue import Venue, in_order
 
 Assignment: TypeAlias = Mapping[str, Collection[str]]
@@ -37,7 +38,7 @@ class Subject:
     assignment: Assignment
     audit: Audit
     matching: Matching | None = None
-    minimum: int = 0  # a minimum load that would give idle reviewers work, and is known to fit
+    advised_minimum: int = 0  # a default minimum load that would give idle reviewers work
 
     @cached_property
     def paper_at(self) -> dict[str, int]:
@@ -50,10 +51,34 @@ class Subject:
         return {reviewer: at for at, reviewer in enumerate(self.venue.reviewers)}
 
     @cached_property
+    def judged(self) -> Venue:
+        """The venue that the verdict is about, in which decided papers need what they have."""
+        venue = self.venue
+        if len(venue.decided):
+            venue = venue.given(union(known_pairs(venue, self.assignment)[0]))
+        return venue.judged
+
+    @cached_property
     def paper_scores(self) -> dict[str, float]:
         """The scores of the papers that need reviews."""
-        demands = dict(zip(self.venue.papers, self.venue.demands.tolist(), strict=True))
+        demands = dict(zip(self.venue.papers, self.judged.demands.tolist(), strict=True))
         return {paper: score for paper, score in self.audit.paper_scores.items() if demands[paper]}
+
+    @cached_property
+    def idle(self) -> list[str]:
+        """The reviewers who could take a paper and have none."""
+        idle = (who for who, load, maximum in self._loads() if load == 0 < maximum)
+        return sorted(idle, key=in_order)
+
+    @cached_property
+    def full(self) -> list[str]:
+        """The reviewers at or above their maximum, the busiest first."""
+        full = {who: load for who, load, maximum in self._loads() if load >= max(maximum, 1)}
+        return sorted(full, key=lambda who: (-full[who], in_order(who)))
+
+    def _loads(self) -> Iterator[tuple[str, int, int]]:
+        maximums = zip(self.venue.reviewers, self.venue.maximums.tolist(), strict=True)
+        return ((who, self.audit.loads[who], maximum) for who, maximum in maximums)
 
     def panel(self, paper: str) -> dict[str, float]:
         """A paper's reviewers now."""
@@ -97,32 +122,14 @@ def worst_served(subject: Subject, most: int) -> list[str]:
     return heapq.nsmallest(most, scores, key=scores.__getitem__)
 
 
-def idle_reviewers(subject: Subject) -> list[str]:
-    """Those who could take a paper and have none."""
-    maximums = _maximums(subject.venue)
-    idle = (who for who, load in subject.audit.loads.items() if load == 0 < maximums[who])
-    return sorted(idle, key=in_order)
-
-
-def full_reviewers(subject: Subject) -> list[str]:
-    """Those at or above their maximum, the busiest first."""
-    loads, maximums = subject.audit.loads, _maximums(subject.venue)
-    full = (who for who, load in loads.items() if load >= max(maximums[who], 1))
-    return sorted(full, key=lambda who: (-loads[who], in_order(who)))
-
-
-def _maximums(venue: Venue) -> dict[str, int]:
-    return dict(zip(venue.reviewers, venue.maximums.tolist(), strict=True))
-
-
 def best_possible(subject: Subject, papers: Sequence[str]) -> dict[str, float | None]:
     """The most that each paper could score with first pick. None where it has no full panel."""
     if not papers:
         return {}
-    venue, at = subject.venue, ints([subject.paper_at[paper] for paper in papers])
+    venue, at = subject.judged, ints([subject.paper_at[paper] for paper in papers])
     if len(papers) <= _FEW_PAPERS:
         venue, at = _alone(venue, at), ints(np.arange(len(papers)))
-    best, complete = best_panels(Rankings(venue, 0), at, subject.venue.open_maximums > 0)
+    best, complete = best_panels(Rankings(venue, 0), at, subject.judged.open_maximums > 0)
     totals = (best.scores.sum(axis=1) + venue.forced_scores[at]) / SCALE
     rows = zip(papers, totals.tolist(), complete.tolist(), strict=True)
     return {paper: total if has_panel else None for paper, total, has_panel in rows}

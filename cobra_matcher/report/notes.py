@@ -240,6 +240,16 @@ def moved_on_entry(path: str, kept: str, more: Sequence[str], fewer: Sequence[st
     return Message("platform", text, more=more, fewer=fewer)
 
 
+def edited_warning(path: str) -> Message:
+    """That the chair changed a result by hand, which only the list of reviewers takes for news."""
+    text = (
+        f"{path} was edited by hand, and the match started from it. The new list of reviewers "
+        "marks your edits too. But changes.csv and any upload do not have them, so make them on "
+        "your platform yourself."
+    )
+    return Message("edited_result", text)
+
+
 def repeats_note(rows: int) -> Message:
     """That the earlier assignment listed some pairs again."""
     text = f"The earlier assignment has {count(rows, 'repeated row')}, counted once."

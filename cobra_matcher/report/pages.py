@@ -7,6 +7,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from cobra_matcher.model.errors import count
+from cobra_matcher.model.messages import UNPRINTABLE
 from cobra_matcher.model.results import Claim, Entry
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report import communities, excerpts, figures, relaxing, wording
@@ -19,8 +20,6 @@ from cobra_matcher.report.excerpts import Assignment, Subject
 if TYPE_CHECKING:
     from jinja2 import Environment
 
-# Controls and direction overrides could garble the page, and lone surrogates cannot be saved.
-UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _FLAG = re.compile(r"(?<![\w-])(--[a-z_]{1,28}(?: [0-9]{1,3}(?![.,]?[0-9]))?)\b")
 
 
@@ -50,28 +49,25 @@ def assignment_report(
 
 
 def compare_report(
-    venue: Venue,
     entries: Sequence[Entry],
-    given: Mapping[str, Assignment],
+    subjects: Sequence[Subject],
     invocation: Invocation,
     *,
     title: str,
     anonymize: bool = False,
-    minimum: int = 0,
 ) -> str:
-    """The page for several assignments of one venue. `given` has those that no solver made."""
+    """The page for several assignments of one venue, from `subjects_of` its entries."""
     shown = invocation.withheld() if anonymize else invocation.for_page(made_here=False)
-    subjects = [replace(subject, minimum=minimum) for _, subject in compared(venue, entries, given)]
     if anonymize:
         subjects, title = anonymized(subjects), "Reviewer assignments"
     audits = iter([subject.audit for subject in subjects])
     entries = [
         replace(entry, name=name, audit=entry.audit and next(audits), matching=None)
-        for entry, name in zip(entries, _page_names(entries, given, anonymize), strict=True)
+        for entry, name in zip(entries, _page_names(entries, anonymize), strict=True)
     ]
     if anonymize:
         entries = [replace(entry, error=entry.error and WITHHELD) for entry in entries]
-    rows = list(zip((entry.name for entry in entries if entry.audit), subjects, strict=True))
+    rows = named_rows(entries, subjects)
     return _render(
         "compare",
         rows,
@@ -85,31 +81,41 @@ def compare_report(
     )
 
 
-def compared(
+def subjects_of(
     venue: Venue, entries: Sequence[Entry], given: Mapping[str, Assignment]
-) -> list[tuple[str, Subject]]:
-    """The entries that have an assignment, by name."""
-    rows = []
+) -> list[Subject]:
+    """The entries that have an assignment. `given` has those that no solver made."""
+    subjects = []
     for entry in entries:
         if entry.audit:
             assignment = entry.matching.assignment if entry.matching else given[entry.name]
-            rows.append((entry.name, Subject(venue, assignment, entry.audit, entry.matching)))
-    return rows
+            subjects.append(Subject(venue, assignment, entry.audit, entry.matching))
+    return subjects
 
 
-def _page_names(entries: Sequence[Entry], given: Mapping[str, Any], anonymize: bool) -> list[str]:
+def named_rows(entries: Sequence[Entry], subjects: Sequence[Subject]) -> list[tuple[str, Subject]]:
+    """Each of those, with its entry's name."""
+    return list(zip((entry.name for entry in entries if entry.audit), subjects, strict=True))
+
+
+def _page_names(entries: Sequence[Entry], anonymize: bool) -> list[str]:
     """A given file goes by its last name, with a number where that repeats."""
     last = [re.split(r"[/\\]", entry.name)[-1] for entry in entries]
     names = []
     for number, (entry, name) in enumerate(zip(entries, last, strict=True), 1):
-        if anonymize and entry.name in given:
+        if anonymize and entry.seconds is None and name not in wording.SOLVERS:
             name = f"Assignment {number}"
         names.append(f"{name} ({number})" if last.count(name) > 1 else name)
     return names
 
 
 def _render(
-    page: str, rows: Sequence[tuple[str, Subject]], invocation: Invocation, **context: Any
+    page: str,
+    rows: Sequence[tuple[str, Subject]],
+    invocation: Invocation,
+    *,
+    anonymize: bool,
+    **context: Any,
 ) -> str:
     subjects = [subject for _, subject in rows]
     audits = [(name, subject.audit) for name, subject in rows]
@@ -117,12 +123,13 @@ def _render(
     template = _environment().get_template(f"{page}.html")
     html = template.render(
         rows=rows,
-        titles={**venue.dropped_titles, **venue.titles} if venue else {},
-        names={**venue.dropped_names, **venue.names} if venue else {},
+        titles=venue.all_titles if venue else {},
+        names=venue.all_names if venue else {},
         score_charts=score_histograms([list(s.paper_scores.values()) or [0] for s in subjects]),
         load_charts=load_histograms([list(s.audit.loads.values()) for s in subjects]),
-        groupings=communities.groupings(subjects[0]) if subjects else [],
-        price=communities.price(rows),
+        groupings=communities.groupings(subjects[0], anonymous=anonymize) if subjects else [],
+        contrast=communities.contrast(rows),
+        anonymize=anonymize,
         warnings=wording.named_warnings(audits),
         to_check=wording.named_to_check(audits),
         without_folders=invocation.without_folders,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from cobra_matcher.model.errors import count, some
-from cobra_matcher.model.messages import Message
+from cobra_matcher.model.messages import Message, one_line
 from cobra_matcher.model.results import ExplainedPair, Explanation, Obstacle
 from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.venue import Venue
@@ -145,11 +145,11 @@ class _ExplanationLines:
         return some([self._paper(paper) for paper in papers], _MOST_NAMED)
 
     def _paper(self, paper: str) -> str:
-        title = " ".join(self.venue.titles.get(paper, "").split())
+        title = one_line(self.venue.titles.get(paper, ""))
         return f"{paper} “{title}”" if title else paper
 
     def _person(self, who: str) -> str:
-        name = " ".join(self.venue.names.get(who, who).split())
+        name = one_line(self.venue.names.get(who, who))
         return who if name in (who, "") else f"{who} ({name})"
 
 

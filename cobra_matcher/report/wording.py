@@ -13,13 +13,7 @@ from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.results import Audit, Change, Claim, Entry, Lottery, Matching
 from cobra_matcher.model.venue import Venue, in_order
-from cobra_matcher.report.excerpts import (
-    Subject,
-    full_reviewers,
-    idle_reviewers,
-    largest_found,
-    of_each_kind,
-)
+from cobra_matcher.report.excerpts import Subject, largest_found, of_each_kind
 from cobra_matcher.report.figures import (
     exact,
     least_gain,
@@ -292,14 +286,14 @@ def about_best_total(subject: Subject) -> str:
 
 def minimum_advice(subject: Subject) -> str:
     """Empty unless some reviewers are idle, others are full, and a minimum load would work."""
-    idle, full = idle_reviewers(subject), full_reviewers(subject)
-    if not (subject.minimum and idle and full):
+    idle, full = subject.idle, subject.full
+    if not (subject.advised_minimum and idle and full):
         return ""
     return (
         f"{count(len(idle), 'reviewer')} {'has' if len(idle) == 1 else 'have'} no paper, while "
         f"{len(full):,} {'is' if len(full) == 1 else 'are'} full. To share the work, set a minimum "
-        f"load: match with --min_papers_default {subject.minimum}, which fits this venue. The "
-        "total score may drop."
+        f"load: match with --min_papers_default {subject.advised_minimum}. The total score may "
+        "then be lower."
     )
 
 
@@ -426,8 +420,8 @@ def _unknown_ids(venue: Venue, changes: Sequence[Change]) -> list[str]:
     ]
 
 
-def one_line(matching: Matching) -> str:
-    """The verdict, α, the share of the best total, the rules and the lottery, for a status line."""
+def status_line(matching: Matching) -> str:
+    """The verdict, α, the share of the best total, the rules and the lottery."""
     audit = matching.audit
     sentences = [
         f"{matching.solver}. {verdict_sentence(audit)} Alpha: {alpha_text(audit)}.",

@@ -339,7 +339,7 @@ def _with_one_more(venue: Venue, found: Diagnosis) -> tuple[Venue, Diagnosis]:
     """The venue with one more paper for each reviewer, and the advice that leads to just that."""
     count = len(venue.reviewers)
     present = ~mask_of(venue.positions_of(venue.dropped), count)
-    by_default = mask_of(venue.by_default, count)
+    by_default = mask_of(venue.default_maximums, count)
     own = present & ~by_default & (venue.maximums > 0)
     maximums, settings = venue.maximums + own, {}
     if by_default.any():

@@ -60,11 +60,6 @@ def _kept_as_text(cell: str) -> str:
     return f"{cell}\t" if is_at_risk else cell
 
 
-def one_line(text: str) -> str:
-    """Text from anywhere, without its line breaks and control characters."""
-    return "".join(filter(str.isprintable, " ".join(text.split())))
-
-
 def write_files(
     folder: str | os.PathLike[str],
     files: Files,

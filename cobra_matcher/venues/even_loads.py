@@ -4,12 +4,12 @@ Both are found by galloping search. An import chooses them, and as the chair did
 wherever her later flags or an assignment that she has would not fit them.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Ints, ints, mask_of, union, where
+from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, union, where
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message, Setting
@@ -20,6 +20,7 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.optim.clock import Clock
 
 _SECONDS = 60.0  # to find any assignment under rules, among the pairs that a lottery opened
+_MOST_PAPERS_UNDER_RULES = 2_000  # for more, advice that keeps them would cost a whole match
 
 
 def even_loads(venue: Venue, outside: Ints, start: int) -> tuple[int, int]:
@@ -29,27 +30,22 @@ def even_loads(venue: Venue, outside: Ints, start: int) -> tuple[int, int]:
     return _greatest_minimum(wider, maximum) if has_room else 0, maximum
 
 
-def advised_minimum(venue: Venue, *loads: Mapping[str, int]) -> int:
-    """A minimum load that works, for loads in which some reviewers are idle.
+def sharing_minimum(venue: Venue, idle: Ints) -> int:
+    """A default minimum load that fits, and gives work to one of these reviewers. Else 0.
 
-    It is 0 if nobody is full, or none would work. It is at most half of the mean load, as a higher
-    one costs more of the total score.
+    It is at most half of the mean load, as a higher one costs more of the total score.
     """
-    if venue.limits or not venue.open_demands.any():  # a lottery must not be drawn again
+    helped = idle[contains(venue.default_minimums, idle) & (venue.minimums[idle] == 0)]
+    if not venue.usable_counts[helped].any():
         return 0
-    has = ints([[held[who] for who in venue.reviewers] for held in loads]).reshape(
-        -1, venue.shape[1]
-    )
-    able = venue.maximums > 0
-    some_full = ((has >= venue.maximums) & able).any(axis=1)
-    idle = ((has[some_full] == 0) & able & (venue.minimums == 0)).any(axis=0)
-    if not idle.any() or not venue.usable_counts[idle].any():
-        return 0
+    if len(venue.papers) > _MOST_PAPERS_UNDER_RULES:
+        venue = replace(venue, rules=Rules())
+    by_default = mask_of(venue.default_minimums, len(venue.reviewers))
 
     def fits(minimum: int) -> bool:
-        return _fits(replace(venue, minimums=np.maximum(venue.minimums, minimum)))
+        return _fits(replace(venue, minimums=np.where(by_default, minimum, venue.minimums)))
 
-    start = max(1, int(venue.demands.sum()) // int(able.sum()) // 2)
+    start = max(1, int(venue.demands.sum()) // int((venue.maximums > 0).sum()) // 2)
     fall = _first(lambda fall: fits(start - fall), 0, start - 1)
     return 0 if fall is None else start - fall
 
@@ -57,8 +53,8 @@ def advised_minimum(venue: Venue, *loads: Mapping[str, int]) -> int:
 def roomy_maximum(venue: Venue) -> int:
     """A default maximum that is one more than an even share, or more if no assignment fits that."""
     share = -(-int(venue.demands.sum()) // len(venue.reviewers))
-    loose = replace(venue, even_maximums=venue.by_default, rules=Rules())
-    start = max(share + 1, int(venue.minimums[venue.by_default].max(initial=0)))
+    loose = replace(venue, even_maximums=venue.default_maximums, rules=Rules())
+    start = max(share + 1, int(venue.minimums[venue.default_maximums].max(initial=0)))
     return _least_maximum(loose, start)[0]
 
 
@@ -89,7 +85,7 @@ def _fitting_but_for_rules(venue: Venue) -> Venue:
 
 
 def _with_less_lottery(venue: Venue) -> Venue:
-    """For a lottery that no load would mend: a new draw for an earlier one, or else no limits."""
+    """For a lottery that no load would fix: a new draw for an earlier one, or else no limits."""
     return replace(
         venue, limits=replace(venue.limits, lots=None) if venue.limits.lots else Limits()
     )

@@ -80,12 +80,17 @@ class History:
         return (self.folder or Path()) / HISTORY
 
     @property
-    def assignment(self) -> Path:
-        """The result's assignment. Its JSON leaves no doubt, but the CSV is what a chair edits."""
+    def as_written(self) -> Path:
+        """The result's assignment as its lists have it. Its JSON leaves no doubt."""
         table = self.path.with_name(_ASSIGNMENT)
-        exact = table.with_suffix(".json")
+        return exact if (exact := table.with_suffix(".json")).is_file() else table
+
+    @property
+    def assignment(self) -> Path:
+        """The result's assignment, with any edits that the chair made to its CSV."""
+        table = self.path.with_name(_ASSIGNMENT)
         is_edited = table.is_file() and file_digest(table) != self.digest
-        return table if is_edited or not exact.is_file() else exact
+        return table if is_edited else self.as_written
 
     def add_run(self, flags: Mapping[str, Any]) -> None:
         """Go on with these flags. Raises InputError if an earlier file is gone, and is needed."""
@@ -295,7 +300,7 @@ def dropped_from(assignment: Path) -> list[str]:
 def _no_history(folder: Path) -> InputError:
     if (folder / _ASSIGNMENT).is_file():
         text = (
-            f"{folder} has no {HISTORY}, as an earlier release wrote none. This once, give the "
+            f"{folder} has no {HISTORY}, as demo and version 0.1.0 write none. This once, give the "
             f"venue's flags and every earlier drop, with --keep {folder / _ASSIGNMENT} in place "
             "of --after. You can continue from that result with --after."
         )

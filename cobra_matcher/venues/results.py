@@ -2,16 +2,21 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
+from cobra_matcher.model.messages import one_line
 from cobra_matcher.model.results import Matching
 from cobra_matcher.model.venue import Venue, in_order
 from cobra_matcher.tables import to_csv, to_json
-from cobra_matcher.tables.output import one_line, to_spreadsheet
+from cobra_matcher.tables.output import to_spreadsheet
+
+Panels = Mapping[str, Collection[str]]  # paper → reviewers
 
 MATCH_FILES = ("assignments.csv", "assignments.json", "alternates.json", "summary.json")
-LISTS = ("by_paper.csv", "by_reviewer.csv")
+BY_REVIEWER = "by_reviewer"
+LISTS = ("by_paper.csv", f"{BY_REVIEWER}.csv")
 HISTORY = "after.json"
 CHANGES, CHANGE_COLUMNS = "changes.csv", ("paper", "reviewer", "change", "reason")
 PROOF = "proof"  # a venue folder, which also has these files
@@ -48,46 +53,68 @@ def matching_files(matching: Matching) -> dict[str, str]:
     return files
 
 
-def list_files(venue: Venue, matching: Matching) -> tuple[str, str]:
+class Notice(NamedTuple):
+    """What one reviewer must be told: the papers that she gains and loses."""
+
+    added: list[str]
+    removed: list[str]
+
+
+def notices(known: Panels, assignment: Panels) -> dict[str, Notice]:
+    """The reviewers whose papers differ from those that they know of, the dropped ones too."""
+    found: defaultdict[str, Notice] = defaultdict(lambda: Notice([], []))
+    for paper in sorted({*known, *assignment}, key=in_order):
+        before, now = {*known.get(paper, ())}, {*assignment.get(paper, ())}
+        for who in now - before:
+            found[who].added.append(paper)
+        for who in before - now:
+            found[who].removed.append(paper)
+    return dict(found)
+
+
+def list_files(
+    venue: Venue, assignment: Panels, to_tell: Mapping[str, Notice] | None
+) -> tuple[str, str]:
     """The content of the `LISTS`. A column is there even if it is empty, so a letter can use it."""
-    return to_spreadsheet(_by_paper(venue, matching)), to_spreadsheet(_by_reviewer(venue, matching))
+    people = sorted({*venue.reviewers, *(to_tell or ())}, key=in_order)
+    place = {who: at for at, who in enumerate(people)}
+    panels = {
+        paper: sorted(assignment[paper], key=place.__getitem__)
+        for paper in sorted(venue.papers, key=in_order)
+    }
+    by_reviewer = _by_reviewer(venue, people, panels, to_tell)
+    return to_spreadsheet(_by_paper(venue, panels)), to_spreadsheet(by_reviewer)
 
 
-def _by_paper(venue: Venue, matching: Matching) -> Iterator[Sequence[str]]:
+def _by_paper(venue: Venue, panels: Panels) -> Iterator[Sequence[str]]:
     yield "paper", "title", "reviewers", "names", "emails"
-    for paper in sorted(venue.papers, key=in_order):
-        panel = sorted(matching.assignment[paper], key=in_order)
-        names = (one_line(venue.names.get(who, who)) for who in panel if venue.names)
-        emails = (venue.emails[who] for who in panel if who in venue.emails)
-        yield paper, one_line(venue.titles.get(paper, "")), *map("; ".join, (panel, names, emails))
+    for paper, panel in panels.items():
+        names = [one_line(venue.names.get(who, who)) for who in panel if venue.names]
+        emails = [venue.emails.get(who, "") for who in panel]  # a gap keeps the others in line
+        cells = ("; ".join(items) if any(items) else "" for items in (panel, names, emails))
+        yield paper, one_line(venue.titles.get(paper, "")), *cells
 
 
-def _by_reviewer(venue: Venue, matching: Matching) -> Iterator[Sequence[str]]:
+def _by_reviewer(
+    venue: Venue, people: Sequence[str], panels: Panels, to_tell: Mapping[str, Notice] | None
+) -> Iterator[Sequence[str]]:
     """A row may be sent to its reviewer. It gives no reasons, as those may reveal authors."""
-    titles, names = {**venue.dropped_titles, **venue.titles}, {**venue.dropped_names, **venue.names}
 
     def titled(papers: Iterable[str]) -> str:
-        labels = ((p, one_line(titles.get(p, ""))) for p in sorted(papers, key=in_order))
+        labels = ((paper, one_line(venue.all_titles.get(paper, ""))) for paper in papers)
         return "; ".join(f"{paper}: {title}" if title else paper for paper, title in labels)
 
-    papers_of: dict[str, list[str]] = {who: [] for who in venue.reviewers}
-    for paper in sorted(matching.assignment, key=in_order):
-        for who in matching.assignment[paper]:
+    papers_of: dict[str, list[str]] = {who: [] for who in people}
+    for paper, panel in panels.items():
+        for who in panel:
             papers_of[who].append(paper)
-    changed: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
-    for change in matching.changes or ():
-        changed[change.reviewer, change.change].append(change.paper)
-        papers_of.setdefault(change.reviewer, [])  # one who was dropped must be told too
-
     header = ["reviewer", "name", "email", "load", "papers", "titles"]
-    yield header if matching.changes is None else [*header, "tell", "added", "removed"]
-    for who in sorted(papers_of, key=in_order):
-        papers = papers_of[who]
-        row = [who, one_line(names.get(who, "")), venue.emails.get(who, "")]
+    yield header if to_tell is None else [*header, "tell", "added", "removed"]
+    for who, papers in papers_of.items():
+        row = [who, one_line(venue.all_names.get(who, "")), venue.emails.get(who, "")]
         row += [str(len(papers)), "; ".join(papers), titled(papers) if venue.titles else ""]
-        if matching.changes is not None:
-            news = [titled(changed[who, change]) for change in ("added", "removed")]
-            row += ["yes" if any(news) else "", *news]
+        if to_tell is not None:
+            row += ["yes", *map(titled, to_tell[who])] if who in to_tell else ["", "", ""]
         yield row
 
 

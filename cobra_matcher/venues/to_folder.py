@@ -15,13 +15,12 @@ from numpy.typing import NDArray
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union
 from cobra_matcher.model.limits import Limits
-from cobra_matcher.model.messages import as_entries
+from cobra_matcher.model.messages import as_entries, one_line
 from cobra_matcher.model.results import FORMAT
 from cobra_matcher.model.scores import SCALE
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import csv_cell, to_csv, to_json
 from cobra_matcher.tables.guard import Guard
-from cobra_matcher.tables.output import one_line
 from cobra_matcher.venues.folder import SETTINGS_FILE, venue_files
 from cobra_matcher.venues.joining.conflicts import one_to_one, self_pairs
 from cobra_matcher.venues.joining.keys import sorted_with_order

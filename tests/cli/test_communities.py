@@ -38,10 +38,37 @@ def test_a_comparison_says_who_gains_and_who_pays(run, tracks):
 
 
 @pytest.mark.parametrize("command", ["match", "compare --solvers TPMS CoBRAPlus"])
-def test_an_anonymous_report_numbers_the_communities(run, tracks, command):
-    run(f"{command} {tracks} --anonymize --output out")
-    assert re.search("Track 1 2 .* Track 2 2 .* Topic 1", section("communities"))
-    assert not re.search(r"Niche|Main|owls|[Bb]ats|P\d\b", section(None))
+def test_an_anonymous_report_numbers_the_communities_and_hides_small_ones(run, write, command):
+    tracks = ["Niche"] * 5 + ["Main"] * 5 + ["Lone"]
+    write(
+        scores=" ".join(f"P{n},{who},0.{n + 1}" for n in range(11) for who in "AB"),
+        authors="P0,A",
+        papers="paper,track,topics " + " ".join(f"P{n},{t},owls" for n, t in enumerate(tracks)),
+    )
+    run(f"{command} --venue v --num_reviewers 1 --max_papers_default 6 --anonymize --output out")
+    shown = section("communities")
+    assert re.findall(r"(Track|Topic) \d (\d+) ", shown) == [("Track", "5")] * 2 + [("Topic", "11")]
+    assert "Not shown: 1 smaller track." in shown
+    assert not re.search(r"Niche|Main|Lone|owls|P\d\b", section(None))
+
+
+def test_decided_and_pinned_papers_are_judged_as_the_verdict_does(run, tracks):
+    for flags in ("--decided P1 P2", "--pin best.csv"):
+        run(f"audit {tracks} --assignment best.csv {flags} --output out")
+        assert "Niche 2 0.550 0.400 −27.3% 2 of 2 (100%)" in section("communities")
+        assert "P1 A C 0.400 0.400 0.500" in section("worst")
+
+
+def test_a_small_topic_that_gains_is_named_though_the_table_is_cut(run, friends, write):
+    common = ";".join(f"T{n}" for n in range(60))
+    write(papers=f"paper,topics P1,owls P2,bats P3,{common} P4,{common}")
+    Path("stable.csv").write_text("P1,B\nP2,A\nP3,D\nP4,C\n")
+    Path("invalid.csv").write_text("P1,B\nP2,A\nP3,A\nP4,B\n")  # with the highest total
+    run(f"compare {friends} --solvers --assignment invalid.csv stable.csv best.csv --output out")
+    shown = section("communities")
+    assert "best.csv has the highest total score" in shown
+    assert "Topics that gain: bats (+50.0%), owls (+25.0%)." in shown
+    assert "Not shown: 2 smaller topics." in shown
 
 
 @pytest.mark.parametrize(("reach", "minimum"), [(12, 2), (1, 1)])
@@ -60,3 +87,23 @@ def test_no_minimum_is_suggested_where_none_would_work(run, write):
     write(scores="P1,A,0.9 P1,B,0.1 P1,C,0.1 P2,A,0.9 P3,A,0.9")
     ran = run("match --venue v --num_reviewers 1 --max_papers_default 3")
     assert "--min_papers_default" not in ran.out
+
+
+@pytest.mark.parametrize("flags", ["--min_papers own.csv", "--probability_limits 0.99 --seed 1"])
+def test_no_minimum_is_suggested_that_would_not_apply_or_would_draw_again(run, write, flags):
+    rows = [
+        f"P{n},{who},{score}" for n in range(4) for who, score in zip("ABC", "991", strict=True)
+    ]
+    write(scores=" ".join(rows))
+    Path("own.csv").write_text("C,0\n")
+    ran = run(f"match --venue v --num_reviewers 1 --max_papers_default 2 {flags} --output out")
+    assert json.loads(Path("out/summary.json").read_text())["loads"] == {"A": 2, "B": 2, "C": 0}
+    assert "--min_papers_default" not in ran.out
+
+
+def test_a_percentage_says_which_best_total_it_means(run, friends):
+    for command in ("match", "compare --solvers TPMS"):
+        ran = run(f"{command} {friends} --no_mutual --output out")
+        assert "The best total with the rules, " in ran.out
+        assert "Share of the best total with the rules" in section(None)
+    assert "as a share of the best total with the rules" in section("tradeoff")

@@ -10,7 +10,7 @@ from cobra_matcher import Matching, Venue
 from cobra_matcher.model.scores import SCALE, SparseScores
 from cobra_matcher.report.commands import Invocation
 from cobra_matcher.report.excerpts import Subject
-from cobra_matcher.report.pages import assignment_report, compare_report
+from cobra_matcher.report.pages import assignment_report, compare_report, subjects_of
 
 
 def text(page, section=None):
@@ -63,5 +63,9 @@ def compare_page(entries, title="T", anonymize=False, **changes):
         entry.name: shown.assignment for entry in entries if entry.audit and not entry.matching
     }
     return compare_report(
-        shown.venue, entries, given, Invocation(), title=title, anonymize=anonymize
+        entries,
+        subjects_of(shown.venue, entries, given),
+        Invocation(),
+        title=title,
+        anonymize=anonymize,
     )

@@ -16,7 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from cobra_matcher.model.messages import as_entries
+from cobra_matcher.model.messages import as_entries, one_line
 from cobra_matcher.openreview.client import Site
 from cobra_matcher.openreview.pull.assignment import Assigned, read_assigned
 from cobra_matcher.openreview.pull.download import DownloadedVenue, Scoring
@@ -34,7 +34,6 @@ from cobra_matcher.openreview.records.edges import Edges
 from cobra_matcher.openreview.records.rules import INSTITUTION, FormRules, RuleReader, Values
 from cobra_matcher.tables import to_csv, write_files
 from cobra_matcher.tables.guard import Guard
-from cobra_matcher.tables.output import one_line
 from cobra_matcher.venues.folder import UNFINISHED_FILE, venue_files
 from cobra_matcher.venues.to_folder import FolderWriter, table_file
 
