@@ -10,6 +10,7 @@ from pathlib import Path
 from cobra_matcher.cli.console import warn
 from cobra_matcher.cli.venues import GivenVenue
 from cobra_matcher.model.arrays import contains, union
+from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.results import Matching
 from cobra_matcher.model.validity import known_pairs
@@ -28,14 +29,35 @@ Panels = Mapping[str, Sequence[str]]
 def whom_to_tell(
     args: argparse.Namespace, given: GivenVenue, venue: Venue, kept: Panels, matching: Matching
 ) -> dict[str, Notice]:
-    """The changes since the lists that were handed out, which lack the chair's own edits."""
+    """The changes from the kept assignment, and from the lists that were handed out before it."""
     history, kept = given.history, resolve_assignment(venue, kept)
-    known = kept
-    if not args.keep and history.assignment != history.as_written:
-        known = resolve_assignment(venue, read_assignment(history.as_written))
-        if notices(known, kept):
-            warn(notes.edited_warning(str(history.assignment)))
-    return notices(known, matching.assignment)
+    if not args.after or (args.keep or history.assignment) == history.as_written:
+        return notices(matching.assignment, kept)
+    listed = _panels_in(history.as_written, venue) or kept
+    if not args.keep and notices(kept, listed):
+        warn(notes.edited_warning(str(history.assignment)))
+    return notices(matching.assignment, kept, listed)
+
+
+def edited_lists(args: argparse.Namespace, history: History, venue: Venue) -> list[Message]:
+    """Whether the chair moved a pair in a list of the earlier result, which nothing reads."""
+    entries = []
+    for name, digest in history.lists.items() if args.after and not args.keep else ():
+        path = args.after / Path(name).name
+        if not path.is_file() or file_digest(path) == digest:
+            continue
+        edited = _panels_in(path, venue)
+        if edited and notices(edited, _panels_in(history.as_written, venue)):
+            entries.append(notes.edited_list_entry(str(path)))
+    return entries
+
+
+def _panels_in(path: Path, venue: Venue) -> Panels:
+    """A file that the run does not depend on. It is empty if it cannot be read."""
+    try:
+        return resolve_assignment(venue, read_assignment(path))
+    except InputError:
+        return {}
 
 
 def returned(

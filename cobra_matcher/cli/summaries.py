@@ -113,10 +113,13 @@ def _row(entry: Entry) -> list[str]:
 
 
 def _print_breaches(audit: Audit) -> None:
-    for breach in some_breaches(audit, _MOST_BREACHES):
-        say(f"  - {'–'.join(filter(None, (breach.paper, breach.reviewer)))}: {breach.detail}")
-    if len(audit.breaches) > _MOST_BREACHES:
-        say(f"  - and {len(audit.breaches) - _MOST_BREACHES:,} more, all listed in audit.json")
+    shown = some_breaches(audit, _MOST_BREACHES)
+    for breach in shown:
+        ids = {"paper": breach.paper, "reviewer": breach.reviewer}
+        about = ", ".join(f"{noun} {name}" for noun, name in ids.items() if name)
+        say(f"  - {about[:1].upper()}{about[1:]}: {breach.detail}")
+    if hidden := len(audit.breaches) - len(shown):
+        say(f"  - and {hidden:,} more, all listed in audit.json")
 
 
 def _warn_of_news(venue: Venue, rows: Sequence[tuple[str, Audit]]) -> None:

@@ -1,6 +1,6 @@
 """The failures that users can fix. Each message names a cause and a remedy."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from numbers import Integral
 from typing import Any
 
@@ -65,12 +65,14 @@ def is_interruption(error: BaseException) -> bool:
     return isinstance(error, KeyboardInterrupt) or isinstance(error.__cause__, KeyboardInterrupt)
 
 
-def some(names: Sequence[str], most: int = 8) -> str:
-    """List names for a message, cut short where there are many.
+def how_many(items: Sized, most: int) -> int:
+    """How many items a list shows. It never ends in "and 1 more", which would save no room."""
+    return most if len(items) > most + 1 else len(items)
 
-    A title or "Lee, Ann" must read as one name, and "and 1 more" would save no room.
-    """
-    shown = names if len(names) <= most + 1 else names[:most]
+
+def some(names: Sequence[str], most: int = 8) -> str:
+    """List names for a message, cut short where there are many. "Lee, Ann" must read as one."""
+    shown = names[: how_many(names, most)]
     text = ("; " if any("," in name for name in shown) else ", ").join(shown)
     return text if len(shown) == len(names) else f"{text} and {len(names) - most:,} more"
 

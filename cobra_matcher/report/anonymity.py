@@ -18,7 +18,7 @@ from cobra_matcher.model.rules import NO_MUTUAL
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.report.excerpts import Subject
 
-WITHHELD = "Hidden, because it may name papers, people or files."
+WITHHELD = "A message is hidden, because it may name papers, people or files. See the terminal."
 # All that is told of a thing to check, by its code. Its own text quotes the input.
 _TO_CHECK = {
     "unread": "Some input was not read.",

@@ -14,7 +14,7 @@ from cobra_matcher.model.errors import count
 from cobra_matcher.model.options import DEFAULT_SOLVER
 from cobra_matcher.model.results import Audit, Diagnosis, Matching
 from cobra_matcher.model.venue import ON_BIDS
-from cobra_matcher.report import wording
+from cobra_matcher.report import relaxing, wording
 from cobra_matcher.report.charts import round_step
 from cobra_matcher.report.commands import Invocation
 from cobra_matcher.report.excerpts import Subject, stablest_first, worst_served
@@ -63,7 +63,7 @@ def answers(subject: Subject, invocation: Invocation) -> Answers:
         size=_size(audit),
         verdict=f"{wording.verdict_word(audit)}: {wording.finding(audit)}",
         details=[text for text in details if text],
-        caveats=wording.caveats(audit),
+        caveats=[text for text in wording.caveats(audit) if text != wording.breach_caveat(audit)],
         steps=next_steps(subject, invocation),
     )
 
@@ -88,7 +88,9 @@ def _usable(audit: Audit) -> tuple[str, str]:
     kept = "conflict, load limit and rule" if audit.rules else "conflict and load limit"
     valid = f"It respects every known {kept}, and each paper has its reviewers."
     if audit.relaxed:
-        valid = "It respects every known conflict and maximum load, but not all other requirements."
+        valid = (
+            "It respects every known conflict and maximum load. Other requirements were relaxed."
+        )
     if audit.authorship == "none":
         return "It is valid, but no authors are known.", (
             f"{valid} But a reviewer can get her own paper, unless it is listed as a conflict."
@@ -108,6 +110,10 @@ def _size(audit: Audit) -> str:
     found, possible = wording.gain_sizes(audit)
     if audit.breaches:
         return f"It has {count(len(audit.breaches), 'problem')} to fix."
+    if audit.relaxed and audit.relaxed.missing_reviews:
+        return f"{relaxing.missing(audit.relaxed)}."
+    if audit.relaxed and audit.relaxed.papers_breaking_rules:
+        return f"A rule is broken on {count(audit.relaxed.papers_breaking_rules, 'paper')}."
     if audit.authorship == "none":
         return "Not known."
     if possible == "none":
@@ -126,11 +132,10 @@ def _for_scale(audit: Audit, scores: Sequence[float]) -> str:
     step = (factor - 1) * abs(middle)
     if not step:
         return ""
-    gain = "the gain found" if audit.verdict == "blocked" else "that"
-    spread = f". Half of the papers score between {score_text(low)} and {score_text(high)}"
+    spread = f" Half of the papers score between {score_text(low)} and {score_text(high)}."
     return (
-        f"To compare: {gain} would add {score_text(step)} to the median paper’s score of "
-        f"{score_text(middle)}{spread if low < high else ''}."
+        f"For a typical paper, with a score of {score_text(middle)}, such a percentage would be "
+        f"{score_text(step)} points.{spread * (low < high)}"
     )
 
 
@@ -141,8 +146,11 @@ def next_steps(subject: Subject, invocation: Invocation) -> list[Step]:
         steps.insert(
             0, Step("Go through the things to check. If you change anything, run this again.")
         )
+    if subject.matching is not None and subject.audit.relaxed:
+        text = "When you have more reviewers or higher loads in your files, fill the gaps with:"
+        steps.append(Step(text, invocation.continued()))
     if subject.matching is not None and invocation.lists:
-        steps.append(_hand_out(invocation.to_tell, *invocation.lists))
+        steps.append(_hand_out(subject, invocation.to_tell, *invocation.lists))
     if subject.matching is not None and invocation.destination:
         steps.append(_push(subject.matching, invocation))
     return steps
@@ -182,16 +190,14 @@ def after_comparison(rows: Sequence[tuple[str, Subject]], invocation: Invocation
         return *stablest_first(audit), name != DEFAULT_SOLVER
 
     name, best = min(valid, key=merit)
-    why = "the highest total score"
-    if best.audit.alpha_upper is not None:
-        why = "the lowest proven α (if several have it, the higher total wins)"
-    text = f"Of the valid assignments here, {name} has {why}."
+    among = "here" if best.audit.alpha_upper is None else "with the lowest proven α"
+    text = f"Of the valid assignments {among}, {name} has the highest total score."
     if best.venue.limits:
-        repeat = " For its alternates and any upload, give match the seed in compare.json."
+        repeat = " To get its lists and any upload, give match the seed in compare.json."
         return Step(f"{text} {KEEP_THE_DRAW}{repeat}" if best.matching else text)
     if best.matching is not None:
         command = invocation.match(solver=best.matching.solver)
-        return Step(f"{text} For its alternates, its own report and any upload:", command)
+        return Step(f"{text} To get its lists and any upload:", command)
     if best.audit.verdict == "stable":
         return Step(text)
     return Step(f"{text} To see whether a new match does better:", invocation.match())
@@ -212,17 +218,22 @@ def _use(subject: Subject, invocation: Invocation) -> Step:
     return Step(f"{text} To see why a paper has its reviewers:", invocation.explain(worst[0]))
 
 
-def _hand_out(to_tell: int | None, by_paper: str, by_reviewer: str) -> Step:
-    text = f"To tell the reviewers, use {by_reviewer}."
+def _hand_out(subject: Subject, to_tell: int | None, by_paper: str, by_reviewer: str) -> Step:
+    sentences = [f"To announce this assignment, use {by_reviewer}."]
     if to_tell:
-        text = (
-            f"Tell the {count(to_tell, 'reviewer')} with “yes” in the column “tell” of "
-            f"{by_reviewer} what changed. If you did not announce the earlier assignment, write "
+        sentences = [
+            f"To announce this change, write to {count(to_tell, 'reviewer')}. In {by_reviewer}, "
+            "they have “yes” under “tell”. If you did not announce the earlier assignment, write "
             "to everyone."
-        )
+        ]
     elif to_tell is not None:
-        text = f"Everyone has the same papers as in the earlier assignment. See {by_reviewer}."
-    return Step(f"{text} For your own use, {by_paper} lists each paper’s reviewers.")
+        sentences = [f"Everyone has the same papers as before. {by_reviewer} lists them."]
+    emails = subject.venue.emails
+    unreached = sum(load > 0 and who not in emails for who, load in subject.audit.loads.items())
+    if emails and unreached:
+        sentences.append(f"No email is known for {count(unreached, 'reviewer')} with papers.")
+    sentences.append(f"For your own use, {by_paper} lists each paper’s reviewers.")
+    return Step(" ".join(sentences))
 
 
 def _push(matching: Matching, invocation: Invocation) -> Step:
@@ -254,7 +265,7 @@ def _fix(subject: Subject, invocation: Invocation) -> Step:
     text = (
         f"Fix the problems, and change up to {budget:,} more pairs to reduce the reason to leave:"
     )
-    return Step(text, invocation.match(keep=invocation.assignment, max_changes=str(budget)))
+    return Step(text, _more_stable(invocation, budget))
 
 
 def _after_audit(subject: Subject, invocation: Invocation) -> Step:
@@ -269,7 +280,13 @@ def _after_audit(subject: Subject, invocation: Invocation) -> Step:
         text = (
             f"If it came from a lottery, keep it: a change would break the limits. If not: {text}"
         )
-    return Step(text, invocation.match(keep=invocation.assignment, max_changes=str(budget)))
+    return Step(text, _more_stable(invocation, budget))
+
+
+def _more_stable(invocation: Invocation, budget: int) -> str:
+    """A match that keeps the audited assignment. The earlier solver may ignore stability."""
+    solver = DEFAULT_SOLVER if invocation.goes_on else None
+    return invocation.match(keep=invocation.assignment, solver=solver, max_changes=str(budget))
 
 
 def _after_draw(subject: Subject, invocation: Invocation) -> list[Step]:
@@ -286,9 +303,8 @@ def _after_match(subject: Subject, invocation: Invocation) -> Step:
     matching, audit = subject.matching, subject.audit
     assert matching is not None
     if matching.solver != DEFAULT_SOLVER:
-        solver = DEFAULT_SOLVER if invocation.goes_on else None
         text = f"match with {DEFAULT_SOLVER}, which puts stability first:"
-        return Step(_optional(subject, text), invocation.match(solver=solver))
+        return Step(_optional(subject, text), invocation.match(solver=DEFAULT_SOLVER))
     found = matching.diagnosis
     if found and (found.stable_with or found.more_papers):
         return _to_stability(subject, invocation, found)

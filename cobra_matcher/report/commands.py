@@ -57,6 +57,10 @@ class Invocation:
         words += [w for flag, value in flags.items() if value is not None for w in (flag, value)]
         return command_line("match", *self.venue, *words, "--output", self.spare_folder)
 
+    def continued(self) -> str:
+        """A match that continues from this result."""
+        return command_line("match", *self._subject, "--output", self.spare_folder)
+
     def audit(self, *flags: Word) -> str:
         """An audit of this assignment."""
         return command_line("audit", *self._subject, *flags, "--output", self.spare_folder)

@@ -121,8 +121,8 @@ class Contrast:
         old, new = self.highest.paper_scores, self.stablest.paper_scores
         gain, pay = (sum(sign * (new[p] - old[p]) > 0 for p in old) for sign in (1, -1))
         return (
-            f"Of the valid assignments here, {self.names[0]} has the highest total score, and "
-            f"{self.names[1]} has the lowest α. With {self.names[1]}, the score is higher for "
+            f"Of the valid assignments here, {self.names[0]} has the highest total score, but "
+            f"{self.names[1]} is more stable. With {self.names[1]}, the score is higher for "
             f"{count(gain, 'paper')}, lower for {pay:,}, and the same for "
             f"{len(old) - gain - pay:,}."
         )
@@ -132,7 +132,7 @@ class Contrast:
         means = ((community, *self._means(community)) for community in grouping.communities)
         moves = sorted(means, key=lambda row: -abs(row[2] - row[1]) / (abs(row[1]) or 1))
         sentences = []
-        for verb, sign in (("gain", 1), ("pay", -1)):
+        for verb, sign in (("gain", 1), ("lose", -1)):
             moved = [
                 f"{community.name[:100]} ({change_text(old, new)})"
                 for community, old, new in moves

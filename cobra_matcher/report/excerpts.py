@@ -15,6 +15,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union
+from cobra_matcher.model.errors import how_many
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.panels import best_panels
 from cobra_matcher.model.rankings import Rankings
@@ -177,7 +178,7 @@ def top_gains(coalition: Coalition, most: int) -> dict[Gain, list[str]]:
     members = defaultdict(list)
     for who, gain in coalition.gains.items():
         members[gain].append(who)
-    top = heapq.nlargest(most, members, key=lambda gain: gain.factor or math.inf)
+    top = heapq.nlargest(how_many(members, most), members, key=lambda gain: gain.factor or math.inf)
     return {gain: members[gain] for gain in top}
 
 
@@ -193,7 +194,7 @@ def some_changes(changes: Sequence[Change], most: int) -> list[Change]:
     def order(change: Change) -> tuple[bool, object, bool]:
         return change.paper not in losing, in_order(change.paper), change.change == "added"
 
-    return heapq.nsmallest(most, changes, key=order)
+    return heapq.nsmallest(how_many(changes, most), changes, key=order)
 
 
 def breach_counts(audit: Audit) -> list[tuple[str, int]]:
@@ -213,7 +214,7 @@ def of_each_kind(items: Sequence[Item], kind: Callable[[Item], str], most: int) 
     """Some items, in their order. Kinds take turns, so that a common one crowds out no other."""
     counters: defaultdict[str, Iterator[int]] = defaultdict(count)
     turns = [next(counters[kind(item)]) for item in items]
-    chosen = heapq.nsmallest(most, range(len(items)), key=turns.__getitem__)
+    chosen = heapq.nsmallest(how_many(items, most), range(len(items)), key=turns.__getitem__)
     return [items[at] for at in sorted(chosen)]
 
 

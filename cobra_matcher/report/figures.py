@@ -27,7 +27,7 @@ def share_text(share: float | None) -> str:
 
 def percent_text(part: float) -> str:
     """A part of a whole, roughly. It reads 0% or 100% only when it is."""
-    return "under 1%" if 0 < part < 0.01 else f"{rounded(exact(part) * 100, 0)}%"
+    return "under 1%" if 0 < part < 0.01 else f"{min(round(100 * part), 99 + (part == 1))}%"
 
 
 def change_text(old: float, new: float) -> str:

@@ -45,15 +45,15 @@ _PIN_TO_ACCEPT = Message(
     "accept", " To accept them, list the pairs in a file for ", Setting("pin"), "."
 )
 _ASSUMPTIONS = {
-    "coauthors": "Several reviewing authors: {papers}.",
-    "no_author": "No reviewing author: {papers}.",
+    "coauthors": "There are several reviewing authors on {papers}.",
+    "no_author": "There is no reviewing author on {papers}.",
     "unequal_demands": "Papers need different numbers of reviews.",
     "unequal_maximums": "Reviewers differ in their maximum load.",
-    "prolific_authors": "Authors whose papers need more reviews than they can give: {number:,}.",
+    "prolific_authors": "Some authors ({number:,}) need more reviews than they can give.",
     "few_reviewers": "There are no more reviewers than one paper needs.",
-    "unusable_pairs": "Not allowed, because of a conflict or a score of 0: {pairs}.",
+    "unusable_pairs": "A conflict or a score of 0 forbids {pairs}.",
     "minimum_loads": "Reviewers have minimum loads.",
-    "forced_pairs": "Forced: {pairs}.",
+    "forced_pairs": "The venue forces {pairs}.",
     "rules": "The venue has rules of its own.",
     "limits": "Pairs have probability limits.",
 }
@@ -177,7 +177,11 @@ def _what_would_help(found: Diagnosis) -> list[str | Setting]:
         return [" With one more paper for each reviewer, a stable assignment is proven to exist."]
     parts: list[str | Setting] = []
     for name, value in found.stable_with.items():
-        parts += [" and " if parts else " One exists with ", Setting(name), f" {value}"]
+        parts += [
+            " and " if parts else " A stable assignment exists with ",
+            Setting(name),
+            f" {value}",
+        ]
     if parts:
         return [*parts, "."]
     if found.impossible and not found.terms:
@@ -200,7 +204,7 @@ def price_warning(percent: float, suggested: int, audit: Audit, *, lottery: bool
     """What stability cost, and a limit that would have made it cheaper."""
     advice = Message(
         "limit_the_loss",
-        " To pay less, and perhaps accept a higher α, set a limit such as ",
+        " To lose less, and perhaps accept a higher α, set a limit such as ",
         Setting("max_loss"),
         f" {suggested}.",
         " Give the same seed, so that it is the same draw." if lottery else "",
@@ -248,6 +252,15 @@ def edited_warning(path: str) -> Message:
         "your platform yourself."
     )
     return Message("edited_result", text)
+
+
+def edited_list_entry(path: str) -> Message:
+    """That the chair changed the pairs in a list, and the match did not start from it."""
+    text = (
+        f"{path} was edited, and has other pairs than the result. Those edits were not used. To "
+        f"use them, add --keep {path}."
+    )
+    return Message("unread", text, source=path)
 
 
 def repeats_note(rows: int) -> Message:

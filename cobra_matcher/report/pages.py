@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from cobra_matcher.model.errors import count
+from cobra_matcher.model.errors import count, how_many
 from cobra_matcher.model.messages import UNPRINTABLE
 from cobra_matcher.model.results import Claim, Entry
 from cobra_matcher.model.venue import Venue
@@ -147,6 +147,11 @@ def _whole_flags(text: str) -> str:
     return Markup().join(pieces)
 
 
+def _with_values(command: str) -> list[list[str]]:
+    """A command's words, grouped so that a flag stays on one line with what follows it."""
+    return [group.split(" ") for group in re.split(" (?=--)", command)]
+
+
 @cache
 def _environment() -> "Environment":
     from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -164,6 +169,7 @@ def _environment() -> "Environment":
         relaxing=relaxing,
         wording=wording,
         count=count,
+        how_many=how_many,
         tone=tone,
         QUESTIONS=QUESTIONS,
     )
@@ -172,7 +178,9 @@ def _environment() -> "Environment":
         gain=figures.gain_text,
         share=figures.share_text,
         change=figures.change_text,
+        cut=lambda items, most: items[: how_many(items, most)],
         whole_flags=_whole_flags,
+        with_values=_with_values,
         commas="{:,}".format,
     )
     return environment

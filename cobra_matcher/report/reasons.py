@@ -124,7 +124,7 @@ class _ExplanationLines:
             return _PROHIBITIONS[kind] + (", as inferred." if inferred else ".")
         if kind == "full":
             if not self.of_paper:
-                return f"{pair.reviewer} is full, and would have to give up a paper."
+                return f"{self._person(pair.reviewer)} is full, and would have to give up a paper."
             plural = "s" * (len(obstacle.papers) > 1)
             return f"Full, with paper{plural} {self._papers(obstacle.papers)}."
         if kind == "mutual":
@@ -133,7 +133,7 @@ class _ExplanationLines:
                 f"reviews paper {self._papers(obstacle.papers)}, by {pair.reviewer}."
             )
         if kind == "outscored":
-            panel = ", ".join(self._person(who) for who in obstacle.people)
+            panel = some([self._person(who) for who in obstacle.people], len(obstacle.people))
             return f"The paper is full with reviewers who score at least as high: {panel}."
         if kind in ("forced_seat", "pinned_seat"):
             return f"{obstacle.seat} scores lower, but is {kind.removesuffix('_seat')}."
@@ -146,7 +146,7 @@ class _ExplanationLines:
 
     def _paper(self, paper: str) -> str:
         title = one_line(self.venue.titles.get(paper, ""))
-        return f"{paper} “{title}”" if title else paper
+        return f"{paper} “{title}”" if title not in (paper, "") else paper
 
     def _person(self, who: str) -> str:
         name = one_line(self.venue.names.get(who, who))
@@ -168,8 +168,8 @@ def _empty_seat(had: int, needs: int, lost: Sequence[str]) -> str:
     if had < needs:
         causes.append(f"had {count(had, 'reviewer') if had else 'no reviewer'} and needs {needs}")
     if lost:
-        causes.append(f"lost {some(lost)}")
-    return f"The paper {', and '.join(causes)}."
+        causes.append(f"lost reviewer{'s' * (len(lost) > 1)} {some(lost)}")
+    return f"The paper {'. It also '.join(causes)}."
 
 
 def _made_room(lottery: bool, purpose: str) -> str:
@@ -187,10 +187,12 @@ _CHANGES: dict[str, str | Callable[..., str]] = {
     "pinned": "The pair is pinned.",
     "empty_seat": _empty_seat,
     # Removed, as the venue no longer allows the pair.
-    "unknown_paper": "The paper is not in the venue: it was withdrawn, or its id is unknown.",
-    "unknown_reviewer": "The reviewer is not in the venue: she was dropped, or her id is unknown.",
+    "dropped_paper": "The paper was withdrawn.",
+    "dropped_reviewer": "The reviewer was dropped.",
+    "unknown_paper": "The paper is not in the venue. It was withdrawn, or its id is wrong.",
+    "unknown_reviewer": "The reviewer is not in the venue. She left, or her id is wrong.",
     "dropped": "The reviewer was dropped, and keeps only the papers that are pinned to her.",
-    "self_review": "The reviewer wrote the paper: it is a self-review.",
+    "self_review": "The reviewer wrote the paper, so it is a self-review.",
     "conflict": "The pair is a conflict.",
     "zero_score": "The score is 0, and zero scores are not allowed.",
     "mutual_with_forced": f"With a forced pair it breaks the rule “{NO_MUTUAL}”.",

@@ -34,6 +34,12 @@ def remedy(relax: Sequence[str], *, has_rules: bool, seed: int | None) -> list[s
     return parts
 
 
+def missing(relaxed: Relaxed) -> str:
+    """How many reviews are missing, as a clause."""
+    reviews = relaxed.missing_reviews
+    return f"{count(reviews, 'review')} {'is' if reviews == 1 else 'are'} missing"
+
+
 def what_gave_way(relaxed: Relaxed) -> str:
     """The counts, each with "fewest" where that is proven. It names nobody."""
 
@@ -43,10 +49,7 @@ def what_gave_way(relaxed: Relaxed) -> str:
     sentences = []
     if relaxed.missing_reviews:
         short = sum(paper.missing > 0 for paper in relaxed.papers)
-        lack = f"{count(short, 'paper')} lack{'s' * (short == 1)}"
-        sentences += [
-            f"{lack} {count(relaxed.missing_reviews, 'review')}{' in all' * (short > 1)}."
-        ]
+        sentences += [f"{missing(relaxed)}, on {count(short, 'paper')}."]
         sentences += [fewest(relaxed.fewest_missing_proven)]
     if breaking := relaxed.papers_breaking_rules:
         sentences += [f"{count(breaking, 'paper')} break{'s' * (breaking == 1)} a rule."]
@@ -58,10 +61,13 @@ def what_gave_way(relaxed: Relaxed) -> str:
 
 def caveat(relaxed: Relaxed, fixed: int) -> Message:
     """That the verdict is about the relaxed venue, in which `fixed` mutual pairs are forced."""
-    terms = "each paper needs only the reviews that it has, and may break the rules that it breaks"
-    if not relaxed.papers_breaking_rules:
-        terms = "no paper needs more reviews than it has, and no reviewer needs more papers"
-    text = f"The verdict is about the relaxed venue. There, {terms}."
+    broken = ", and may break the rules that it breaks" * bool(relaxed.papers_breaking_rules)
+    text = (
+        "The verdict is about the relaxed venue, where a paper needs only the reviews that it "
+        f"has{broken}."
+    )
+    if relaxed.below_minimum:
+        text += " Minimum loads that are not met are lowered there."
     if fixed:
         text += f" No group may replace the {count(fixed, 'mutual review')}."
     return Message("relaxed_venue", text)
@@ -95,7 +101,7 @@ def thing_to_check(relaxed: Relaxed, *, lottery: bool) -> Message:
     """What gave way, and how to settle it."""
     parts: list[str | Setting] = [what_gave_way(relaxed)]
     if relaxed.papers:
-        parts += [f" See {some([paper.paper for paper in relaxed.papers], 5)}."]
+        parts += [f" The papers: {some([paper.paper for paper in relaxed.papers], 5)}."]
     for sentence in advice(relaxed, lottery=lottery):
         parts += [" ", *sentence.parts]
     return Message("relaxed", *parts)
@@ -123,8 +129,7 @@ def advice(relaxed: Relaxed, *, lottery: bool, named: bool = True) -> list[Messa
     if unserved := Counter(recruit.paper for recruit in recruits if not recruit.reviewer):
         new = f"at least {count(max(unserved.values()), 'new reviewer')}"
         papers = f"{count(len(unserved), 'paper')}{listed(sorted(unserved, key=in_order))}"
-        reviews = count(unserved.total(), "review")
-        sentences.append([f"Recruit {new} for {reviews} of {papers}."])
+        sentences.append([f"Find {new} for {papers}."])
     if idle := relaxed.minimums_to_lower:
         who = f"{count(len(idle), 'reviewer')}{listed(idle)}"
         sentences.append(["Lower the minimum load (", _MINIMUM, f") of {who}."])

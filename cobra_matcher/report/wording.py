@@ -28,12 +28,12 @@ BLOCKED_OR_STABLE = (
     "An assignment is blocked when a group of authors could all get better reviewers on their own. "
     "It is stable when it is proven that no group could. α measures the gain: 1.05 means 5%."
 )
-_FIX_FIRST = "no group would gain by leaving it, but that may change when its problems are fixed."
+_FIX_FIRST = "fix its problems, and then audit it again. As it is, no group would gain by leaving."
 SOLVERS = {
     "TPMS": "assigns reviewers for the highest total score, and nothing else.",
     "PR4A": "helps the paper with the lowest score first.",
     "CoBRA": "lets authors trade reviews, to remove their reasons to leave.",
-    "CoBRAPlus": "first reduces the reason to leave, then raises the lowest score, then the total.",
+    "CoBRAPlus": "removes reasons to leave. Then it raises the lowest score, if that is cheap.",
 }
 
 Size = Literal["none", "slight", "moderate", "large"]
@@ -119,9 +119,7 @@ def brief_finding(audit: Audit) -> str:
     if audit.authorship == "none":
         return "Not checked, since no authors are known."
     if audit.verdict == "stable":
-        return (
-            _FIX_FIRST.capitalize() if audit.breaches else "It is proven that no group would gain."
-        )
+        return f"F{_FIX_FIRST[1:]}" if audit.breaches else "It is proven that no group would gain."
     if audit.coalition is None:
         return f"No group was found, but one may exist. {extent(audit)}"
     size = count(len(audit.coalition.members), "author")
@@ -217,7 +215,7 @@ def breach_caveat(audit: Audit) -> str:
     """Empty unless the assignment breaks a rule."""
     if not audit.breaches:
         return ""
-    return f"The assignment breaks the venue’s rules in {count(len(audit.breaches), 'place')}."
+    return f"The assignment is not valid: it has {count(len(audit.breaches), 'problem')}."
 
 
 def extent(audit: Audit) -> str:
@@ -229,7 +227,7 @@ def extent(audit: Audit) -> str:
     limit = "It is not known how much a group could gain at most."
     if audit.alpha_upper is not None:
         most = rounded((exact(audit.alpha_upper) - 1) * 100, 1, up=True)
-        limit = f"It is proven that there is no group in which everyone gains more than {most}%."
+        limit = f"It is proven that in every group, someone gains at most {most}%."
     if audit.verdict == "undecided":
         return limit
     least = least_gain(audit.alpha_lower or 1)
@@ -279,21 +277,20 @@ def about_best_total(subject: Subject) -> str:
     ignored += ["the earlier assignment"] * bool(matching and matching.changes is not None)
     best = f"{'at most ' * (not audit.best_total_exact)}{score_text(audit.best_total_score, 2)}"
     return (
-        f"The {best_total(audit)}, {best}, is the highest sum of match scores of any valid "
-        f"assignment. It ignores {' and '.join(ignored)}."
+        f"The {best_total(audit)}, {best}, is the highest sum of match scores that a valid "
+        f"assignment can have, if {' and '.join(ignored)} {'do' if ignored[1:] else 'does'} not "
+        f"matter.{' One that is not valid can have more.' * bool(audit.breaches)}"
     )
 
 
 def minimum_advice(subject: Subject) -> str:
     """Empty unless some reviewers are idle, others are full, and a minimum load would work."""
-    idle, full = subject.idle, subject.full
-    if not (subject.advised_minimum and idle and full):
+    if not (subject.advised_minimum and subject.idle and subject.full):
         return ""
     return (
-        f"{count(len(idle), 'reviewer')} {'has' if len(idle) == 1 else 'have'} no paper, while "
-        f"{len(full):,} {'is' if len(full) == 1 else 'are'} full. To share the work, set a minimum "
-        f"load: match with --min_papers_default {subject.advised_minimum}. The total score may "
-        "then be lower."
+        "Some reviewers have no paper, while others are full. To share the work, set a minimum "
+        f"load: match again with --min_papers_default {subject.advised_minimum}. The total score "
+        "may then be lower."
     )
 
 
@@ -409,12 +406,12 @@ def matching_sentences(venue: Venue, matching: Matching) -> list[str]:
 def _unknown_ids(venue: Venue, changes: Sequence[Change]) -> list[str]:
     """A misspelt id loses its pairs just as a drop-out does, so the chair should see them all."""
     gone = {
-        "paper": {change.paper for change in changes} - set(venue.papers),
-        "reviewer": {change.reviewer for change in changes} - set(venue.reviewers),
+        "paper": {change.paper for change in changes} - {*venue.papers, *venue.dropped_papers},
+        "reviewer": {change.reviewer for change in changes} - {*venue.reviewers, *venue.dropped},
     }
     return [
-        f"The earlier assignment names {count(len(ids), noun)} that this venue does not have: "
-        f"{some(sorted(ids, key=in_order))}."
+        f"Not found in this venue, so removed from the earlier assignment: "
+        f"{noun}{'s' * (len(ids) > 1)} {some(sorted(ids, key=in_order))}. Check the spelling."
         for noun, ids in gone.items()
         if ids
     ]
@@ -455,7 +452,7 @@ def claimed(claim: Claim) -> str:
 def about_proof(claim: Claim | None) -> str:
     """What the proof is, and the words that lead up to the command that checks it."""
     holds = "the venue, a short independent checker, and the evidence"
-    what = f"With --proof, match and audit also write a folder with {holds} for the verdict."
+    what = f"Add --proof to the command to get a folder with {holds} for the verdict."
     if claim:
         what = f"The folder proof/ has {holds} that {claimed(claim)}."
     return f"{what} Keep it as confidential as the venue. Anyone who has it can check it with:"

@@ -54,6 +54,9 @@ def to_spreadsheet(rows: Iterable[Iterable[str]]) -> str:
 
 def _kept_as_text(cell: str) -> str:
     """A tab at the end keeps 007 from becoming 7. Unlike an apostrophe, it shows in no letter."""
+    if "\n" in cell:  # a spreadsheet that expects another separator starts a row at each line
+        first, *others = cell.split("\n")
+        cell = "\n".join([first, *map(escaped, others)])
     if len(cell) > _LONGEST_CELL:
         return f"{cell[:_LONGEST_CELL]}…"
     is_at_risk = _REWRITTEN.fullmatch(cell) and not _SHOWN_AS_TYPED.fullmatch(cell)

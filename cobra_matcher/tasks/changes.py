@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union, where
-from cobra_matcher.model.results import Change
+from cobra_matcher.model.results import Breach, Change
 from cobra_matcher.model.rules import occurrences
-from cobra_matcher.model.venue import Venue
+from cobra_matcher.model.venue import Venue, in_order
 from cobra_matcher.report.reasons import change_reason
 from cobra_matcher.tasks.given import given_assignment
 
@@ -42,7 +42,7 @@ class EarlierAssignment:
         removed = _barred_reasons(venue, gone[~contains(kept, gone)])
         removed |= _removal_reasons(venue, kept, pairs, first)
         changes = [
-            Change(str(breach.paper), str(breach.reviewer), "removed", change_reason(breach.kind))
+            Change(str(breach.paper), str(breach.reviewer), "removed", _absence(venue, breach))
             for breach in self.unknown
         ]
         changes += [Change(*self._ids(key), "removed", why) for key, why in removed.items()]
@@ -53,11 +53,21 @@ class EarlierAssignment:
         sizes = venue.panel_sizes(self.pairs) + ints([had[paper] for paper in venue.papers])
         added = _addition_reasons(venue, pairs[~contains(self.pairs, pairs)], left, sizes)
         changes += [Change(*self._ids(key), "added", why) for key, why in added.items()]
-        return tuple(sorted(changes, key=lambda c: (c.paper, c.change == "added", c.reviewer)))
+        changes.sort(key=lambda c: (in_order(c.paper), c.change == "added", in_order(c.reviewer)))
+        return tuple(changes)
 
     def _ids(self, key: int) -> tuple[str, str]:
         paper, reviewer = divmod(key, len(self.venue.reviewers))
         return self.venue.papers[paper], self.venue.reviewers[reviewer]
+
+
+def _absence(venue: Venue, breach: Breach) -> str:
+    """Why the venue lacks an id of this pair."""
+    if breach.paper in venue.dropped_papers:
+        return change_reason("dropped_paper")
+    if breach.kind == "unknown_reviewer" and breach.reviewer in venue.dropped:
+        return change_reason("dropped_reviewer")
+    return change_reason(breach.kind)
 
 
 def _barred_reasons(venue: Venue, pairs: Ints) -> dict[int, str]:

@@ -276,6 +276,7 @@ def read_history(folder: Path) -> History:
             lots=content["lots"] and Lots(**content["lots"]),
             digest=content["digest"],
             folder_digest=content["folder_digest"],
+            lists=dict(content["lists"]),
             **fields,
         )
     except (KeyError, TypeError, ValueError, AttributeError):

@@ -60,14 +60,14 @@ class Notice(NamedTuple):
     removed: list[str]
 
 
-def notices(known: Panels, assignment: Panels) -> dict[str, Notice]:
-    """The reviewers whose papers differ from those that they know of, the dropped ones too."""
+def notices(assignment: Panels, *known: Panels) -> dict[str, Notice]:
+    """The reviewers whose papers differ from any earlier assignment that they may know of."""
     found: defaultdict[str, Notice] = defaultdict(lambda: Notice([], []))
-    for paper in sorted({*known, *assignment}, key=in_order):
-        before, now = {*known.get(paper, ())}, {*assignment.get(paper, ())}
-        for who in now - before:
+    for paper in sorted({*assignment}.union(*known), key=in_order):
+        now, before = {*assignment.get(paper, ())}, [{*one.get(paper, ())} for one in known]
+        for who in now - set.intersection(*before):
             found[who].added.append(paper)
-        for who in before - now:
+        for who in set.union(*before) - now:
             found[who].removed.append(paper)
     return dict(found)
 
@@ -101,20 +101,26 @@ def _by_reviewer(
     """A row may be sent to its reviewer. It gives no reasons, as those may reveal authors."""
 
     def titled(papers: Iterable[str]) -> str:
-        labels = ((paper, one_line(venue.all_titles.get(paper, ""))) for paper in papers)
-        return "; ".join(f"{paper}: {title}" if title else paper for paper, title in labels)
+        """A line for each, as a title may hold any separator."""
+        labels = ((paper, one_line(venue.all_titles.get(paper, paper))) for paper in papers)
+        return "\n".join(
+            title if title == paper else f"{paper}: {title}" for paper, title in labels
+        )
 
     papers_of: dict[str, list[str]] = {who: [] for who in people}
     for paper, panel in panels.items():
         for who in panel:
             papers_of[who].append(paper)
+    status = dict.fromkeys({*people} - {*venue.reviewers}, "unknown")
+    status |= dict.fromkeys(venue.dropped, "dropped")
     header = ["reviewer", "name", "email", "load", "papers", "titles"]
-    yield header if to_tell is None else [*header, "tell", "added", "removed"]
+    yield header if to_tell is None else [*header, "tell", "added", "removed", "status"]
     for who, papers in papers_of.items():
         row = [who, one_line(venue.all_names.get(who, "")), venue.emails.get(who, "")]
-        row += [str(len(papers)), "; ".join(papers), titled(papers) if venue.titles else ""]
+        row += [str(len(papers)), "; ".join(papers), titled(papers)]
         if to_tell is not None:
             row += ["yes", *map(titled, to_tell[who])] if who in to_tell else ["", "", ""]
+            row += [status.get(who, "")]
         yield row
 
 

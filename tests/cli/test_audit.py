@@ -55,7 +55,7 @@ def test_a_messy_assignment_is_audited_with_its_breaches(run, friends, write):
     # P1 and P2 have no reviewer, so their authors gain from a score of 0.
     assert (found["verdict"], found["alpha_unbounded"]) == ("blocked", True)
     assert found["alpha_upper"] is None
-    assert all(part in ran.out for part in ("unbounded", "breaks the venue’s rules", "P9"))
+    assert all(part in ran.out for part in ("unbounded", "not a valid assignment", "P9"))
 
 
 def test_audit_refuses_without_authorship(run, friends):

@@ -34,7 +34,7 @@ def test_a_comparison_says_who_gains_and_who_pays(run, tracks):
     run(f"compare {tracks} --solvers --assignment stable.csv best.csv --output out")
     shown = section("communities")
     assert "With stable.csv, the score is higher for 2 papers, lower for 2, and the same" in shown
-    assert "Tracks that gain: Niche (+37.5%). Tracks that pay: Main (−88.9%)." in shown
+    assert "Tracks that gain: Niche (+37.5%). Tracks that lose: Main (−88.9%)." in shown
 
 
 @pytest.mark.parametrize("command", ["match", "compare --solvers TPMS CoBRAPlus"])

@@ -35,7 +35,7 @@ def test_a_paper_gets_a_reason_for_each_better_reviewer(explain):
 def test_a_reviewer_gets_the_reverse(explain):
     out = explain("C").out
     assert "Reviewer C (Cy) has 1 paper, of at most 1.\n  0.500  P2 “Larks”" in out
-    assert "0.700  P1 “Owls”: C is full, and would have to give up a paper." in out
+    assert "0.700  P1 “Owls”: C (Cy) is full, and would have to give up a paper." in out
     assert "0.900  P2 “Larks”: Nothing prevents it" in explain("D").out
 
 

@@ -15,7 +15,7 @@ def page(folder="."):
     return Path(folder, "report.html").read_text("utf-8")
 
 
-def test_a_blocked_audit_names_the_match_that_mends_it(run, follow, friends):
+def test_a_blocked_audit_names_the_match_that_fixes_it(run, follow, friends):
     awkward = "it's a $(venue); really"
     Path("v").rename(awkward)
     Path("best.csv").rename("-best one.csv")
@@ -24,9 +24,15 @@ def test_a_blocked_audit_names_the_match_that_mends_it(run, follow, friends):
     assert "--keep './-best one.csv' --max_changes 20" in ran.out
     follow(ran.out)
     assert read_json("out-2/summary.json")["verdict"] == "stable"
-    [command] = re.findall("<pre><code><span>cobra-matcher</span> (.*?)</code>", page("out"))
+    [command] = re.findall("<pre><code><span><span>cobra-matcher</span> (.*?)</code>", page("out"))
     run(html.unescape(re.sub("</?span>", "", command)))
     assert read_json("revised/summary.json")["verdict"] == "stable"
+
+
+def test_the_fix_for_an_audited_result_does_not_inherit_its_solver(run, follow, friends):
+    run(f"match {friends} --solver TPMS --output best")
+    follow(run("audit --after best --output out").out)
+    assert read_json("out-2/summary.json")["verdict"] == "stable"
 
 
 def test_every_venue_flag_is_carried_over(run, follow, friends):

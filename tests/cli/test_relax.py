@@ -29,7 +29,8 @@ def stored(path):
 def test_from_a_refusal_to_a_full_assignment(run):
     assert "--relax demands for" in run(f"match {SHORT} --output o", 1).err
     out = run(f"match {SHORT} --relax demands --output o").out
-    assert "2 papers lack 2 reviews in all. That is the fewest possible." in " ".join(out.split())
+    assert "2 reviews are missing, on 2 papers. That is the fewest possible." in out
+    assert "How large is any problem? 2 reviews are missing." in out
     summary = stored("o/summary.json")
     assert summary["relaxed"] == {"missing_reviews": 2, "papers_breaking_rules": 0}
     assert [entry["code"] for entry in summary["to_check"]] == ["relaxed"]
@@ -46,6 +47,14 @@ def test_from_a_refusal_to_a_full_assignment(run):
     run(f"match {SHORT} --relax demands --max_papers more.csv --output o")
     assert "relaxed" not in stored("o/summary.json")
     assert not Path("o/shortfall.csv").exists()
+
+
+@pytest.mark.usefixtures("_short")
+def test_the_suggested_command_fills_the_gaps_once_there_is_room(run, follow, write):
+    out = run(f"match {SHORT} --relax demands --output o").out
+    write(max_papers="A,2 B,2 C,2 D,2")
+    follow(out)
+    assert stored("o-2/summary.json")["changes"] == {"added": 2, "removed": 0}
 
 
 @pytest.mark.usefixtures("_short")

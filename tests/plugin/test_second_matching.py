@@ -147,4 +147,4 @@ def test_demands_give_way_and_a_deployed_pair_does_not(limit):
     solver.task = replace(solver.task, venue=venue)
     assert added_pairs(solver) == set()
     assert solver.matching.assignment == {"P1": {"A": 1}, "P2": {}}
-    assert "1 paper lacks 1 review" in note_text(solver.matching)
+    assert "1 review is missing" in note_text(solver.matching)

@@ -226,7 +226,7 @@ def test_demands_give_way_only_on_request(stack, server):
     status, message, assignment = run(stack, server, "CoBRAPlus", cobra_relax="demands")
     assert status == "Complete", message
     assert sorted(assignment.values()) == made.REVIEWERS
-    assert "1 paper lacks 1 review" in message
+    assert "1 review is missing" in message
 
 
 def test_a_worker_with_no_seed_draws_anew_and_tells_only_its_log(tmp_path):

@@ -42,6 +42,6 @@ def test_a_gain_is_set_beside_the_venues_own_scores():
     scores = {f"P{n + 1}": score for n, score in enumerate([1.0, 1.5, 2.0, 2.5, 3.0] * 8)}
     told = answers(subject(blocked(alpha_lower=1.1, paper_scores=scores)), Invocation())
     assert told.details[-1] == (
-        "To compare: the gain found would add 0.200 to the median paper’s score of 2.000. "
+        "For a typical paper, with a score of 2.000, such a percentage would be 0.200 points. "
         "Half of the papers score between 1.500 and 2.500."
     )

@@ -51,7 +51,7 @@ def test_the_papers_and_people_that_need_a_look_have_titles_and_names():
     assert "niche2 On NICHE2 Dr DI di 0.300 0.300 0.600 niche1" in text(shown, "worst")
     assert "1 reviewer with no paper: Dr ED ed 4 reviewers with no room" in text(shown, "loads")
     assert "gus" not in text(shown, "loads")
-    mutual = "Dr ADA ada reviews main1 On MAIN1 Dr CY cy reviews niche1 On NICHE1"
+    mutual = "Dr ADA ada reviews paper main1 On MAIN1 Dr CY cy reviews paper niche1 On NICHE1"
     assert mutual in text(shown, "mutual")
     move = "niche1 On NICHE1 Reviewers now Dr CY cy 0.400 After leaving Dr BEN ben 0.500"
     assert move in text(shown, "coalition")

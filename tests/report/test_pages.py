@@ -43,7 +43,8 @@ def test_a_small_coalition_is_preferred_and_set_beside_the_verdicts():
     leaving = text(audit_page(blocked(size=9, small_coalition=samples.ring(3, 1.02))), "coalition")
     assert "3 authors could leave with 3 papers" in leaving
     assert "about another group, of 9 authors" in leaving
-    assert "+25.0% there, and +2.0% here" in leaving
+    assert "gain in it is +2.0%." in leaving
+    assert "where the smallest gain is +25.0%." in leaving
 
 
 def test_co_authors_of_the_same_papers_share_a_row():
@@ -52,7 +53,7 @@ def test_co_authors_of_the_same_papers_share_a_row():
     audit = blocked(coalition=replace(group, members=tuple(gains), gains=gains))
     leaving = text(audit_page(audit), "coalition")
     assert "4 authors could leave with 3 papers" in leaving
-    assert "R1, R9 1.600 → 2.000" in leaving
+    assert "R1; R9 1.600 → 2.000" in leaving
     assert "more: see" not in leaving
 
 

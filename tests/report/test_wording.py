@@ -67,7 +67,7 @@ def test_guessed_authors_and_breaches_are_said_with_the_verdict():
     breach = Breach("conflict", "P1", "R1", "The pair is a conflict.")
     sentence = verdict_sentence(stable(authorship="conflicts", breaches=(breach, breach)))
     assert "inferred from conflicts" in sentence
-    assert "breaks the venue’s rules in 2 places" in sentence
+    assert "it has 2 problems" in sentence
     assert "inferred" not in verdict_sentence(stable())
 
 
@@ -87,9 +87,9 @@ def test_percentages_never_flatter():
 
 def test_a_failed_assumption_is_counted_in_its_own_noun():
     assert assumption_notes({"coauthors": 1, "prolific_authors": 1200, "forced_pairs": 2}) == (
-        "Several reviewing authors: 1 paper.",
-        "Authors whose papers need more reviews than they can give: 1,200.",
-        "Forced: 2 pairs.",
+        "There are several reviewing authors on 1 paper.",
+        "Some authors (1,200) need more reviews than they can give.",
+        "The venue forces 2 pairs.",
     )
 
 

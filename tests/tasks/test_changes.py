@@ -130,7 +130,7 @@ def reasons(venue, keep):
 def test_a_late_paper_moves_only_the_reviewer_whom_it_needs():
     assert reasons(venue_of(), {"P1": ["A"], "P2": ["B"]}) == {
         "removed P1 A": "It made room for the reviewer to take P3.",
-        "added P1 C": "The paper lost A.",
+        "added P1 C": "The paper lost reviewer A.",
         "added P3 A": "The paper had no reviewer and needs 1.",
     }
 
