@@ -227,7 +227,7 @@ def extent(audit: Audit) -> str:
     limit = "It is not known how much a group could gain at most."
     if audit.alpha_upper is not None:
         most = rounded((exact(audit.alpha_upper) - 1) * 100, 1, up=True)
-        limit = f"It is proven that in every group, someone gains at most {most}%."
+        limit = f"It is proven that no group could all gain more than {most}%."
     if audit.verdict == "undecided":
         return limit
     least = least_gain(audit.alpha_lower or 1)
@@ -275,11 +275,11 @@ def about_best_total(subject: Subject) -> str:
         return ""
     ignored = ["stability", *["the lottery"] * bool(subject.venue.limits)]
     ignored += ["the earlier assignment"] * bool(matching and matching.changes is not None)
+    beyond = " An assignment that is not valid can have more." * bool(audit.breaches)
     best = f"{'at most ' * (not audit.best_total_exact)}{score_text(audit.best_total_score, 2)}"
     return (
         f"The {best_total(audit)}, {best}, is the highest sum of match scores that a valid "
-        f"assignment can have, if {' and '.join(ignored)} {'do' if ignored[1:] else 'does'} not "
-        f"matter.{' One that is not valid can have more.' * bool(audit.breaches)}"
+        f"assignment can have. It ignores {' and '.join(ignored)}.{beyond}"
     )
 
 
