@@ -76,10 +76,15 @@ def best_flow(
     plain = _keep_most(rankings, kept, start) if len(kept) else _best_total(rankings, start, floors)
     total = Objective().total(venue, plain.pairs)
     if venue.rules:
-        flow = _within_rules(rankings, plain, start, kept, clock, rough, basis)
+        # HiGHS and CP-SAT are slow to import.
+        from cobra_matcher.assignment.side_constraints.search import ConstrainedSearch
+
+        search = ConstrainedSearch(rankings, plain, start, kept, clock, rough, basis)
+        found, keeps_most = search.keeping() if len(kept) else (search.best_total(), True)
         # The rankings leave out the pairs that are mutual with forced ones.
         unaffected = keep is None and not (venue.rules.no_mutual and len(venue.forced))
-        flow = replace(flow, rule_free=total if unaffected else None)
+        rule_free = total if unaffected else None
+        flow = Flow(found.pairs, search.listed, search.prices, found.ceiling, keeps_most, rule_free)
     else:
         flow = Flow(plain.pairs, plain.listed, plain.prices, total)
     # Prices tell which other scores tie, unless floors or rules have prices of their own.
@@ -115,24 +120,6 @@ def _keep_most(rankings: Rankings, kept: Ints, start: Ints) -> FlowOptimum:
     return FlowOptimum(
         union(face.fixed, best.pairs), union(counted.listed, best.listed), best.prices
     )
-
-
-def _within_rules(
-    rankings: Rankings,
-    plain: FlowOptimum,
-    start: Ints,
-    kept: Ints,
-    clock: Clock | None,
-    rough: bool,
-    basis: Basis | None,
-) -> Flow:
-    """Search under the rules, from the flow that ignores them."""
-    # HiGHS and CP-SAT are slow to import.
-    from cobra_matcher.assignment.side_constraints.search import ConstrainedSearch
-
-    search = ConstrainedSearch(rankings, plain, start, kept, clock, rough, basis)
-    found, keeps_most = search.keeping() if len(kept) else (search.best_total(), True)
-    return Flow(found.pairs, search.listed, search.prices, found.ceiling, keeps_most)
 
 
 def with_room(rankings: Rankings, pairs: Ints) -> Ints:

@@ -223,3 +223,11 @@ def test_a_venue_replaces_an_earlier_one_or_refuses(tmp_path):
     assert plain(read_venue(tmp_path)) == plain(venue)
     with pytest.raises(InputError, match=r"holds authors\.csv"):
         write_venue(fill(tmp_path, authors="P,A\n"), venue)
+
+
+def test_scores_that_nearly_cancel_are_no_tiny_scores(tmp_path):
+    (tmp_path / "bids.csv").write_text("P1,A,-0.066667\nP1,B,1\n")
+    (tmp_path / "scores.csv").write_text("P1,A,0.333333\n")
+    files = [tmp_path / "bids.csv", tmp_path / "scores.csv"]
+    venue = read(None, scores=files, weights=[1, 0.2])
+    assert "tiny_scores" not in [getattr(warning, "code", "") for warning in venue.warnings]

@@ -10,7 +10,7 @@ from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message, Setting
 from cobra_matcher.model.options import EVEN_LOADS, Options
-from cobra_matcher.model.scores import SparseScores, to_units
+from cobra_matcher.model.scores import SCALE, SparseScores, to_units
 from cobra_matcher.model.venue import Bar, Venue
 from cobra_matcher.tables import shown
 from cobra_matcher.venues.joining.bars import Bars, paper_tracks
@@ -265,14 +265,16 @@ def _scores(roster: Roster, weights: Sequence[float] | None, warnings: list[str]
         weighted = zip(parts, weights or [1.0] * len(parts), strict=True)
         parts = [(keys, values if w == 1 else values * w) for (keys, values), w in weighted]
         keys, values = parts[0]
+        sizes = values  # of the greatest part, as scores that cancel are no loss
         if len(parts) > 1 and any(len(part[0]) for part in parts):
             keys, order = sorted_with_order(np.concatenate([part[0] for part in parts]))
             starts = where(np.diff(keys, prepend=-1) > 0)
             values = np.concatenate([part[1] for part in parts])[order]
+            sizes = np.maximum.reduceat(np.abs(values), starts)
             keys, values = keys[starts], np.add.reduceat(values, starts)
     units = to_units(values)
-    # Scores that cancel leave a trace of rounding error, which is no loss.
-    if lost := np.count_nonzero(np.abs(values[units == 0]) > (1e-12 if len(parts) > 1 else 0)):
+    of_zeros = np.abs(sizes[units == 0])
+    if lost := np.count_nonzero((of_zeros > 0) & (of_zeros < 1 / SCALE)):
         warnings.append(
             Message(
                 "tiny_scores",
