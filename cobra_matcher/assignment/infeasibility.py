@@ -39,9 +39,9 @@ def check_totals(venue: Venue) -> None:
     check_forced(venue)
     needed, offered = sum(venue.demands.tolist()), sum(venue.maximums.tolist())
     if needed > offered:
-        enough = -(-needed // len(venue.reviewers))
-        cause = f"{count(needed, 'review')} needed, {offered:,} on offer. "
-        remedy = "Raise the maximum load (", MAXIMUM, f") to {enough} or more, add reviewers, "
+        whose, enough = _enough_maximum(venue, needed)
+        cause = f"the papers need {count(needed, 'review')}, and the reviewers can do {offered:,}. "
+        remedy = f"Raise {whose} maximum load (", MAXIMUM, f") to {enough} or more, add reviewers, "
         other = "or lower the reviews per paper (", DEMAND, ")."
         fields = {"needed": needed, "offered": offered, "least_maximum": enough}
         raise no_solution("demand_above_supply", cause, *remedy, *other, **fields)
@@ -54,6 +54,16 @@ def check_totals(venue: Venue) -> None:
         remedy = "Lower the minimum load (", MINIMUM, "), "
         other = "or raise the reviews per paper (", DEMAND, ")."
         raise no_solution("minimums_above_demand", cause, *remedy, *other, owed=owed, needed=needed)
+
+
+def _enough_maximum(venue: Venue, needed: int) -> tuple[str, int]:
+    """Whose maximum to raise, and to what. The default does not move a reviewer's own."""
+    papers, by_default = len(venue.papers), venue.default_maximums
+    usable = venue.maximums.clip(max=papers)
+    left = needed - int(usable.sum() - usable[by_default].sum())
+    if 0 < left <= papers * len(by_default):
+        return "the default", -(-left // len(by_default))
+    return "every reviewer's", -(-needed // len(venue.reviewers))
 
 
 def unmet_demands(venue: Venue, short: Bools, full: Bools, chosen: Ints) -> NoSolutionError:
@@ -78,7 +88,7 @@ def unmet_demands(venue: Venue, short: Bools, full: Bools, chosen: Ints) -> NoSo
     return no_solution(
         "unmet_demands",
         f"{these_papers(venue, where(short))} would be {count(needed - offered, 'review')} short. "
-        f"That is {needed:,} needed and {offered:,} on offer, from {who}. To fix it, ",
+        f"Of {needed:,} needed, {offered:,} can be had, from {who}. To fix it, ",
         *remedies,
         "or add reviewers.",
         papers=paper_ids(venue, where(short)),

@@ -3,7 +3,7 @@
 import pytest
 
 from cobra_matcher import NoSolutionError, make_venue, match
-from cobra_matcher.assignment.infeasibility import DEMAND, MAXIMUM, MINIMUM, ZEROS
+from cobra_matcher.assignment.infeasibility import DEMAND, MAXIMUM, MINIMUM, ZEROS, check_totals
 from cobra_matcher.model.messages import Setting
 from cobra_matcher.report.relaxing import RELAX
 
@@ -66,10 +66,27 @@ def test_no_solution_names_the_bottleneck_and_a_setting(options, code, fields, s
 
 def test_a_shortage_is_worded_with_its_cause_and_its_remedies():
     assert str(refusal(num_reviewers=1, max_papers={"A": 1, "B": 0})) == (
-        "No valid assignment exists: 2 papers (P1, P2) would be 1 review short. That is 2 needed "
-        "and 1 on offer, from only 1 usable reviewer (A). To fix it, raise the maximum load "
+        "No valid assignment exists: 2 papers (P1, P2) would be 1 review short. Of 2 needed, "
+        "1 can be had, from only 1 usable reviewer (A). To fix it, raise the maximum load "
         "(--max_papers_default or --max_papers) of 1 reviewer (A), lower the demand "
         "(--num_reviewers or --demands), allow zero scores (--allow_zero_score_assignments), "
         "or add reviewers. Or give --relax demands for the assignment that comes closest to the "
         "demands and minimum loads, with advice on whom to recruit."
     )
+
+
+@pytest.mark.parametrize(
+    ("own", "whose", "enough"),
+    [({}, "the default", 3), ({"A": 1}, "the default", 4), ({"A": 0, "B": 0}, "every", 3)],
+)
+def test_the_advised_maximum_is_the_least_that_works(own, whose, enough):
+    def venue(default, own):
+        scores = {f"P{n}": dict.fromkeys("ABC", 1) for n in range(4)}
+        return make_venue(scores, num_reviewers=2, max_papers_default=default, max_papers=own)
+
+    with pytest.raises(NoSolutionError, match=f"Raise {whose} .* to {enough} or more"):
+        check_totals(venue(2, own))
+    own = {} if whose == "every" else own
+    check_totals(venue(enough, own))
+    with pytest.raises(NoSolutionError):
+        check_totals(venue(enough - 1, own))

@@ -54,7 +54,7 @@ def check_groups(venue: Venue) -> None:
                 raise no_solution(
                     "group_shortage",
                     f"under {_the_rules([rule])}, {these_papers(venue, needy)} would need "
-                    f"{count(needed, 'review')} from {whom}, with {offered:,} on offer. "
+                    f"{count(needed, 'review')} from {whom}, who can do {offered:,}. "
                     "To fix it, relax the rule, raise their maximum load (",
                     MAXIMUM,
                     "), or add such reviewers.",
