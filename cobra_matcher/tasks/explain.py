@@ -224,7 +224,7 @@ def _find(venue: Venue, name: str) -> list[tuple[Side, int]]:
         return found
     near = _near_misses(venue, wanted)
     if near:
-        named = (f"{at} ({label})" if label else at for at, label in near.items())
+        named = (at if label in ("", at) else f"{at} ({label})" for at, label in near.items())
         remedy = f"Did you mean {' or '.join(named)}?"
     else:
         remedy = (

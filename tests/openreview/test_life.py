@@ -210,7 +210,7 @@ def test_a_refusal_is_a_conflict(venue, server, tmp_path, label):
     assert to_check(venue) == []
     told = venue.offline("explain", pair[0], "--venue", venue.folder).out
     reason = {"Conflict": "bid Conflict", "Conflict Detected": label}.get(label, "declined")
-    assert f"the reason given is {reason!r}: {pair[1]}" in told
+    assert f"the list of conflicts says {reason!r}: {pair[1]}" in told
     assert "Conflicts (1)" in push_added(venue, tmp_path, [pair]).err
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 from cobra_matcher import InputError, make_venue, match, read_venue
+from cobra_matcher.venues import write_venue
 from tests.refusals import run_main
-from tests.venues.helpers import book_of, plain, refusal, save
+from tests.venues.helpers import book_of, plain, refusal, refused, save
 from tests.venues.test_never_lost import ANN, BOB, CY, PEOPLE, barred, read
 
 FORMS = Path(__file__).parents[2] / "fixtures" / "forms"
@@ -183,3 +184,33 @@ def test_someone_who_bid_under_another_address_is_to_be_checked(tmp_path):
     (entry,) = read(tmp_path, files).to_check
     assert (entry.code, entry.fields["alike"]) == ("lookalike", ["zz77@home.example", ANN])
     assert not read(tmp_path, files, different=entry.fields["alike"]).to_check
+
+
+@pytest.mark.parametrize("header", ["Name,Email", "Your full name,Email", "Reviewer name,Email"])
+def test_a_title_or_a_name_that_is_the_id_is_known_as_one(tmp_path, header):
+    files = {
+        "scores.csv": "On Sorting,Ann Lee,1 / On Sorting,Bo Ray,0.5",
+        "papers.csv": "Title / On Sorting / Late Work",
+        "reviewers.csv": f"{header} / Ann Lee,ann@x.org / Bo Ray,",
+    }
+    venue = read_venue(save(tmp_path, files), max_papers_default=1)
+    write_venue(tmp_path / "stored", venue)
+    for found in (venue, read_venue(tmp_path / "stored")):
+        assert found.titles == {"On Sorting": "On Sorting", "Late Work": "Late Work"}
+        assert found.names == {"Ann Lee": "Ann Lee", "Bo Ray": "Bo Ray"}
+        assert not found.to_check
+
+
+@pytest.mark.parametrize("scores", ["{0},A,1 / {0},B,1", "paper,A,B / {0},1,0.5"])
+def test_a_line_break_in_a_title_that_is_the_id_is_a_space(tmp_path, scores):
+    title = '"Agents, Tools\r\nand Trees"'
+    files = {"scores.csv": scores.format(title), "conflicts.csv": f"paper,reviewer / {title},B"}
+    venue = read_venue(save(tmp_path, files), max_papers_default=1)
+    assert venue.pair_names(venue.conflicts) == ["Agents, Tools and Trees–B"]
+    assert (len(venue.papers), venue.to_check) == (1, ())
+
+
+@pytest.mark.parametrize("rows", ['"On Trees,A,1 / On Maps",B,1', '"On Trees, A, 1 / Maps", B, 1'])
+def test_rows_that_stray_quotes_run_together_are_no_title(tmp_path, rows):
+    with refused("control_character"):
+        read_venue(save(tmp_path, {"scores.csv": f"P0,A,1 / {rows}"}), max_papers_default=1)

@@ -52,9 +52,11 @@ from cobra_matcher.venues.vocabulary import (
     NOUNS,
     PAPER,
     PAPER_TOPICS,
+    PAPERS,
     REASONS,
     REVIEWER,
     REVIEWER_TOPICS,
+    REVIEWERS,
     SCORES,
     TITLES,
     Kind,
@@ -225,7 +227,9 @@ def _labels(roster: Roster, kind: Kind, side: int, *, dropped: bool = False) -> 
     """The first table wins: a name in two columns is also read with its halves swapped."""
     rows = (row for table in reversed(roster.of(kind)) for row in sorted(table.rows()))
     known = roster.dropped[side] if dropped else roster.positions[side]
-    return {name: label for name, label in rows if label and name in known}
+    lists = (table for table in roster.of(PAPERS, REVIEWERS) if table.holds == "labels")
+    own = ((name, name) for table in lists for name in table.ids(side))
+    return {name: label for name, label in (*own, *rows) if label and name in known}
 
 
 def _reasons(roster: Roster) -> dict[str, Ints]:
@@ -243,7 +247,7 @@ def _reasons(roster: Roster) -> dict[str, Ints]:
         )
         pairs = Groups(ints(texts.codes), keys, len(texts.texts))
         for code, text in enumerate(texts.texts):
-            cause = f"the reason given is {shown(text)}"
+            cause = f"the list of conflicts says {shown(text)}"
             found[cause] = union(found.get(cause, ints()), pairs[code])
     return found
 

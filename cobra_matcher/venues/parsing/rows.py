@@ -112,6 +112,9 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
         tables = [table.only(~columns.texts[value or 0].where(is_blank)).checked()]
     else:
         tables = [replace(table.checked(), kind=TITLED if is_titled else kind)]
+        id_role = kind is REVIEWERS and asked_role(header.names[texts[0][0]], [], REVIEWER)
+        if is_titled or id_role == "name":
+            tables = [replace(tables[0], holds="labels")]
     tables += fact_tables(further, sides, context) + barring_tables(further, sides, context)
 
     for at in parts.keys() - wanted:
