@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from cobra_matcher.model.arrays import Ints, contains, ints, union, where
+from cobra_matcher.model.errors import count
 from cobra_matcher.model.results import Breach, BreachKind
 from cobra_matcher.model.venue import Venue
 
@@ -33,7 +34,7 @@ def breaches(venue: Venue, pairs: Ints) -> list[Breach]:
     for paper in np.flatnonzero(sizes != venue.demands):
         has, needs = sizes[paper], venue.demands[paper]
         kind = "short_paper" if has < needs else "surplus_paper"
-        detail = f"The paper has {has} of the venue's reviewers and needs {needs}."
+        detail = f"The paper has {count(int(has), 'reviewer')} and needs {needs}."
         found.append(Breach(kind, venue.papers[paper], None, detail))
     for reviewer in np.flatnonzero((loads > venue.maximums) | (loads < venue.binding_minimums)):
         least, most = venue.binding_minimums[reviewer], venue.maximums[reviewer]

@@ -625,7 +625,7 @@ def _summary(
     least, most = settings[_MINIMUM], count(settings[_MAXIMUM], "paper")
     load = f"Each paper gets {count(int(settings['num_reviewers']), 'review')}, and each reviewer "
     load += f"{least} to {most}" if least else f"at most {most}"
-    load += f", but for {count(quotas, 'quota')}." if quotas else "."
+    load += f", except for {count(quotas, 'reviewer')} with a personal limit." if quotas else "."
     if settings["platform"].get(EVEN_LOADS):
         load += (
             " These loads are as even as they can be. For better scores, loosen them, as in "

@@ -109,8 +109,8 @@ def _upload(
     if matching.changes is None:
         files, notes = step(result - present if platform.has_terms else result, present - result)
         notes.append(
-            f"This assumes that {site} has {at_import}. Any that you have uploaded or assigned "
-            "since would stay: match with --after the uploaded result, or import again first."
+            f"This assumes that {site} has {at_import}. If you have added reviews since, they "
+            "will stay. In that case, match with --after the uploaded result, or import again."
         )
         if present:
             imported_file = folder / "assignment.csv"
@@ -134,7 +134,7 @@ def _upload(
     if (result - added) | removed == present:
         notes.append(
             f"This assumes that {site} has {at_import}. If you have uploaded a result since, its "
-            "reviews would stay: match with --after that result instead."
+            "reviews will stay. In that case, match with --after that result instead."
         )
         return Upload(files, tuple(notes))
     full, _ = step(result - present, present - result, _FULL)

@@ -46,7 +46,7 @@ def test_a_fresh_match_leaves_no_stale_review(desk):
     unchanged = PRESENT if Path("in/demo-pcinfo.csv").exists() else set()
     assert step("first")[0] == result("first") - unchanged
     assert "--keep venue/assignment.csv" in desk.out
-    assert "would stay: match with --after the uploaded result" in desk.out
+    assert "will stay. In that case, match with --after the uploaded result" in desk.out
     assert ("by hand" in desk.out) == Path("first/removals.csv").exists()
 
 
@@ -54,7 +54,7 @@ def test_each_later_upload_has_only_what_changed(desk):
     desk.imports("--num_reviewers 2 --max_papers_default 4")
     desk.run(f"match --venue venue --keep venue/assignment.csv --drop {BO} --output first")
     assert step("first") == (result("first") - PRESENT, {("3", BO)})
-    assert "its reviews would stay" in desk.out
+    assert "its reviews will stay" in desk.out
     assert not list(Path("first").glob("*-full*"))
 
     desk.run(f"match --venue venue --keep first/assignments.csv --drop {BO} {ANN} --output second")

@@ -29,7 +29,11 @@ from tests.venues.helpers import parse, refused
             {"COI": "conflicts", "Can review": "allowed", "Flag": "unread"},
         ),
         (SCORES, "paper,reviewer,score", {"OK": "unread", "Track": "ignore"}),
-        (CONFLICTS, "paper,reviewer", {"Type": "verdict", "Note": "reason", "E-mail": "email"}),
+        (
+            CONFLICTS,
+            "paper,reviewer",
+            {"Type": "reason or yes/no", "Note": "reason", "E-mail": "email"},
+        ),
         (AUTHORS, "paper,author id", {"Is author": "is author", "Full name": "name"}),
         (PAPERS, "# Paper ID", {"Title": "title", "Contact": "authors", "Colour": "unread"}),
         (ASSIGNMENT, "paper,email", {"Action": "action", "Assigned": "assigned"}),

@@ -113,7 +113,7 @@ def _beside_pair(name: str, asked: Role | None, header: Header, sheet: Sheet, at
     if kind is PINS and (header.order == "assumed" or named([name], "score")):
         return "ignore"  # rows copied from a result have their scores
     if kind is CONFLICTS and (name or header.order == "assumed"):
-        return "reason" if is_detail(name) else "verdict"
+        return "reason" if is_detail(name) else "reason or yes/no"
     if asked in _OF_A_PERSON:  # it is the reviewer's if each reviewer has just one
         rows = _with_ids(sheet, header, at, REVIEWER)
         is_own = len(rows) == len(dict(rows)) == len({cell for _, cell in rows})

@@ -52,7 +52,7 @@ Role = Literal[
     "last name",
     "allowed",  # the reverse of "conflicts": a no bars the pair
     "is author",  # in a table of authors, it says which rows count
-    "verdict",  # in a table of conflicts, a no in it may say that the row is none
+    "reason or yes/no",  # in a table of conflicts, a no in it may say that the row is none
     "reason",  # there, a no in it answers another question
     "action",  # in an assignment, one of HotCRP's
     "assigned",  # there, it says which rows count

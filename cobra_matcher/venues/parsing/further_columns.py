@@ -65,7 +65,7 @@ _ALIASES = (TITLES, NAMES, CONTACTS)
 # A wrong guess at one of these roles could hide a conflict.
 _PASSIVE = ("title", "abstract", "name", "attribute", "ignore")
 # People type into these freely, however plain the heading.
-_TYPED = ("topics", "email", "reason", "verdict", "min_papers", "max_papers", "demand")
+_TYPED = ("topics", "email", "reason", "reason or yes/no", "min_papers", "max_papers", "demand")
 _COUNT = re.compile(
     r"[^\d#/]*?(\d{1,4})(?:\s*(?:[-–/]|[^\W\d]+)\s*(\d{1,4}))?\D*"
 )  # as in "2 or 3"
@@ -127,7 +127,7 @@ class Further:
         if not is_declared and self.role in (_PASSIVE + _TYPED if part.is_guess else _TYPED):
             is_free = self.role in ("reason", "email") or (part.is_guess and self.role == "topics")
             # A remark on one conflict may tell of the reviewer's next.
-            tied = sides if self.role in ("reason", "verdict") else sides[:1]
+            tied = sides if self.role in ("reason", "reason or yes/no") else sides[:1]
             rows = {side: (self.ids(side), self.cells) for side in tied}
             part = replace(part, rows=rows, is_free_text=is_free)
         return replace(part, left=self.missed)
@@ -289,9 +289,12 @@ def author_rows(own: Table, columns: list[Further]) -> list[Table]:
 
 def conflict_rows(own: Table, columns: list[Further], *, unless_denied: bool) -> list[Table]:
     """The marked rows, and with `unless_denied` all that do not plainly say no."""
-    topical, details = _take(columns, "conflicts", "allowed"), _take(columns, "verdict", "reason")
-    verdicts = [column for column in details if column.role == "verdict"]
-    third = verdicts[:1] if len(verdicts) == 1 or own.order == "assumed" else []
+    topical, details = (
+        _take(columns, "conflicts", "allowed"),
+        _take(columns, "reason or yes/no", "reason"),
+    )
+    answers = [column for column in details if column.role == "reason or yes/no"]
+    third = answers[:1] if len(answers) == 1 or own.order == "assumed" else []
     marked, denied = _marks(own, topical or third)
     counted = marked | (~denied & unless_denied)
     has_ticks = any(column.cells.where(says_yes).any() for column in topical)

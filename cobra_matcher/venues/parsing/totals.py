@@ -181,11 +181,11 @@ class _Sums:
 
 def _doubt(table: Table, label: str, *, is_left_out: bool) -> Message:
     name = label.strip()
-    fate = "was left out, as it seems to be" if is_left_out else "was read as one, but may be"
+    fate = "was left out, as it looks like" if is_left_out else "was read as one, but it may be"
     text = (
-        f"{shown(name)} is among the ids of {table.source}, and {fate} a total or some other "
-        f"figure. If it is a paper or a reviewer, give {columns_flag((name, 'score'))} . If not, "
-        "write ignore there in place of score, or the role of its column, such as max_papers."
+        f"Is {shown(name)} in {table.source} a paper or a reviewer? It {fate} a total or another "
+        f"figure. Give {columns_flag((name, 'score'))} if it is one. If not, give "
+        f"{columns_flag((name, 'ignore'))} or the role of its column, such as max_papers."
     )
     return Message("unread", text, source=table.source, name=name)
 
