@@ -404,3 +404,33 @@ def test_no_author_is_inferred_from_a_bar_that_was_written(tmp_path, conflicts):
     assert again.pair_names(again.conflicts) == [*["P1–B"] * len(conflicts), "P2–C"]
     assert again.pair_names(again.authored) == ["P1–B"] * len(conflicts)
     assert (again.authorship == "none", len(again.caveats)) == (not conflicts, len(conflicts))
+
+
+def sharing_ids(first, second, **options):
+    scores = {paper: {first: 1, second: 1} for paper in (first, second)}
+    return make_venue(scores, num_reviewers=1, max_papers_default=1, **options)
+
+
+@pytest.mark.parametrize("different", [[], ["papers", "reviewers"]])
+@pytest.mark.parametrize(
+    "ids", [("~Ann_Lee1", "~Bo1"), ("a@x.org", "b@y.org"), ("Al Ng", "Bo Ray")]
+)
+def test_a_paper_that_is_surely_a_person_never_gets_her(ids, different):
+    venue = sharing_ids(*ids, different=different)
+    assert (plain(venue)["conflicts"], venue.to_check) == ([(who, who) for who in ids], ())
+
+
+def test_a_shared_code_is_barred_with_a_cause_and_a_thing_to_check():
+    venue = sharing_ids("A1", "A2", titles={"A1": "Parsing"}, names={"A1": "Ann Ash"})
+    assert plain(venue)["conflicts"] == [("A1", "A1"), ("A2", "A2")]
+    assert {bar.cause for bar in venue.bars} == {"the paper and the reviewer have the same id"}
+    [entry] = venue.to_check
+    assert entry.endswith("--different papers reviewers")
+    assert not sharing_ids("A1", "A2", conflicts=[("A1", "A1"), ("A2", "A2")]).to_check
+
+
+def test_a_shared_code_that_is_chance_bars_nothing_even_once_stored(tmp_path):
+    venue = sharing_ids("A1", "A2", different=["papers", "reviewers"], conflicts=[("A2", "A2")])
+    write_venue(tmp_path, venue)
+    for found in (venue, read_venue(tmp_path)):
+        assert (plain(found)["conflicts"], found.to_check) == ([("A2", "A2")], ())

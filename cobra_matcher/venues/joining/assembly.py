@@ -17,13 +17,13 @@ from cobra_matcher.venues.joining.bars import Bars, paper_tracks
 from cobra_matcher.venues.joining.conflicts import (
     authored_pairs,
     bar_alike_authors,
+    bar_self_pairs,
     check_outside_authors,
     constrained_pairs,
     doubt_namesakes,
     doubt_twins,
     doubt_unlisted,
     infer_authors,
-    self_pairs,
 )
 from cobra_matcher.venues.joining.keys import keyed, merged, pair_keys, sorted_with_order
 from cobra_matcher.venues.joining.named_conflicts import NamedConflicts
@@ -88,7 +88,9 @@ def build_venue(
         doubt_unlisted(roster, (conflicts, authored, doubtful), bars, doubts)
     attributes = gathered_attributes(row for table in roster.of(ATTRIBUTES) for row in table.rows())
     bars.add_by_attributes(options, attributes)
-    precautions = bars.pairs(doubtful, self_pairs(papers, reviewers))
+    titles, names = _labels(roster, TITLES, PAPER), _labels(roster, NAMES, REVIEWER)
+    bar_self_pairs(roster, (titles, names), union(conflicts, authored), bars, doubts)
+    precautions = bars.pairs(doubtful)
     if len(earlier := earlier_conflicts(roster, (conflicts, precautions, authored), warnings)):
         precautions = union(precautions, earlier)
     _refuse_barred_forced(roster, forced, (authored, conflicts, precautions), bars.found)
@@ -124,8 +126,8 @@ def build_venue(
         reasons=_reasons(roster),
         relax=frozenset(options.relax),
         attributes=attributes,
-        titles=_labels(roster, TITLES, PAPER),
-        names=_labels(roster, NAMES, REVIEWER),
+        titles=titles,
+        names=names,
         dropped_titles=_labels(roster, TITLES, PAPER, dropped=True),
         dropped_names=_labels(roster, NAMES, REVIEWER, dropped=True),
         emails=cast.addresses(),
@@ -134,7 +136,7 @@ def build_venue(
         paper_topics=_topics(roster, PAPER_TOPICS, PAPER),
         reviewer_topics=_topics(roster, REVIEWER_TOPICS, REVIEWER),
         caveats=options.caveats,
-        to_check=(*options.to_check, *dict.fromkeys([*unread, *doubts.entries])),
+        to_check=tuple(dict.fromkeys([*options.to_check, *unread, *doubts.entries])),
         warnings=tuple(dict.fromkeys([*warnings, *doubts.entries])),
     )
     venue = with_pins(venue, roster, options.decided, precautions)

@@ -3,7 +3,7 @@
 Where no authors are given, `infer_authors` guesses them in the article's two ways.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, shown
+from cobra_matcher.venues.columns.headings import is_coded
 from cobra_matcher.venues.identity import Directory, same_key, varying
 from cobra_matcher.venues.joining.bars import Bars
 from cobra_matcher.venues.joining.keys import pair_keys, spread
@@ -36,7 +37,10 @@ from cobra_matcher.venues.vocabulary import (
     REVIEWER,
     REVIEWERS,
     SCORES,
+    is_handle,
 )
+
+NOT_PEOPLE = ("papers", "reviewers")  # as `different`, these say that a shared id is chance
 
 
 def constrained_pairs(roster: Roster, named: NamedConflicts, doubts: Doubts) -> tuple[Ints, Ints]:
@@ -185,6 +189,31 @@ def self_pairs(papers: Sequence[str], reviewers: Sequence[str]) -> Ints:
     keys = [{same_key(name): i for i, name in enumerate(ids)} for ids in (papers, reviewers)]
     people = [key for key in keys[PAPER].keys() & keys[REVIEWER] if any(map(str.isalpha, key))]
     return union(ints([keys[PAPER][key] * len(reviewers) + keys[REVIEWER][key] for key in people]))
+
+
+def bar_self_pairs(
+    roster: Roster, labels: Sequence[Mapping[str, str]], barred: Ints, bars: Bars, doubts: Doubts
+) -> None:
+    """Bar the `self_pairs`. A shared code such as A1 may be chance, and so is a thing to check.
+
+    `labels` are the titles and the names, and `barred` the pairs that have another cause.
+    """
+    pairs, codes = self_pairs(*roster.ids), []
+    for key in pairs[~contains(barred, pairs)].tolist():
+        at = divmod(key, len(roster.ids[REVIEWER]))
+        paper, who = roster.ids[PAPER][at[PAPER]], roster.ids[REVIEWER][at[REVIEWER]]
+        title, name = labels[PAPER].get(paper, paper), labels[REVIEWER].get(who, who)
+        if is_handle(who) or (title == name and " " in name and not is_coded(name)):
+            bars.add("the paper stands for this very reviewer", [paper], [who])
+        elif not doubts.are_different(*NOT_PEOPLE):
+            bars.add("the paper and the reviewer have the same id", [paper], [who], sure=False)
+            codes.append(who)
+    if codes:
+        text = (
+            f"A paper and a reviewer have the same id: {some(codes)}. To be safe, that reviewer is "
+            "kept off that paper. If the papers are people, list each such pair as a conflict."
+        )
+        doubts.lookalike(text, *NOT_PEOPLE)
 
 
 def doubt_twins(roster: Roster, doubts: Doubts, warnings: list[str]) -> None:
