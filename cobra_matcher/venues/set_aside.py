@@ -50,6 +50,7 @@ class SetAside:
 
     def __init__(self, paths: Mapping[Kind, Sequence[Path]], reader: FileReader) -> None:
         self._tables = {kind: _read(listed, kind, reader) for kind, listed in paths.items()}
+        self._bids = [path for path in paths[SCORES] if _has_bids(path, reader)]
         self.kept = [
             replace(table, kind=CONFLICTS)
             for kind in (AUTHORS, SCORES)
@@ -60,6 +61,10 @@ class SetAside:
     def noted(self, venue: Venue, tables: Sequence[Table], options: Options) -> Venue:
         """The venue that `tables` gave, with a word on whatever was set aside."""
         warnings, to_check = [*venue.warnings], [*venue.to_check]
+        for path in self._bids:
+            flag = Setting("scores")
+            text = f" replaces {path}, so those bids do not count. To keep them, give that file to "
+            warnings.append(Message("bids_set_aside", flag, text, flag, " too.", path=path))
         unforced = [
             replace(t, values=np.minimum(t.values, 0)) if t.kind is CONSTRAINTS else t
             for t in tables
@@ -138,6 +143,14 @@ def _read(paths: Sequence[Path], kind: Kind, reader: FileReader) -> list[Table]:
             barring.append(table)
     oriented = (table for table in barring if len(table) and table.order != "unknown")
     return [replace(table, standing="tentative", warnings=(), to_check=()) for table in oriented]
+
+
+def _has_bids(path: Path, reader: FileReader) -> bool:
+    """Whether a file is named for bids, and has any."""
+    with suppress(InputError):
+        if "bid" in path.name.lower():
+            return any(map(len, FileReader(reader.encoding, reader.context).read(path, SCORES)))
+    return False
 
 
 def _may_bar(sheets: Sequence[Sheet], bids: Bids) -> bool:

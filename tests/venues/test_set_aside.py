@@ -5,6 +5,7 @@ import json
 import pytest
 
 from cobra_matcher import match, read_venue
+from cobra_matcher.cli import main
 
 FOLDER = {
     "scores.csv": "P1,A,3\nP1,B,2\nP1,C,1\n",
@@ -61,3 +62,29 @@ def test_replaced_loads_draw_a_warning(tmp_path):
     (tmp_path / "loads.csv").write_text("B,2")
     [warning] = read_venue(v, max_papers=tmp_path / "loads.csv").warnings
     assert warning.code == "replaced_option"
+
+
+@pytest.mark.parametrize(("bids", "warns"), [("P1,A,1\n", True), ("paper,reviewer,bid\n", False)])
+def test_scores_that_replace_bids_say_so(tmp_path, bids, warns):
+    settings = '{"max_papers_default": 1, "scores": ["bids.csv"]}'
+    venue = folder(tmp_path, {"bids.csv": bids, "venue.json": settings})
+
+    def says_so(*names):
+        warnings = read_venue(venue, scores=[venue / name for name in names]).warnings
+        return "bids_set_aside" in [getattr(warning, "code", "") for warning in warnings]
+
+    assert says_so("scores.csv") == warns
+    assert not says_so("scores.csv", "bids.csv")
+
+
+@pytest.mark.parametrize(("rows", "warns"), [("P1,B,5\n", True), ("P2,B,5\n", False)])
+def test_the_run_that_scores_a_pair_again_says_so(tmp_path, capsys, rows, warns):
+    def says_so(*flags):
+        main(["match", *map(str, flags)])
+        return "the scores are added up: P1–B" in " ".join("".join(capsys.readouterr()).split())
+
+    (new := tmp_path / "new.csv").write_text(rows)
+    assert not says_so("--venue", folder(tmp_path, {}), "--output", tmp_path / "1")
+    assert says_so("--after", tmp_path / "1", "--scores", new, "--output", tmp_path / "2") == warns
+    assert not says_so("--after", tmp_path / "2", "--scores", new, "--output", tmp_path / "3")
+    assert (tmp_path / "3" / "assignments.csv").exists()
