@@ -17,6 +17,9 @@ Panels = Mapping[str, Collection[str]]  # paper → reviewers
 MATCH_FILES = ("assignments.csv", "assignments.json", "alternates.json", "summary.json")
 BY_REVIEWER = "by_reviewer"
 LISTS = ("by_paper.csv", f"{BY_REVIEWER}.csv")
+BY_PAPER_COLUMNS = ("paper", "title", "reviewers", "names", "emails")
+BY_REVIEWER_COLUMNS = ("reviewer", "name", "email", "load", "papers", "titles")
+NOTICE_COLUMNS = ("tell", "added", "removed", "status")
 HISTORY = "after.json"
 CHANGES, CHANGE_COLUMNS = "changes.csv", ("paper", "reviewer", "change", "reason")
 PROOF = "proof"  # a venue folder, which also has these files
@@ -87,7 +90,7 @@ def list_files(
 
 
 def _by_paper(venue: Venue, panels: Panels) -> Iterator[Sequence[str]]:
-    yield "paper", "title", "reviewers", "names", "emails"
+    yield BY_PAPER_COLUMNS
     for paper, panel in panels.items():
         names = [one_line(venue.names.get(who, who)) for who in panel if venue.names]
         emails = [venue.emails.get(who, "") for who in panel]  # a gap keeps the others in line
@@ -113,8 +116,7 @@ def _by_reviewer(
             papers_of[who].append(paper)
     status = dict.fromkeys({*people} - {*venue.reviewers}, "unknown")
     status |= dict.fromkeys(venue.dropped, "dropped")
-    header = ["reviewer", "name", "email", "load", "papers", "titles"]
-    yield header if to_tell is None else [*header, "tell", "added", "removed", "status"]
+    yield BY_REVIEWER_COLUMNS if to_tell is None else BY_REVIEWER_COLUMNS + NOTICE_COLUMNS
     for who, papers in papers_of.items():
         row = [who, one_line(venue.all_names.get(who, "")), venue.emails.get(who, "")]
         row += [str(len(papers)), "; ".join(papers), titled(papers)]

@@ -1,16 +1,21 @@
 """Assignments in JSON and in rows."""
 
+import csv
 import gzip
+import json
 
 import pytest
 
 from cobra_matcher.model.errors import InputError
+from cobra_matcher.model.options import Options
 from cobra_matcher.venues import (
     make_venue,
     read_assignment,
     read_scored_assignment,
     resolve_assignment,
 )
+from cobra_matcher.venues.assignments import stale_labels
+from cobra_matcher.venues.results import LISTS, list_files, notices
 from tests.venues.helpers import book_of, save
 
 PANELS = {"007": ["A", "A", "B"], "P2": ["12"]}
@@ -126,3 +131,73 @@ def test_an_id_that_looks_like_a_list_stays_whole(tmp_path):
     path.write_text("".join(f'P1,"{who}"\n' for who in people) + 'P2,"Bo, Ng"\n')
     panels = resolve_assignment(venue, read_assignment(path))
     assert (sorted(panels["P1"]), panels["P2"]) == (sorted(people), ["Bo", "Ng"])
+
+
+PEOPLE = ["Smith, John Jr.", "Bo and Co", "Bo", "A/B", "Lee; Ann", "007"]
+TITLES = ["Maps; I", "Maps; II", "Trees; I", "Trees; II", "3/4", "3", "4", "-1 Shot; A, B, and C"]
+LISTED = {title: [PEOPLE[at % 3], PEOPLE[3 + at // 3]] for at, title in enumerate(TITLES)}
+
+
+def write_lists(folder, **labels):
+    venue = make_venue(
+        {t: dict.fromkeys(PEOPLE, 1) for t in TITLES}, max_papers_default=9, **labels
+    )
+    texts = list_files(venue, LISTED, notices(LISTED, {"3": ["Bo and Co"]}))
+    for name, text in zip(LISTS, texts, strict=True):
+        (folder / name).write_text(text, encoding="utf-8")
+    (folder / "assignments.json").write_text(json.dumps(LISTED))
+    return venue
+
+
+def edit(path, own, column, change):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.reader(file))
+    [row] = [row for row in rows if row[0].strip() == own]
+    row[rows[0].index(column)] = change(row[rows[0].index(column)])
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, delimiter=";").writerows(rows)
+
+
+def pairs(panels):
+    return sorted((paper, who) for paper in panels for who in panels[paper])
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_our_own_lists_read_back_whatever_the_ids_hold(tmp_path, caplog, name):
+    venue = write_lists(tmp_path, names={"007": "José Álvarez"})
+    assert pairs(resolve_assignment(venue, read_assignment(tmp_path / name))) == pairs(LISTED)
+    assert not caplog.records
+    assert not stale_labels(tmp_path / name, venue, Options())
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "column", "typed", "added"),
+    [
+        (LISTS[0], "Maps; I", "reviewers", ";Bo, 007", [("Maps; I", "Bo"), ("Maps; I", "007")]),
+        (
+            LISTS[1],
+            "A/B",
+            "papers",
+            "; Trees; II; 3, 4",
+            [(p, "A/B") for p in ("Trees; II", *"34")],
+        ),
+    ],
+)
+def test_edited_ids_count(tmp_path, name, own, column, typed, added):
+    venue = write_lists(tmp_path)
+    edit(tmp_path / name, own, column, lambda cell: cell + typed)
+    found = resolve_assignment(venue, read_assignment(tmp_path / name))
+    assert pairs(found) == sorted(pairs(LISTED) + added)
+
+
+@pytest.mark.parametrize(
+    ("column", "typed", "code"),
+    [("names", "Ann Ash", "unread"), ("reviewers", "Bo", "stale_labels")],
+)
+def test_only_an_edit_of_the_names_alone_is_a_thing_to_check(tmp_path, column, typed, code):
+    venue = write_lists(tmp_path, names={who: f"Name {at}" for at, who in enumerate(PEOPLE)})
+    path = tmp_path / LISTS[0]
+    edit(path, "3/4", column, lambda _: typed)
+    [note] = stale_labels(path, venue, Options())
+    assert (note.code, note.fields["ids"]) == (code, ["3/4"])
+    assert not stale_labels(path, venue, Options(columns={"names": "ignore"}))

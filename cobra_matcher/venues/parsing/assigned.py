@@ -1,6 +1,7 @@
 """Read an assignment from a table: pairs, lists of reviewers, a grid, or HotCRP's actions."""
 
 import math
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -16,6 +17,7 @@ from cobra_matcher.tables import (
     decimal_mark,
     parse_number,
     shown,
+    unescaped,
 )
 from cobra_matcher.venues.columns.further import further_roles
 from cobra_matcher.venues.columns.header import (
@@ -32,7 +34,13 @@ from cobra_matcher.venues.hotcrp_actions import Action, action_of
 from cobra_matcher.venues.parsing.files import choice_error
 from cobra_matcher.venues.parsing.grid_columns import Grid, find_grid
 from cobra_matcher.venues.parsing.grids import read_grid, unknown_way
-from cobra_matcher.venues.results import is_of_proof
+from cobra_matcher.venues.parsing.table import unwrapped
+from cobra_matcher.venues.results import (
+    BY_PAPER_COLUMNS,
+    BY_REVIEWER_COLUMNS,
+    NOTICE_COLUMNS,
+    is_of_proof,
+)
 from cobra_matcher.venues.unread import sheet_part, unread_entries
 from cobra_matcher.venues.vocabulary import (
     ASSIGNMENT,
@@ -123,6 +131,18 @@ def _refuse_unclear_scores(sheet: Sheet, body: list[list[str]]) -> None:
         raise InputError(Message("reviewer_or_score", text, source=sheet.source))
 
 
+def list_columns(header: Header) -> dict[str, int]:
+    """If a table is by_paper.csv or by_reviewer.csv, the places of the columns that we wrote."""
+    places = {column_name(name): at for at, name in enumerate(header.names)}
+    for ids, marks, columns in (
+        ({"paper", "reviewers"}, {"names", "emails"}, BY_PAPER_COLUMNS),
+        ({"reviewer", "papers"}, {"load", "titles"}, BY_REVIEWER_COLUMNS + NOTICE_COLUMNS),
+    ):
+        if {places.get(name) for name in ids} == header.positions.taken and marks & places.keys():
+            return {name: places[name] for name in columns if name in places}
+    return {}
+
+
 class _Actions:
     """Applies rows in their order, since an action may undo an earlier one."""
 
@@ -133,7 +153,9 @@ class _Actions:
         self._is_of_proof = is_of_proof(Path(sheet.source))
         if "change" in map(column_name, names):
             raise InputError(f"{sheet.source} lists changes. Give the assignments.csv beside it.")
+        self._ours = list_columns(header)
         roles = further_roles(sheet, header, context)
+        roles = {at: role for at, role in roles.items() if at not in self._ours.values()}
         self._parts = own_parts(sheet, header, context)
         for at, role in roles.items():
             if role not in ("action", "assigned", "conflicts") and header.order != "assumed":
@@ -170,13 +192,29 @@ class _Actions:
                 "row assigns a review, and remove the row where it does not."
             )
         score = None if value is None else self._score(cells[value])
-        papers = _ids([cells[at] for at in texts[0]], "paper", lists == 0, lists == 0)
+        if self._ours:
+            self._add_listed(cells)
+            return
+        typed_papers = [cells[at] if lists == 0 else unwrapped(cells[at]) for at in texts[0]]
+        papers = _ids(typed_papers, "paper", lists == 0, lists == 0)
         # Our own files have scores or are a proof's, and their ids may hold any separator.
         may_list = score is None and lists != 0 and not self._is_of_proof
         may_be_blank = self._action is None or action == "clear"  # a blank is an open seat
         reviewers = _ids([cells[at] for at in texts[1]], "reviewer", may_list, may_be_blank)
         for paper in papers:
             self._apply(action, self.panels.setdefault(paper, []), reviewers, score)
+
+    def _add_listed(self, cells: list[str]) -> None:
+        """A row of one of our lists. Where a title is the id, `titles` has it on its own line."""
+        row = {name: cells[at] for name, at in self._ours.items()}
+        if "paper" in row:
+            papers, reviewers = [row["paper"]], listed_items(row["reviewers"])
+        else:
+            titles = set(map(unescaped, row.get("titles", "").splitlines()))
+            papers, reviewers = listed_items(row["papers"], titles), [row["reviewer"]]
+        for paper in _ids(papers, "paper", False, "papers" in row):
+            panel = self.panels.setdefault(paper, [])
+            panel += [(who, None) for who in _ids(reviewers, "reviewer", False, True)]
 
     def _apply(
         self,
@@ -211,6 +249,18 @@ class _Actions:
                 f"{some(self._hidden)}. Ask a chair with no conflict to download it."
             )
         return warnings
+
+
+def listed_items(cell: str, whole: Collection[str] = ()) -> list[str]:
+    """The items between semicolons or on lines. The longest run that is in `whole` is one."""
+    pieces, items = cell.replace("\n", ";").split(";"), []
+    longest = 1 + max((text.count(";") for text in whole), default=0)
+    while pieces:
+        runs = (n for n in range(longest, 1, -1) if unescaped(";".join(pieces[:n])) in whole)
+        size = next(runs, 1)
+        items.append(";".join(pieces[:size]))
+        del pieces[:size]
+    return items
 
 
 def _ids(cells: list[str], noun: str, may_list: bool, may_be_blank: bool) -> list[str]:
