@@ -74,7 +74,7 @@ def test_only_real_reviews_are_removed_however_the_kept_file_spells_them(desk):
     desk.run(f"match --venue venue --keep kept.csv --drop {BO} --output result")
     assert step("result")[1] == {("3", BO), ("4", "guest@far.example")}
     assert f"leaves alone: {FLO} on 1-9, all on 2." in desk.out
-    assert "that this venue does not have: all, Bo Birch, guest@far.example." in desk.out
+    assert "earlier assignment: reviewers all, guest@far.example." in desk.out
 
 
 def test_no_file_of_an_earlier_upload_stays(cmt):
