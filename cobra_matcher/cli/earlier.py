@@ -31,11 +31,12 @@ def whom_to_tell(
 ) -> dict[str, Notice]:
     """The changes from the kept assignment, and from the lists that were handed out before it."""
     history, kept = given.history, resolve_assignment(venue, kept)
-    if not args.after or (args.keep or history.assignment) == history.as_written:
+    path = args.keep or history.assignment
+    if not args.after or path == history.as_written:
         return notices(matching.assignment, kept)
     listed = _panels_in(history.as_written, venue) or kept
-    if not args.keep and notices(kept, listed):
-        warn(notes.edited_warning(str(history.assignment)))
+    if path.parent.samefile(args.after) and notices(kept, listed):
+        warn(notes.edited_warning(str(path)))
     return notices(matching.assignment, kept, listed)
 
 

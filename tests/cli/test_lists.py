@@ -90,7 +90,7 @@ def test_a_swap_by_hand_is_marked_too(run, name, flag):
         run("match --after out --output unused")
         [entry] = json.loads(Path("unused/summary.json").read_text())["to_check"]
         assert (entry["code"], flag in entry["text"]) == ("unread", True)
-    run(f"match --after out {flag} --output next")
+    assert "was edited by hand" in run(f"match --after out {flag} --output next").err
     assert marks("next/by_reviewer.csv") == {"R1": ("P1: Owls", ""), "R10": ("", "P1: Owls")}
 
 
