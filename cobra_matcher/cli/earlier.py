@@ -18,6 +18,7 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.report import notes
 from cobra_matcher.tables.guard import file_digest
 from cobra_matcher.venues import read_assignment, resolve_assignment
+from cobra_matcher.venues.assignments import stale_labels
 from cobra_matcher.venues.folder import table_files
 from cobra_matcher.venues.history import History, dropped_from
 from cobra_matcher.venues.results import HISTORY, Notice, notices
@@ -40,9 +41,9 @@ def whom_to_tell(
     return notices(matching.assignment, kept, listed)
 
 
-def edited_lists(args: argparse.Namespace, history: History, venue: Venue) -> list[Message]:
+def edited_lists(args: argparse.Namespace, given: GivenVenue, venue: Venue) -> list[Message]:
     """Whether the chair moved a pair in a list of the earlier result, which nothing reads."""
-    entries = []
+    history, entries = given.history, []
     for name, digest in history.lists.items() if args.after and not args.keep else ():
         path = args.after / Path(name).name
         if not path.is_file() or file_digest(path) == digest:
@@ -50,6 +51,7 @@ def edited_lists(args: argparse.Namespace, history: History, venue: Venue) -> li
         edited = _panels_in(path, venue)
         if edited and notices(edited, _panels_in(history.as_written, venue)):
             entries.append(notes.edited_list_entry(str(path)))
+        entries += [e for e in stale_labels(path, venue, given.options) if e.code == "unread"]
     return entries
 
 

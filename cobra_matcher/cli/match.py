@@ -103,7 +103,7 @@ def _match(args: argparse.Namespace) -> None:
     with given.status() as progress:
         earlier = given.read_assignment(kept[0]) if kept else None
         venue = given.read(progress, kept, "assignment to keep")
-        entries = moved_on(args, given, venue, earlier) + edited_lists(args, history, venue)
+        entries = moved_on(args, given, venue, earlier) + edited_lists(args, given, venue)
         matching = match(
             venue,
             solver,

@@ -6,6 +6,7 @@ import json
 
 import pytest
 
+from cobra_matcher.cli import main
 from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.options import Options
 from cobra_matcher.venues import (
@@ -201,3 +202,15 @@ def test_only_an_edit_of_the_names_alone_is_a_thing_to_check(tmp_path, column, t
     [note] = stale_labels(path, venue, Options())
     assert (note.code, note.fields["ids"]) == (code, ["3/4"])
     assert not stale_labels(path, venue, Options(columns={"names": "ignore"}))
+
+
+@pytest.mark.parametrize("is_kept", [False, True])
+def test_a_later_match_tells_of_edited_names(tmp_path, monkeypatch, capsys, is_kept):
+    monkeypatch.chdir(tmp_path)
+    save(tmp_path, {"s.csv": "P1,A,1 / P1,B,0.5", "r.csv": "reviewer,name / A,Al Ng / B,Bo Ray"})
+    flags = "--scores s.csv --reviewers r.csv --num_reviewers 1 --max_papers_default 1"
+    main(f"match {flags} --output first".split())
+    edit(tmp_path / "first" / LISTS[0], "P1", "names", lambda _: "Bo Ray")
+    main(f"match --after first --output next {'--keep first/by_paper.csv' * is_kept}".split())
+    [entry] = json.loads((tmp_path / "next" / "summary.json").read_text())["to_check"]
+    assert "--columns names=ignore" in entry["text"]
