@@ -4,13 +4,11 @@ Each check notes in the history what the next run needs.
 """
 
 import argparse
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from cobra_matcher.cli.console import warn
 from cobra_matcher.cli.venues import GivenVenue
 from cobra_matcher.model.arrays import contains, union
-from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.results import Matching
 from cobra_matcher.model.validity import known_pairs
@@ -18,13 +16,10 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.report import notes
 from cobra_matcher.tables.guard import file_digest
 from cobra_matcher.venues import read_assignment, resolve_assignment
-from cobra_matcher.venues.assignments import stale_labels
 from cobra_matcher.venues.folder import table_files
 from cobra_matcher.venues.history import History, dropped_from
-from cobra_matcher.venues.results import HISTORY, Notice, notices
+from cobra_matcher.venues.results import HISTORY, Notice, Panels, notices
 from cobra_matcher.venues.vocabulary import ASSIGNMENT
-
-Panels = Mapping[str, Sequence[str]]
 
 
 def whom_to_tell(
@@ -35,32 +30,10 @@ def whom_to_tell(
     path = args.keep or history.assignment
     if not args.after or path == history.as_written:
         return notices(matching.assignment, kept)
-    listed = _panels_in(history.as_written, venue) or kept
+    listed = resolve_assignment(venue, read_assignment(history.as_written))
     if path.parent.samefile(args.after) and notices(kept, listed):
         warn(notes.edited_warning(str(path)))
     return notices(matching.assignment, kept, listed)
-
-
-def edited_lists(args: argparse.Namespace, given: GivenVenue, venue: Venue) -> list[Message]:
-    """Whether the chair moved a pair in a list of the earlier result, which nothing reads."""
-    history, entries = given.history, []
-    for name, digest in history.lists.items() if args.after and not args.keep else ():
-        path = args.after / Path(name).name
-        if not path.is_file() or file_digest(path) == digest:
-            continue
-        edited = _panels_in(path, venue)
-        if edited and notices(edited, _panels_in(history.as_written, venue)):
-            entries.append(notes.edited_list_entry(str(path)))
-        entries += [e for e in stale_labels(path, venue, given.options) if e.code == "unread"]
-    return entries
-
-
-def _panels_in(path: Path, venue: Venue) -> Panels:
-    """A file that the run does not depend on. It is empty if it cannot be read."""
-    try:
-        return resolve_assignment(venue, read_assignment(path))
-    except InputError:
-        return {}
 
 
 def returned(

@@ -70,7 +70,7 @@ def _match(args: argparse.Namespace) -> None:
     the stability search writes the best assignment so far.
     """
     from cobra_matcher.cli import summaries
-    from cobra_matcher.cli.earlier import edited_lists, moved_on, returned, whom_to_tell
+    from cobra_matcher.cli.earlier import moved_on, returned, whom_to_tell
     from cobra_matcher.cli.invocation import carry_flags, into_another_folder, typed_invocation
     from cobra_matcher.cli.output import ABOUT_AN_ASSIGNMENT, ProofFolder, ResultFolder
     from cobra_matcher.openreview.pulled import read_source
@@ -103,7 +103,7 @@ def _match(args: argparse.Namespace) -> None:
     with given.status() as progress:
         earlier = given.read_assignment(kept[0]) if kept else None
         venue = given.read(progress, kept, "assignment to keep")
-        entries = moved_on(args, given, venue, earlier) + edited_lists(args, given, venue)
+        entries = moved_on(args, given, venue, earlier)
         matching = match(
             venue,
             solver,

@@ -28,6 +28,7 @@ from cobra_matcher.venues.results import (
     PROOF_FILES,
     SHORTFALL,
     SHORTFALL_COLUMNS,
+    has_notices,
 )
 
 if TYPE_CHECKING:
@@ -95,13 +96,17 @@ class ResultFolder:
 
     def earlier_marks(self, after: Path | None) -> dict[str, str]:
         """A copy of the list that marks a change, if a further change is about to replace it."""
-        changes = _recorded(self.folder / "summary.json", "changes")
-        marked = [name for name in self.earlier_lists if BY_REVIEWER in name]
-        if not (after and marked and any(changes.values()) and after.samefile(self.folder)):
+        names = [name for name in self.earlier_lists if BY_REVIEWER in name]
+        if not (
+            after and names and (self.folder / names[0]).is_file() and after.samefile(self.folder)
+        ):
+            return {}
+        earlier = (self.folder / names[0]).read_bytes().decode()
+        if not has_notices(earlier):
             return {}
         numbered = (f"{BY_REVIEWER}-{number}.csv" for number in count(1))
         self._copy = next(name for name in numbered if not os.path.lexists(self.folder / name))
-        return {self._copy: (self.folder / marked[0]).read_bytes().decode()}
+        return {self._copy: earlier}
 
     def _is_free(self, name: str) -> bool:
         guard = self._guard

@@ -102,7 +102,7 @@ class GivenVenue:
         `also` has the files that the command reads itself, in that `role`.
         """
         from cobra_matcher.venues import read_inputs
-        from cobra_matcher.venues.assignments import stale_labels
+        from cobra_matcher.venues.edited_lists import lost_edits
 
         reading = read_inputs(self.inputs, progress, besides=also)
         reading = replace(reading, venue=self._holding(reading.venue, also))
@@ -116,9 +116,10 @@ class GivenVenue:
         if reading.venue.rules:
             say(f"Rules: {'; '.join(reading.venue.rules.names)}.")
         self._to_check[:0] = reading.venue.to_check
-        stale = [note for path in also for note in stale_labels(path, reading.venue, self.options)]
-        self._to_check += [note for note in stale if note.code == "unread"]
-        for warning in (*reading.venue.warnings, *stale):
+        read = [path.resolve() for path in also]
+        for path in (*also, *(p for p in self.history.edited_lists if p.resolve() not in read)):
+            self._to_check += lost_edits(path, reading.venue, self.options, is_read=path in also)
+        for warning in reading.venue.warnings:
             # The venue cannot know whether --columns names a column of an assignment.
             is_unsure = also and isinstance(warning, Message) and warning.code == "idle_role"
             if warning not in self._to_check and not is_unsure:

@@ -254,15 +254,6 @@ def edited_warning(path: str) -> Message:
     return Message("edited_result", text)
 
 
-def edited_list_entry(path: str) -> Message:
-    """That the chair changed the pairs in a list, and the match did not start from it."""
-    text = (
-        f"{path} was edited, and has other pairs than the result. Those edits were not used. To "
-        f"use them, add --keep {path}."
-    )
-    return Message("unread", text, source=path)
-
-
 def repeats_note(rows: int) -> Message:
     """That the earlier assignment listed some pairs again."""
     text = f"The earlier assignment has {count(rows, 'repeated row')}, counted once."

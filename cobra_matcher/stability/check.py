@@ -31,7 +31,7 @@ NEEDED = {"papers", "reviewers", "scores", "conflicts", "assignment", "order"}
 OPTIONAL = {"authors", "pins", "demands", "min_papers", "max_papers", "coalition"}
 SETTINGS = """format claim caveats to_check num_reviewers min_papers_default max_papers_default
 allow_zero_score_assignments no_reviewing_authors no_mutual distinct at_least at_most exceptions
-decided different"""
+decided"""
 Panels = dict[str, set[str]]  # by paper
 Offer = tuple[int, set[int]]  # a reviewer's score, and her groups
 

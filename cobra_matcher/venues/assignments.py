@@ -3,16 +3,13 @@
 import logging
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from cobra_matcher.model.errors import InputError, some
-from cobra_matcher.model.messages import Message
-from cobra_matcher.model.options import Options
+from cobra_matcher.model.errors import InputError
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import (
     CellError,
@@ -21,18 +18,13 @@ from cobra_matcher.tables import (
     clean_id,
     open_file,
     shown,
-    unescaped,
 )
 from cobra_matcher.tables.guard import stored_object
 from cobra_matcher.tables.markup import read_xml
-from cobra_matcher.venues.columns.header import find_header
-from cobra_matcher.venues.columns.roles import columns_flag
 from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.options import checked, real
-from cobra_matcher.venues.parsing.assigned import Panels, list_columns, listed_items, read_assigned
-from cobra_matcher.venues.vocabulary import ASSIGNMENT, IMPORT, Context, spaced, split_list
-
-_Lists = dict[str, list[str]]  # each paper's reviewers, or each reviewer's papers
+from cobra_matcher.venues.parsing.assigned import Panels, read_assigned
+from cobra_matcher.venues.vocabulary import ASSIGNMENT, IMPORT, Context, split_list
 
 _LOGGER = logging.getLogger("cobra_matcher")
 _SHAPE = 'Give each paper a list, as in {"P1": [{"user": "A"}, {"user": "B"}]}.'
@@ -99,103 +91,44 @@ def resolve_assignment(
 ) -> dict[str, list[str]]:
     """The assignment with the venue's spelling of each id. An id that fits none stays.
 
-    A whole known id wins over the pieces that a reader made of it, and so does a dropped one.
+    A title or name means a dropped paper or reviewer only if it fits no other.
     """
-    papers = Directory([*venue.papers, *venue.dropped_papers], venue.all_titles.items())
-    reviewers = Directory([*venue.reviewers, *venue.dropped], venue.all_names.items())
+    papers = Directory(venue.papers, venue.titles.items())
+    reviewers = Directory(venue.reviewers, venue.names.items())
+    withdrawn = Directory(venue.dropped_papers, venue.dropped_titles.items())
+    dropped = Directory(venue.dropped, venue.dropped_names.items())
 
-    def meant_papers(cell: str) -> list[str]:
-        listed = papers.split(cell) if "," in cell else []
-        return listed if listed and papers.ids.issuperset(listed) else [papers.spelling(cell)]
+    def meant_paper(cell: str) -> str:
+        if not isinstance(cell, str) or cell in withdrawn.ids:
+            return cell
+        return papers.find(cell) or withdrawn.find(cell) or cell
 
     def meant(cell: str) -> list[str]:
+        if not isinstance(cell, str) or cell in dropped.ids:
+            return [cell]
         names = reviewers.split(cell)
-        return names if reviewers.ids.intersection(names) else [cell]
+        return names if reviewers.ids.intersection(names) else [dropped.find(cell) or cell]
 
     cells = {paper: list(panel) for paper, panel in assignment.items()}
-    if not papers.ids.issuperset(cells):
-        joined = _rejoined(_transposed(cells), papers.ids)
-        cells = cells if joined == _transposed(cells) else _transposed(joined)
+    if strangers := {cell for panel in cells.values() for cell in panel} - reviewers.ids:
+        known = [*venue.reviewers, *sorted(venue.dropped), *venue.all_names.values()]
+        _rejoin(cells.values(), known, strangers)
     panels: dict[str, list[str]] = {}
-    for cell, panel in _rejoined(cells, {*reviewers.ids, *venue.all_names.values()}).items():
-        for paper in meant_papers(cell):
-            panels.setdefault(paper, []).extend(name for who in panel for name in meant(who))
+    for paper, panel in cells.items():
+        panels.setdefault(meant_paper(paper), []).extend(w for cell in panel for w in meant(cell))
     return panels
 
 
-def _transposed(lists: Mapping[str, Iterable[str]]) -> _Lists:
-    turned: _Lists = {}
-    for owner, names in lists.items():
-        for name in names:
-            turned.setdefault(name, []).append(owner)
-    return turned
-
-
-def _rejoined(lists: _Lists, known: set[str]) -> _Lists:
+def _rejoin(panels: Collection[list[str]], known: Sequence[str], strangers: set[str]) -> None:
     """Put "van Dijk, Eva" together again, which a reader that knows no venue takes for a list."""
-    unknown = {name for names in lists.values() for name in names} - known
-    for name in sorted(known, key=lambda name: (-len(name), name)) if unknown else ():
-        for pieces in (split_list(name, lambda _: False), [*map(str.strip, listed_items(name))]):
-            for names in lists.values() if not unknown.isdisjoint(pieces) else ():
-                if Counter(pieces) <= Counter(names):
-                    for piece in pieces:
-                        names.remove(piece)
-                    names.append(name)
-    return lists
-
-
-def stale_labels(path: Path, venue: Venue, options: Options) -> list[Message]:
-    """The rows of one of our lists whose names or titles are not those of the ids beside them.
-
-    It is a thing to check where the ids are still as the match wrote them: that edit is lost.
-    """
-    with suppress(InputError):  # whoever reads the assignment says what is wrong with it
-        content = open_file(path, options.encoding)
-        context = Context(columns=options.columns)
-        for sheet in content.sheets() if content.form not in ("JSON", "XML") else ():
-            header = find_header(sheet, ASSIGNMENT, context)
-            places = list_columns(header) if header else {}
-            for column in places.keys() & {"names", "titles"}:
-                if header and context.declared(sheet, column, places[column]) != "ignore":
-                    rows = ([*row, *[""] * len(header.names)] for _, row in sheet.rows())
-                    own = places["paper" if column == "names" else "reviewer"]
-                    cells = {unescaped(row[own]): row[places[column]] for row in rows}
-                    return _stale(path, venue, options, column, cells)
-    return []
-
-
-def _stale(
-    path: Path, venue: Venue, options: Options, column: str, cells: Mapping[str, str]
-) -> list[Message]:
-    def lists_in(file: Path) -> _Lists:
-        given = read_scored_assignment(
-            file, encoding=options.encoding, columns=options.columns, warn=lambda _: None
-        )
-        panels = resolve_assignment(venue, without_scores(given))
-        return panels if column == "names" else _transposed(panels)
-
-    def agrees(cell: str, ids: Sequence[str]) -> bool:
-        """By their words, in any order. Nothing is known of an id that has no label."""
-        labels = venue.all_names if column == "names" else venue.all_titles
-        found = Counter(spaced(cell).split())
-        needed = Counter(word for name in ids for word in spaced(labels.get(name, "")).split())
-        spare = Counter(word for name in ids for word in spaced(name).split())
-        is_known = bool(cell.strip()) and not cell.endswith("…") and all(map(labels.get, ids))
-        return not is_known or needed <= found <= needed + spare
-
-    now, beside = lists_in(path), path.with_name("assignments.json")
-    stale = [own for own in cells if own in now and not agrees(cells[own], now[own])]
-    written = lists_in(beside) if stale and beside.is_file() else {}
-    lost = [own for own in stale if sorted(written.get(own, ())) == sorted(now[own])]
-    ids = "reviewers" if column == "names" else "papers"
-    text = (
-        f"In {path}, the column {shown(column)} does not agree with {shown(ids)} for "
-        f"{some(lost or stale)}. Only {shown(ids)} is read."
-    )
-    if not lost:
-        return [Message("stale_labels", text, ids=stale)] if stale else []
-    remedy = f" Make the change there, or give {columns_flag((column, 'ignore'))} if none is meant."
-    return [Message("unread", text, remedy, source=str(path), name=column, ids=lost)]
+    unknown = strangers.difference(known)
+    for name in sorted(known, key=len, reverse=True) if unknown else ():
+        pieces = split_list(name, lambda _: False)
+        for panel in panels if not unknown.isdisjoint(pieces) else ():
+            if Counter(pieces) <= Counter(panel):
+                for piece in pieces:
+                    panel.remove(piece)
+                panel.append(name)
 
 
 def _from_json(content: Any, path: Path) -> Panels:

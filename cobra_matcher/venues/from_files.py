@@ -1,15 +1,13 @@
 """Read a venue from a folder, from single files, or from both."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, product
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from cobra_matcher.model.arrays import Ints, contains, union
-from cobra_matcher.model.errors import count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.options import SCHEMA
 from cobra_matcher.model.venue import Venue
@@ -17,10 +15,8 @@ from cobra_matcher.tables import Column, open_file, shown
 from cobra_matcher.venues.columns.parts import Part
 from cobra_matcher.venues.even_loads import with_fitting_loads
 from cobra_matcher.venues.folder import entries, table_files
-from cobra_matcher.venues.identity import Directory
 from cobra_matcher.venues.inputs import Inputs, find_inputs
 from cobra_matcher.venues.joining.assembly import build_venue
-from cobra_matcher.venues.joining.keys import pair_keys, respelt
 from cobra_matcher.venues.joining.rules import listed_bounds
 from cobra_matcher.venues.joining.titles import with_ids
 from cobra_matcher.venues.parsing.bids import bid_meanings, with_codes
@@ -36,7 +32,6 @@ from cobra_matcher.venues.unread import (
 )
 from cobra_matcher.venues.vocabulary import (
     CONFLICTS,
-    PAPER,
     PAPERS,
     REVIEWERS,
     SCORES,
@@ -128,13 +123,10 @@ def read_inputs(
     for path in options.attribute_constraints:
         bounds += listed_bounds(open_file(path, reader.encoding).json(), str(path))
     tables: list[Table] = []
-    scored: dict[Path, Table] = {}
     for kind, paths in inputs.tables.items():
         for path in paths:
             tell(f"Reading {path.name}")
-            tables += (own := inputs.history.ranked(path, reader.read(path, kind)))
-            if kind is SCORES and inputs.added_scores:
-                scored[path] = own[0]
+            tables += inputs.history.ranked(path, reader.read(path, kind))
         # These come first, as their ids help to read the rest.
         if kind is SCORES or (paths and kind in (PAPERS, REVIEWERS)):
             reader.context = replace(reader.context, known=known_ids(tables))
@@ -164,39 +156,9 @@ def read_inputs(
     warnings += inputs.history.warnings
     build = partial(build_venue, joined, options, bounds, warnings)
     venue = aside.noted(with_unread(build, tables, parts, context), joined, options)
-    venue = replace(venue, warnings=(*venue.warnings, *_summed(venue, scored, inputs.added_scores)))
     venue = replace(venue, limits=replace(venue.limits, lots=inputs.history.lots))
     venue = with_sources(with_fitting_loads(venue), options.scores)
     return Reading(venue, _roles(inputs, [*tables, *aside.kept]), _guessed_columns(parts))
-
-
-def _summed(venue: Venue, scored: Mapping[Path, Table], added: Sequence[Path]) -> Iterator[Message]:
-    """Warn where a later run scores a pair again, as that may be meant as a correction."""
-    if not added:
-        return
-    sides = (venue.papers, venue.titles), (venue.reviewers, venue.names)
-    known = [Directory(ids, labels.items()) for ids, labels in sides]
-    positions = [{name: at for at, name in enumerate(ids)} for ids, _ in sides]
-
-    def pairs(table: Table) -> Ints:
-        if table.order == "unknown" and not any(map(known[PAPER].find, table.ids(PAPER))):
-            table = replace(table, texts=table.texts[::-1])
-        for side, ids in enumerate(known):
-            table = respelt(table, side, {name: ids.spelling(name) for name in table.ids(side)})
-        return union(pair_keys(table, positions))
-
-    earlier = {
-        path: pairs(t.only(t.values != 0)) for path, t in scored.items() if path not in added
-    }
-    for new, old in product(added, earlier):
-        again = pairs(scored[new])
-        if names := venue.pair_names(again[contains(earlier[old], again)]):
-            text = (
-                f"{new} and {old} both score {count(len(names), 'pair')}, and the scores are added "
-                f"up: {some(names)}. To correct a score instead, edit it in {old}, and run this "
-                f"command again without {new}."
-            )
-            yield Message("scores_summed", text, pairs=names)
 
 
 def _files(inputs: Inputs, besides: Iterable[Path], context: Context) -> list[Part]:

@@ -27,7 +27,7 @@ from cobra_matcher.tables.guard import digests, file_digest, stored_object
 from cobra_matcher.venues.assignments import resolve_assignment
 from cobra_matcher.venues.folder import check_format
 from cobra_matcher.venues.options import checked
-from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.parsing.table import FIRST_FLAGS, Table
 from cobra_matcher.venues.results import HISTORY
 from cobra_matcher.venues.vocabulary import (
     CONFLICTS,
@@ -92,6 +92,14 @@ class History:
         is_edited = table.is_file() and file_digest(table) != self.digest
         return table if is_edited else self.as_written
 
+    @property
+    def edited_lists(self) -> list[Path]:
+        """The result's lists that are no longer as they were written."""
+        paths = {
+            self.path.with_name(Path(name).name): digest for name, digest in self.lists.items()
+        }
+        return [p for p, digest in paths.items() if p.is_file() and file_digest(p) != digest]
+
     def add_run(self, flags: Mapping[str, Any]) -> None:
         """Go on with these flags. Raises InputError if an earlier file is gone, and is needed."""
         now = {name: value for name, value in flags.items() if value is not None}
@@ -129,7 +137,7 @@ class History:
             counts = dict(zip(table.texts[0], table.values.tolist(), strict=True))
             self.runs[turn].counts.setdefault(table.kind.name, {}).update(counts)
             self._counted |= {(t, table.kind.name, name) for t in givers for name in counts}
-        return [replace(table, rank=2 * turn + 2) for table in tables]
+        return [replace(table, rank=FIRST_FLAGS + 2 * turn) for table in tables]
 
     def tables(self) -> list[Table]:
         """What is remembered, once the files have been read."""
@@ -149,7 +157,9 @@ class History:
                 ]:
                     values = np.array([counts[name] for name in lost], dtype=np.float64)
                     table = self._table(kind, zip(lost))
-                    found.append(replace(table, values=values, rank=2 * turn + 1).checked())
+                    found.append(
+                        replace(table, values=values, rank=FIRST_FLAGS + 2 * turn - 1).checked()
+                    )
                     text = (
                         f"No file gives the earlier {kind.name} of {some(lost)} any more. They "
                         "hold until you give another number."

@@ -49,7 +49,6 @@ class Inputs:
     known: list[Path]  # every file that the folder or an argument gives a role, read or not
     warnings: list[str]
     history: History
-    added_scores: list[Path]  # the files that this run adds to those of an earlier result
 
 
 def find_inputs(
@@ -92,8 +91,6 @@ def find_inputs(
         for kind in FOLDER_KINDS
     }
     path = stored.path if stored else None
-    before = [p for flags in (first, *later)[:-1] for p in _paths(flags.get("scores"))]
-    before = before if "scores" in first else [*_paths(own.get("scores")), *before]
     known = [
         *filter(None, [path]),
         *(path for path, kind in declared.items() if kind),
@@ -108,7 +105,6 @@ def find_inputs(
         known,
         warnings,
         history,
-        [path for path in tables[SCORES] if later and not _among(path, before)],
     )
 
 

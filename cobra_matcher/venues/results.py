@@ -1,5 +1,7 @@
 """The files that a match writes."""
 
+import csv
+import io
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -75,6 +77,20 @@ def notices(assignment: Panels, *known: Panels) -> dict[str, Notice]:
     return dict(found)
 
 
+def papers_by_reviewer(assignment: Panels) -> dict[str, list[str]]:
+    """The papers of each reviewer who has any, in the assignment's order."""
+    papers: dict[str, list[str]] = {}
+    for paper, panel in assignment.items():
+        for who in panel:
+            papers.setdefault(who, []).append(paper)
+    return papers
+
+
+def has_notices(by_reviewer: str) -> bool:
+    """Whether this list of reviewers marks anyone to tell."""
+    return any(row.get("tell") for row in csv.DictReader(io.StringIO(by_reviewer)))
+
+
 def list_files(
     venue: Venue, assignment: Panels, to_tell: Mapping[str, Notice] | None
 ) -> tuple[str, str]:
@@ -110,14 +126,12 @@ def _by_reviewer(
             title if title == paper else f"{paper}: {title}" for paper, title in labels
         )
 
-    papers_of: dict[str, list[str]] = {who: [] for who in people}
-    for paper, panel in panels.items():
-        for who in panel:
-            papers_of[who].append(paper)
+    papers_of = papers_by_reviewer(panels)
     status = dict.fromkeys({*people} - {*venue.reviewers}, "unknown")
     status |= dict.fromkeys(venue.dropped, "dropped")
     yield BY_REVIEWER_COLUMNS if to_tell is None else BY_REVIEWER_COLUMNS + NOTICE_COLUMNS
-    for who, papers in papers_of.items():
+    for who in people:
+        papers = papers_of.get(who, [])
         row = [who, one_line(venue.all_names.get(who, "")), venue.emails.get(who, "")]
         row += [str(len(papers)), "; ".join(papers), titled(papers)]
         if to_tell is not None:

@@ -22,7 +22,7 @@ from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import csv_cell, to_csv, to_json
 from cobra_matcher.tables.guard import Guard
 from cobra_matcher.venues.folder import SETTINGS_FILE, venue_files
-from cobra_matcher.venues.joining.conflicts import NOT_PEOPLE, one_to_one, self_pairs
+from cobra_matcher.venues.joining.conflicts import one_to_one, self_pairs
 from cobra_matcher.venues.joining.keys import sorted_with_order
 from cobra_matcher.venues.joining.rules import rule_settings
 
@@ -126,7 +126,7 @@ def _needs_header(table: str, rows: Sequence[Sequence[object]]) -> bool:
 
 def write_venue(folder: str | PathLike[str], venue: Venue) -> None:
     """Write the venue's files, all or none. Inferred authors are left to be inferred again."""
-    folder, writer = Path(folder), _writer_of(_with_same_authors(venue), **_not_people(venue))
+    folder, writer = Path(folder), _writer_of(_with_same_authors(venue))
     # An empty table is written only to replace an earlier one.
     emptied = [n for n in writer.lacking if n != _BOUNDS_FILE and (folder / n).exists()]
     files = writer.files | dict.fromkeys(emptied, "")
@@ -162,7 +162,7 @@ def plain_writer(venue: Venue, **further_settings: Any) -> FolderWriter:
         names={},
         dropped=frozenset(),
     )
-    writer = _writer_of(plain, **_no_inference(venue), **_not_people(venue), **further_settings)
+    writer = _writer_of(plain, **_no_inference(venue), **further_settings)
     writer.table("conflicts", _pair_rows(venue, venue.conflicts), always=True)
     writer.scores("scores", list(score_rows(venue)))  # a guard's record reads them too
     return writer
@@ -233,15 +233,7 @@ def _no_inference(venue: Venue) -> dict[str, bool]:
     return {"authors_unknown": True} if is_needed else {}
 
 
-def _not_people(venue: Venue) -> dict[str, list[str]]:
-    shared = self_pairs(venue.papers, venue.reviewers)
-    is_barred = contains(venue.conflicts, shared) | contains(venue.authored, shared)
-    return {} if is_barred.all() else {"different": list(NOT_PEOPLE)}
-
-
 def _stated_conflicts(venue: Venue) -> Ints:
-    if _not_people(venue):
-        return venue.conflicts
     # Reading bars these anyway, and would infer an author from each that is written.
     implied = self_pairs(venue.papers, venue.reviewers)
     return venue.conflicts[

@@ -86,12 +86,21 @@ def test_a_swap_by_hand_is_marked_too(run, name, flag):
     edited = Path("out", name)
     text = edited.read_text(encoding="utf-8")
     edited.write_text(text.replace("R10", "R1").replace("Cy", "Ann"), encoding="utf-8")
-    if flag:
-        run("match --after out --output unused")
-        [entry] = json.loads(Path("unused/summary.json").read_text())["to_check"]
-        assert (entry["code"], flag in entry["text"]) == ("unread", True)
     assert "was edited by hand" in run(f"match --after out {flag} --output next").err
-    assert marks("next/by_reviewer.csv") == {"R1": ("P1: Owls", ""), "R10": ("", "P1: Owls")}
+    assert json.loads(Path("next/summary.json").read_text())["to_check"] == []
+    run("match --after next --output next")
+    assert marks("next/by_reviewer-1.csv") == {"R1": ("P1: Owls", ""), "R10": ("", "P1: Owls")}
+
+
+@pytest.mark.parametrize("typed", ["R1,Ann,", "R1,Ann,,asked,twice"])
+@pytest.mark.parametrize("command", ["match", "match --keep out/assignments.json", "audit"])
+def test_an_edited_list_that_is_not_used_is_a_thing_to_check(run, command, typed):
+    run(f"{MATCH} --output out")
+    edited = Path("out/by_paper.csv")
+    edited.write_bytes(edited.read_bytes().replace(b"R10,Cy,", typed.encode()))
+    out = run(f"{command} --after out --output next").out
+    assert "Only after you check 1 thing" in out
+    assert "by_paper.csv was edited" in out
 
 
 def test_a_note_in_a_list_is_no_change(run):

@@ -1,22 +1,16 @@
 """Assignments in JSON and in rows."""
 
-import csv
 import gzip
-import json
 
 import pytest
 
-from cobra_matcher.cli import main
 from cobra_matcher.model.errors import InputError
-from cobra_matcher.model.options import Options
 from cobra_matcher.venues import (
     make_venue,
     read_assignment,
     read_scored_assignment,
     resolve_assignment,
 )
-from cobra_matcher.venues.assignments import stale_labels
-from cobra_matcher.venues.results import LISTS, list_files, notices
 from tests.venues.helpers import book_of, save
 
 PANELS = {"007": ["A", "A", "B"], "P2": ["12"]}
@@ -134,83 +128,20 @@ def test_an_id_that_looks_like_a_list_stays_whole(tmp_path):
     assert (sorted(panels["P1"]), panels["P2"]) == (sorted(people), ["Bo", "Ng"])
 
 
-PEOPLE = ["Smith, John Jr.", "Bo and Co", "Bo", "A/B", "Lee; Ann", "007"]
-TITLES = ["Maps; I", "Maps; II", "Trees; I", "Trees; II", "3/4", "3", "4", "-1 Shot; A, B, and C"]
-LISTED = {title: [PEOPLE[at % 3], PEOPLE[3 + at // 3]] for at, title in enumerate(TITLES)}
-
-
-def write_lists(folder, **labels):
-    venue = make_venue(
-        {t: dict.fromkeys(PEOPLE, 1) for t in TITLES}, max_papers_default=9, **labels
-    )
-    texts = list_files(venue, LISTED, notices(LISTED, {"3": ["Bo and Co"]}))
-    for name, text in zip(LISTS, texts, strict=True):
-        (folder / name).write_text(text, encoding="utf-8")
-    (folder / "assignments.json").write_text(json.dumps(LISTED))
-    return venue
-
-
-def edit(path, own, column, change):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        rows = list(csv.reader(file))
-    [row] = [row for row in rows if row[0].strip() == own]
-    row[rows[0].index(column)] = change(row[rows[0].index(column)])
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, delimiter=";").writerows(rows)
-
-
-def pairs(panels):
-    return sorted((paper, who) for paper in panels for who in panels[paper])
-
-
-@pytest.mark.parametrize("name", LISTS)
-def test_our_own_lists_read_back_whatever_the_ids_hold(tmp_path, caplog, name):
-    venue = write_lists(tmp_path, names={"007": "José Álvarez"})
-    assert pairs(resolve_assignment(venue, read_assignment(tmp_path / name))) == pairs(LISTED)
-    assert not caplog.records
-    assert not stale_labels(tmp_path / name, venue, Options())
-
-
 @pytest.mark.parametrize(
-    ("name", "own", "column", "typed", "added"),
+    ("rows", "panels"),
     [
-        (LISTS[0], "Maps; I", "reviewers", ";Bo, 007", [("Maps; I", "Bo"), ("Maps; I", "007")]),
-        (
-            LISTS[1],
-            "A/B",
-            "papers",
-            "; Trees; II; 3, 4",
-            [(p, "A/B") for p in ("Trees; II", *"34")],
-        ),
+        ("reviewer,papers,load / A,1|2,2", {"1": ["A"], "2": ["A"]}),
+        ('paper,action,reviewers,names / 1,review,"A, B", / 1,clear,A,', {"1": ["B"]}),
     ],
 )
-def test_edited_ids_count(tmp_path, name, own, column, typed, added):
-    venue = write_lists(tmp_path)
-    edit(tmp_path / name, own, column, lambda cell: cell + typed)
-    found = resolve_assignment(venue, read_assignment(tmp_path / name))
-    assert pairs(found) == sorted(pairs(LISTED) + added)
+def test_a_chairs_table_that_resembles_our_lists_is_read_as_any_other(tmp_path, rows, panels):
+    assert read_assignment(save(tmp_path, {"a.csv": rows}) / "a.csv") == panels
 
 
-@pytest.mark.parametrize(
-    ("column", "typed", "code"),
-    [("names", "Ann Ash", "unread"), ("reviewers", "Bo", "stale_labels")],
-)
-def test_only_an_edit_of_the_names_alone_is_a_thing_to_check(tmp_path, column, typed, code):
-    venue = write_lists(tmp_path, names={who: f"Name {at}" for at, who in enumerate(PEOPLE)})
-    path = tmp_path / LISTS[0]
-    edit(path, "3/4", column, lambda _: typed)
-    [note] = stale_labels(path, venue, Options())
-    assert (note.code, note.fields["ids"]) == (code, ["3/4"])
-    assert not stale_labels(path, venue, Options(columns={"names": "ignore"}))
-
-
-@pytest.mark.parametrize("is_kept", [False, True])
-def test_a_later_match_tells_of_edited_names(tmp_path, monkeypatch, capsys, is_kept):
-    monkeypatch.chdir(tmp_path)
-    save(tmp_path, {"s.csv": "P1,A,1 / P1,B,0.5", "r.csv": "reviewer,name / A,Al Ng / B,Bo Ray"})
-    flags = "--scores s.csv --reviewers r.csv --num_reviewers 1 --max_papers_default 1"
-    main(f"match {flags} --output first".split())
-    edit(tmp_path / "first" / LISTS[0], "P1", "names", lambda _: "Bo Ray")
-    main(f"match --after first --output next {'--keep first/by_paper.csv' * is_kept}".split())
-    [entry] = json.loads((tmp_path / "next" / "summary.json").read_text())["to_check"]
-    assert "--columns names=ignore" in entry["text"]
+def test_a_name_means_a_dropped_reviewer_only_if_it_fits_no_other():
+    names = {"R1": "Ann Lee", "R2": "Ann Lee", "R3": "Bo Ray"}
+    scores = {paper: dict.fromkeys(names, 1) for paper in ("1", "234")}
+    venue = make_venue(scores, max_papers_default=1, names=names, drop=["R2", "R3"])
+    given = {"1": ["Ann Lee", "Bo Ray", "R2"], "1,234": ["R1"]}
+    assert resolve_assignment(venue, given) == {"1": ["R1", "R3", "R2"], "1,234": ["R1"]}

@@ -411,26 +411,21 @@ def sharing_ids(first, second, **options):
     return make_venue(scores, num_reviewers=1, max_papers_default=1, **options)
 
 
-@pytest.mark.parametrize("different", [[], ["papers", "reviewers"]])
 @pytest.mark.parametrize(
-    "ids", [("~Ann_Lee1", "~Bo1"), ("a@x.org", "b@y.org"), ("Al Ng", "Bo Ray")]
+    ("ids", "warnings"),
+    [(("~Ann_Lee1", "~Bo1"), 0), (("a@x.org", "b@y.org"), 0), (("Al Ng", "Bo Ray"), 0), ("AB", 1)],
 )
-def test_a_paper_that_is_surely_a_person_never_gets_her(ids, different):
-    venue = sharing_ids(*ids, different=different)
+def test_a_paper_that_may_be_a_person_never_gets_her(ids, warnings):
+    venue = sharing_ids(*ids)
     assert (plain(venue)["conflicts"], venue.to_check) == ([(who, who) for who in ids], ())
+    assert sum("the same id" in warning for warning in venue.warnings) == warnings
 
 
-def test_a_shared_code_is_barred_with_a_cause_and_a_thing_to_check():
-    venue = sharing_ids("A1", "A2", titles={"A1": "Parsing"}, names={"A1": "Ann Ash"})
-    assert plain(venue)["conflicts"] == [("A1", "A1"), ("A2", "A2")]
-    assert {bar.cause for bar in venue.bars} == {"the paper and the reviewer have the same id"}
-    [entry] = venue.to_check
-    assert entry.endswith("--different papers reviewers")
-    assert not sharing_ids("A1", "A2", conflicts=[("A1", "A1"), ("A2", "A2")]).to_check
-
-
-def test_a_shared_code_that_is_chance_bars_nothing_even_once_stored(tmp_path):
-    venue = sharing_ids("A1", "A2", different=["papers", "reviewers"], conflicts=[("A2", "A2")])
-    write_venue(tmp_path, venue)
-    for found in (venue, read_venue(tmp_path)):
-        assert (plain(found)["conflicts"], found.to_check) == ([("A2", "A2")], ())
+def test_a_titled_paper_with_a_reviewers_id_is_a_thing_to_check_even_once_stored(tmp_path):
+    labels = {"titles": {"A1": "Parsing"}, "names": {"A1": "Ann Ash"}}
+    write_venue(tmp_path, made := sharing_ids("A1", "A2", **labels))
+    for venue in (made, read_venue(tmp_path)):
+        assert plain(venue)["conflicts"] == [("A1", "A1"), ("A2", "A2")]
+        assert {bar.cause for bar in venue.bars} == {"the paper and the reviewer have the same id"}
+        assert [entry.code for entry in venue.to_check] == ["lookalike"]
+    assert not sharing_ids("A1", "A2", conflicts=[("A1", "A1")], **labels).to_check

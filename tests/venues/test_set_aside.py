@@ -78,13 +78,13 @@ def test_scores_that_replace_bids_say_so(tmp_path, bids, warns):
 
 
 @pytest.mark.parametrize(("rows", "warns"), [("P1,B,5\n", True), ("P2,B,5\n", False)])
-def test_the_run_that_scores_a_pair_again_says_so(tmp_path, capsys, rows, warns):
+def test_a_later_run_that_scores_a_pair_again_says_so(tmp_path, capsys, rows, warns):
     def says_so(*flags):
         main(["match", *map(str, flags)])
-        return "the scores are added up: P1–B" in " ".join("".join(capsys.readouterr()).split())
+        return "both score 1 pair, and those scores are added up" in " ".join(
+            "".join(capsys.readouterr()).split()
+        )
 
     (new := tmp_path / "new.csv").write_text(rows)
     assert not says_so("--venue", folder(tmp_path, {}), "--output", tmp_path / "1")
     assert says_so("--after", tmp_path / "1", "--scores", new, "--output", tmp_path / "2") == warns
-    assert not says_so("--after", tmp_path / "2", "--scores", new, "--output", tmp_path / "3")
-    assert (tmp_path / "3" / "assignments.csv").exists()

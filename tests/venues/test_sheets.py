@@ -201,16 +201,9 @@ def test_a_title_or_a_name_that_is_the_id_is_known_as_one(tmp_path, header):
         assert not found.to_check
 
 
-@pytest.mark.parametrize("scores", ["{0},A,1 / {0},B,1", "paper,A,B / {0},1,0.5"])
-def test_a_line_break_in_a_title_that_is_the_id_is_a_space(tmp_path, scores):
-    title = '"Agents, Tools\r\nand Trees"'
-    files = {"scores.csv": scores.format(title), "conflicts.csv": f"paper,reviewer / {title},B"}
-    venue = read_venue(save(tmp_path, files), max_papers_default=1)
-    assert venue.pair_names(venue.conflicts) == ["Agents, Tools and Trees–B"]
-    assert (len(venue.papers), venue.to_check) == (1, ())
-
-
-@pytest.mark.parametrize("rows", ['"On Trees,A,1 / On Maps",B,1', '"On Trees, A, 1 / Maps", B, 1'])
+@pytest.mark.parametrize(
+    "rows", ['"On Trees, A, conflict / On Maps", B, yes', '"On Trees / On Maps",A,conflict']
+)
 def test_rows_that_stray_quotes_run_together_are_no_title(tmp_path, rows):
     with refused("control_character"):
-        read_venue(save(tmp_path, {"scores.csv": f"P0,A,1 / {rows}"}), max_papers_default=1)
+        read_venue(save(tmp_path, {"scores.csv": f"P0,A,yes / {rows}"}), max_papers_default=1)

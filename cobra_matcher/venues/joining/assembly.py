@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -39,7 +40,7 @@ from cobra_matcher.venues.joining.rules import (
     make_rules,
     with_exceptions,
 )
-from cobra_matcher.venues.parsing.table import Table
+from cobra_matcher.venues.parsing.table import FIRST_FLAGS, Table
 from cobra_matcher.venues.vocabulary import (
     ABSTRACTS,
     ATTRIBUTES,
@@ -89,7 +90,11 @@ def build_venue(
     attributes = gathered_attributes(row for table in roster.of(ATTRIBUTES) for row in table.rows())
     bars.add_by_attributes(options, attributes)
     titles, names = _labels(roster, TITLES, PAPER), _labels(roster, NAMES, REVIEWER)
-    bar_self_pairs(roster, (titles, names), union(conflicts, authored), bars, doubts)
+    if shared := bar_self_pairs(roster, titles, names, union(conflicts, authored), bars):
+        if shared.code == "lookalike":
+            doubts.entries.append(shared)
+        else:
+            warnings.append(shared)
     precautions = bars.pairs(doubtful)
     if len(earlier := earlier_conflicts(roster, (conflicts, precautions, authored), warnings)):
         precautions = union(precautions, earlier)
@@ -229,7 +234,7 @@ def _labels(roster: Roster, kind: Kind, side: int, *, dropped: bool = False) -> 
     """The first table wins: a name in two columns is also read with its halves swapped."""
     rows = (row for table in reversed(roster.of(kind)) for row in sorted(table.rows()))
     known = roster.dropped[side] if dropped else roster.positions[side]
-    lists = (table for table in roster.of(PAPERS, REVIEWERS) if table.holds == "labels")
+    lists = (table for table in roster.of(PAPERS, REVIEWERS) if table.ids_are_labels)
     own = ((name, name) for table in lists for name in table.ids(side))
     return {name: label for name, label in (*own, *rows) if label and name in known}
 
@@ -267,6 +272,16 @@ def _topics(roster: Roster, kind: Kind, side: int) -> dict[str, tuple[str, ...]]
 def _scores(roster: Roster, weights: Sequence[float] | None, warnings: list[str]) -> SparseScores:
     scored = roster.of(SCORES)
     parts = [keyed(table, roster.positions) for table in scored]
+    for (old, (keys, values)), (new, (again, _)) in permutations(
+        zip(scored, parts, strict=True), 2
+    ):
+        is_later = new.rank > max(old.rank, FIRST_FLAGS)
+        if is_later and (both := int(contains(union(keys[values != 0]), again).sum())):
+            text = (
+                f"{new.source} and {old.source} both score {count(both, 'pair')}, and those scores "
+                f"are added up. To correct a score instead, edit it in {old.source} alone."
+            )
+            warnings.append(Message("scores_summed", text, pairs=both))
     with np.errstate(over="ignore", invalid="ignore"):  # to_units refuses what overflows
         weighted = zip(parts, weights or [1.0] * len(parts), strict=True)
         parts = [(keys, values if w == 1 else values * w) for (keys, values), w in weighted]

@@ -40,8 +40,6 @@ from cobra_matcher.venues.vocabulary import (
     is_handle,
 )
 
-NOT_PEOPLE = ("papers", "reviewers")  # as `different`, these say that a shared id is chance
-
 
 def constrained_pairs(roster: Roster, named: NamedConflicts, doubts: Doubts) -> tuple[Ints, Ints]:
     """The conflicts that name a paper and a reviewer, and the forced pairs."""
@@ -192,28 +190,26 @@ def self_pairs(papers: Sequence[str], reviewers: Sequence[str]) -> Ints:
 
 
 def bar_self_pairs(
-    roster: Roster, labels: Sequence[Mapping[str, str]], barred: Ints, bars: Bars, doubts: Doubts
-) -> None:
-    """Bar the `self_pairs`. A shared code such as A1 may be chance, and so is a thing to check.
+    roster: Roster, titles: Mapping[str, str], names: Mapping[str, str], stated: Ints, bars: Bars
+) -> Message | None:
+    """Bar the `self_pairs` that are not `stated`, and say so where a shared id may be chance.
 
-    `labels` are the titles and the names, and `barred` the pairs that have another cause.
+    That is a thing to check if such a paper has a title of its own.
     """
-    pairs, codes = self_pairs(*roster.ids), []
-    for key in pairs[~contains(barred, pairs)].tolist():
+    pairs, codes, has_title = self_pairs(*roster.ids), [], False
+    for key in pairs[~contains(stated, pairs)].tolist():
         at = divmod(key, len(roster.ids[REVIEWER]))
         paper, who = roster.ids[PAPER][at[PAPER]], roster.ids[REVIEWER][at[REVIEWER]]
-        title, name = labels[PAPER].get(paper, paper), labels[REVIEWER].get(who, who)
-        if is_handle(who) or (title == name and " " in name and not is_coded(name)):
-            bars.add("the paper stands for this very reviewer", [paper], [who])
-        elif not doubts.are_different(*NOT_PEOPLE):
-            bars.add("the paper and the reviewer have the same id", [paper], [who], sure=False)
+        bars.add("the paper and the reviewer have the same id", [paper], [who], sure=False)
+        if not is_handle(who) and (" " not in who or is_coded(who)):
             codes.append(who)
-    if codes:
-        text = (
-            f"A paper and a reviewer have the same id: {some(codes)}. To be safe, that reviewer is "
-            "kept off that paper. If the papers are people, list each such pair as a conflict."
-        )
-        doubts.lookalike(text, *NOT_PEOPLE)
+            has_title |= titles.get(paper, paper) not in (paper, names.get(who))
+    text = (
+        f"A paper and a reviewer have the same id: {some(codes)}. To be safe, that reviewer cannot "
+        "get that paper. If that is right, list the pair as a conflict. If not, give one of them "
+        "another id."
+    )
+    return Message("lookalike" if has_title else "shared_ids", text, alike=codes) if codes else None
 
 
 def doubt_twins(roster: Roster, doubts: Doubts, warnings: list[str]) -> None:

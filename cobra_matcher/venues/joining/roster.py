@@ -162,11 +162,6 @@ class Roster:
                 # A word such as "none" is an empty list, but never the paper that leads a row.
                 leads = side == PAPER and table.order != "reversed"
                 lists = {cell: directory.split(cell) or [cell] * leads for cell in others}
-                for cell in others if side == PAPER else ():
-                    # The lines of a cell were taken for a list, but may be those of one title.
-                    if ";" in cell and directory.ids.isdisjoint(lists[cell]):
-                        title = directory.by_alias(cell.replace(";", " "))
-                        lists[cell] = [title] if title else lists[cell]
                 table = spread(table, side, lists)
             else:
                 table = respelt(table, side, {name: directory.spelling(name) for name in others})

@@ -1,7 +1,7 @@
 """Read an assignment from a table: pairs, lists of reviewers, a grid, or HotCRP's actions."""
 
 import math
-from collections.abc import Collection
+import re
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -34,7 +34,6 @@ from cobra_matcher.venues.hotcrp_actions import Action, action_of
 from cobra_matcher.venues.parsing.files import choice_error
 from cobra_matcher.venues.parsing.grid_columns import Grid, find_grid
 from cobra_matcher.venues.parsing.grids import read_grid, unknown_way
-from cobra_matcher.venues.parsing.table import unwrapped
 from cobra_matcher.venues.results import (
     BY_PAPER_COLUMNS,
     BY_REVIEWER_COLUMNS,
@@ -134,12 +133,9 @@ def _refuse_unclear_scores(sheet: Sheet, body: list[list[str]]) -> None:
 def list_columns(header: Header) -> dict[str, int]:
     """If a table is by_paper.csv or by_reviewer.csv, the places of the columns that we wrote."""
     places = {column_name(name): at for at, name in enumerate(header.names)}
-    for ids, marks, columns in (
-        ({"paper", "reviewers"}, {"names", "emails"}, BY_PAPER_COLUMNS),
-        ({"reviewer", "papers"}, {"load", "titles"}, BY_REVIEWER_COLUMNS + NOTICE_COLUMNS),
-    ):
-        if {places.get(name) for name in ids} == header.positions.taken and marks & places.keys():
-            return {name: places[name] for name in columns if name in places}
+    for columns in (BY_PAPER_COLUMNS, BY_REVIEWER_COLUMNS):
+        if places.keys() >= {*columns}:
+            return {name: places[name] for name in (*columns, *NOTICE_COLUMNS) if name in places}
     return {}
 
 
@@ -192,29 +188,16 @@ class _Actions:
                 "row assigns a review, and remove the row where it does not."
             )
         score = None if value is None else self._score(cells[value])
-        if self._ours:
-            self._add_listed(cells)
-            return
-        typed_papers = [cells[at] if lists == 0 else unwrapped(cells[at]) for at in texts[0]]
-        papers = _ids(typed_papers, "paper", lists == 0, lists == 0)
+        if "titles" in self._ours:
+            papers = _listed_papers(cells[self._ours["papers"]], cells[self._ours["titles"]])
+        else:
+            papers = _ids([cells[at] for at in texts[0]], "paper", lists == 0, lists == 0)
         # Our own files have scores or are a proof's, and their ids may hold any separator.
         may_list = score is None and lists != 0 and not self._is_of_proof
         may_be_blank = self._action is None or action == "clear"  # a blank is an open seat
         reviewers = _ids([cells[at] for at in texts[1]], "reviewer", may_list, may_be_blank)
         for paper in papers:
             self._apply(action, self.panels.setdefault(paper, []), reviewers, score)
-
-    def _add_listed(self, cells: list[str]) -> None:
-        """A row of one of our lists. Where a title is the id, `titles` has it on its own line."""
-        row = {name: cells[at] for name, at in self._ours.items()}
-        if "paper" in row:
-            papers, reviewers = [row["paper"]], listed_items(row["reviewers"])
-        else:
-            titles = set(map(unescaped, row.get("titles", "").splitlines()))
-            papers, reviewers = listed_items(row["papers"], titles), [row["reviewer"]]
-        for paper in _ids(papers, "paper", False, "papers" in row):
-            panel = self.panels.setdefault(paper, [])
-            panel += [(who, None) for who in _ids(reviewers, "reviewer", False, True)]
 
     def _apply(
         self,
@@ -251,16 +234,20 @@ class _Actions:
         return warnings
 
 
-def listed_items(cell: str, whole: Collection[str] = ()) -> list[str]:
-    """The items between semicolons or on lines. The longest run that is in `whole` is one."""
-    pieces, items = cell.replace("\n", ";").split(";"), []
-    longest = 1 + max((text.count(";") for text in whole), default=0)
+def _listed_papers(cell: str, titles: str) -> list[str]:
+    """The papers of a row of by_reviewer.csv. An id that starts a line of its titles is whole."""
+    starts = set()
+    for line in map(unescaped, titles.splitlines()):
+        starts |= {line, *(line[: colon.start()] for colon in re.finditer(": ", line))}
+    pieces, papers = cell.split(";"), []
+    longest = 1 + max((start.count(";") for start in starts), default=0)
     while pieces:
-        runs = (n for n in range(longest, 1, -1) if unescaped(";".join(pieces[:n])) in whole)
-        size = next(runs, 1)
-        items.append(";".join(pieces[:size]))
-        del pieces[:size]
-    return items
+        size = next(
+            (n for n in range(longest, 0, -1) if unescaped(";".join(pieces[:n])) in starts), 0
+        )
+        papers += _ids([";".join(pieces[: size or 1])], "paper", not size, True)
+        del pieces[: size or 1]
+    return papers
 
 
 def _ids(cells: list[str], noun: str, may_list: bool, may_be_blank: bool) -> list[str]:

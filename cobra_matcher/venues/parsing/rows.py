@@ -114,7 +114,7 @@ def read_rows(sheet: Sheet, header: Header, asked: Kind, context: Context) -> li
         tables = [replace(table.checked(), kind=TITLED if is_titled else kind)]
         id_role = kind is REVIEWERS and asked_role(header.names[texts[0][0]], [], REVIEWER)
         if is_titled or id_role == "name":
-            tables = [replace(tables[0], holds="labels")]
+            tables = [replace(tables[0], ids_are_labels=True)]
     tables += fact_tables(further, sides, context) + barring_tables(further, sides, context)
 
     for at in parts.keys() - wanted:

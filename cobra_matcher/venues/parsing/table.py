@@ -45,11 +45,10 @@ from cobra_matcher.venues.vocabulary import (
 # How much a row of conflicts or authors weighs. A tentative one counts only if its ids are the
 # venue's.
 Standing = Literal["firm", "tentative"]
-# What a table of scores is known to be, or that a list's ids are its titles or names too.
-Holds = Literal["bids", "affinities", "labels", ""]
+Holds = Literal["bids", "affinities", ""]  # what a table of scores is known to be
 
 CELL = "matrix cell"
-_ROW_LIKE = re.compile(r"\t|[,;|](\S| [-\d.]+\s*$)", re.MULTILINE)
+FIRST_FLAGS = 2  # the rank of the files that a first run's flags name. A later run's are higher.
 
 
 @dataclass(frozen=True)
@@ -64,6 +63,7 @@ class Table:
     lines: Sequence[Lines] = ()  # in parts; none where rows have no place
     order: Order = "stated"
     standing: Standing = "firm"
+    ids_are_labels: bool = False  # in a sheet with no ids but its titles or names
     rank: int = 0  # where tables differ on a number, the one of higher rank wins
     warnings: tuple[str, ...] = ()
     holds: Holds = ""
@@ -153,12 +153,9 @@ class Table:
         is_id = self.kind.sides[at] is not None or name == "group"
         if is_id and are_clean(column.texts):
             return column
-        may_be_title = self.kind is SCORES and (at == PAPER or self.order == "unknown")
         for text in column.texts:
             try:
-                if may_be_title:
-                    cleaned.append(clean_id(unwrapped(text), name, escapes=escapes))
-                elif is_id and not (self.kind in BARRING and _is_long_list(text)):
+                if is_id and not (self.kind in BARRING and _is_long_list(text)):
                     cleaned.append(clean_id(text, name, escapes=escapes))
                 else:
                     text = unescaped(text) if escapes else text.strip()
@@ -179,12 +176,6 @@ def known_ids(tables: Sequence[Table]) -> list[set[str]]:
         if table.kind is TITLES:
             known[PAPER].update(map(str.casefold, table.texts[1].texts))
     return known
-
-
-def unwrapped(title: str) -> str:
-    """A title on one line. Rows that a stray quote has run together stay, to be refused."""
-    is_wrapped = "\n" in title and " " in title and not _ROW_LIKE.search(title)
-    return clean_text(title) if is_wrapped else title
 
 
 def _is_long_list(text: str) -> bool:
