@@ -411,14 +411,10 @@ def sharing_ids(first, second, **options):
     return make_venue(scores, num_reviewers=1, max_papers_default=1, **options)
 
 
-@pytest.mark.parametrize(
-    ("ids", "warnings"),
-    [(("~Ann_Lee1", "~Bo1"), 0), (("a@x.org", "b@y.org"), 0), (("Al Ng", "Bo Ray"), 0), ("AB", 1)],
-)
-def test_a_paper_that_may_be_a_person_never_gets_her(ids, warnings):
+@pytest.mark.parametrize("ids", [("~Ann_Lee1", "~Bo1"), ("Al Ng", "Bo Ray"), ("AC1", "AC2")])
+def test_a_paper_that_may_be_a_person_never_gets_her(ids):
     venue = sharing_ids(*ids)
     assert (plain(venue)["conflicts"], venue.to_check) == ([(who, who) for who in ids], ())
-    assert sum("the same id" in warning for warning in venue.warnings) == warnings
 
 
 def test_a_titled_paper_with_a_reviewers_id_is_a_thing_to_check_even_once_stored(tmp_path):

@@ -90,11 +90,7 @@ def build_venue(
     attributes = gathered_attributes(row for table in roster.of(ATTRIBUTES) for row in table.rows())
     bars.add_by_attributes(options, attributes)
     titles, names = _labels(roster, TITLES, PAPER), _labels(roster, NAMES, REVIEWER)
-    if shared := bar_self_pairs(roster, titles, names, union(conflicts, authored), bars):
-        if shared.code == "lookalike":
-            doubts.entries.append(shared)
-        else:
-            warnings.append(shared)
+    bar_self_pairs(roster, (titles, names), union(conflicts, authored), bars, doubts)
     precautions = bars.pairs(doubtful)
     if len(earlier := earlier_conflicts(roster, (conflicts, precautions, authored), warnings)):
         precautions = union(precautions, earlier)

@@ -13,7 +13,6 @@ from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.messages import Message
 from cobra_matcher.model.venue import Venue
 from cobra_matcher.tables import Column, shown
-from cobra_matcher.venues.columns.headings import is_coded
 from cobra_matcher.venues.identity import Directory, same_key, varying
 from cobra_matcher.venues.joining.bars import Bars
 from cobra_matcher.venues.joining.keys import pair_keys, spread
@@ -190,26 +189,27 @@ def self_pairs(papers: Sequence[str], reviewers: Sequence[str]) -> Ints:
 
 
 def bar_self_pairs(
-    roster: Roster, titles: Mapping[str, str], names: Mapping[str, str], stated: Ints, bars: Bars
-) -> Message | None:
-    """Bar the `self_pairs` that are not `stated`, and say so where a shared id may be chance.
+    roster: Roster, labels: Sequence[Mapping[str, str]], stated: Ints, bars: Bars, doubts: Doubts
+) -> None:
+    """Bar the `self_pairs` that are not `stated`. `labels` are the titles and the names.
 
-    That is a thing to check if such a paper has a title of its own.
+    A paper with a title of its own is no person, so its id may be the reviewer's by chance.
     """
-    pairs, codes, has_title = self_pairs(*roster.ids), [], False
+    pairs, doubted = self_pairs(*roster.ids), []
     for key in pairs[~contains(stated, pairs)].tolist():
         at = divmod(key, len(roster.ids[REVIEWER]))
         paper, who = roster.ids[PAPER][at[PAPER]], roster.ids[REVIEWER][at[REVIEWER]]
         bars.add("the paper and the reviewer have the same id", [paper], [who], sure=False)
-        if not is_handle(who) and (" " not in who or is_coded(who)):
-            codes.append(who)
-            has_title |= titles.get(paper, paper) not in (paper, names.get(who))
-    text = (
-        f"A paper and a reviewer have the same id: {some(codes)}. To be safe, that reviewer cannot "
-        "get that paper. If that is right, list the pair as a conflict. If not, give one of them "
-        "another id."
-    )
-    return Message("lookalike" if has_title else "shared_ids", text, alike=codes) if codes else None
+        has_title = labels[PAPER].get(paper, paper) not in (paper, labels[REVIEWER].get(who))
+        if has_title and not is_handle(who):
+            doubted.append(who)
+    if doubted:
+        text = (
+            f"A paper and a reviewer have the same id: {some(doubted)}. To be safe, that reviewer "
+            "cannot get that paper. If that is right, list the pair as a conflict. If not, give "
+            "one of them another id."
+        )
+        doubts.entries.append(Message("lookalike", text, alike=doubted))
 
 
 def doubt_twins(roster: Roster, doubts: Doubts, warnings: list[str]) -> None:
