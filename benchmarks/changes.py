@@ -34,7 +34,7 @@ def _drop_outs(size: int, seed: int) -> None:
         alone(_generate, folder, size, seed)
         for limit in (0, 60):
             earlier = alone(_first_assignment, folder, limit, seed).result
-            for label, keeps in (("afresh", False), ("with `--keep`", True)):
+            for label, keeps in (("a new match", False), ("with `--keep`", True)):
                 run = alone(_replaced, folder, earlier, keeps, limit, seed)
                 moved, seconds = run.result
                 row(f"{size:,}", limit, label, f"{moved:,}", f"{seconds:.1f}", f"{run.peak:.2f}")

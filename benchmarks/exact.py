@@ -14,12 +14,12 @@ if TYPE_CHECKING:
 
 _SIZES = 12, 25, 50, 100
 _VENUES = 10  # of each size
-_OUTCOMES = "Stable", "None is, least α proven", "None is", "Open"
+_OUTCOMES = "Stable", "None stable, least α proven", "None stable, least α unknown", "Undecided"
 
 
 def exact(args: Namespace) -> None:
     """CoBRAPlus on made-up venues whose best total is blocked."""
-    header("Papers", *_OUTCOMES, "Median CPU seconds", "Most")
+    header("Papers", *_OUTCOMES, "Median CPU seconds", "Most CPU seconds")
     for size in _SIZES[: None if args.shrink == 1 else 1]:
         row(size, *alone(_settled, size, max(1, _VENUES // args.shrink), args.seed).result)
 
@@ -42,9 +42,13 @@ def _settled(size: int, venues: int, seed: int) -> list[object]:
         if found.audit.verdict == "stable":
             outcomes["Stable"] += 1
         elif impossible:
-            outcomes["None is, least α proven" if found.least_alpha_proven else "None is"] += 1
+            outcomes[
+                "None stable, least α proven"
+                if found.least_alpha_proven
+                else "None stable, least α unknown"
+            ] += 1
         else:
-            outcomes["Open"] += 1
+            outcomes["Undecided"] += 1
     times = f"{statistics.median(seconds):.1f}", f"{max(seconds):.1f}"
     return [*(outcomes[outcome] for outcome in _OUTCOMES), *times]
 
