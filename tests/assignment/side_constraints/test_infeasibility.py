@@ -30,8 +30,14 @@ def test_a_paper_with_one_institution_is_named_with_that_rule_alone():
 @pytest.mark.parametrize(
     ("rule", "said"),
     [
-        ({"at_least": [(1, "rank=senior")]}, "3 reviews from reviewers of rank=senior, with 2 on"),
-        ({"at_most": [(0, "rank=junior")]}, "3 reviews from reviewers outside rank=junior, with 2"),
+        (
+            {"at_least": [(1, "rank=senior")]},
+            "3 reviews from reviewers of rank=senior, who can do 2",
+        ),
+        (
+            {"at_most": [(0, "rank=junior")]},
+            "3 reviews from reviewers outside rank=junior, who can do 2",
+        ),
     ],
 )
 def test_a_shortage_that_counting_shows_is_given_in_numbers(rule, said):
