@@ -28,7 +28,7 @@ def whom_to_tell(
     """The changes from the kept assignment, and from the lists that were handed out before it."""
     history, kept = given.history, resolve_assignment(venue, kept)
     path = args.keep or history.assignment
-    if not args.after or path == history.as_written:
+    if not args.after or path == history.as_written or not history.as_written.is_file():
         return notices(matching.assignment, kept)
     listed = resolve_assignment(venue, read_assignment(history.as_written))
     if path.parent.samefile(args.after) and notices(kept, listed):

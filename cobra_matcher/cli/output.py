@@ -96,12 +96,10 @@ class ResultFolder:
 
     def earlier_marks(self, after: Path | None) -> dict[str, str]:
         """A copy of the list that marks a change, if a further change is about to replace it."""
-        names = [name for name in self.earlier_lists if BY_REVIEWER in name]
-        if not (
-            after and names and (self.folder / names[0]).is_file() and after.samefile(self.folder)
-        ):
+        if not (after and after.resolve() == self.folder.resolve()):
             return {}
-        earlier = (self.folder / names[0]).read_bytes().decode()
+        paths = (self.folder / name for name in self.earlier_lists if BY_REVIEWER in name)
+        earlier = next((path.read_bytes().decode() for path in paths if path.is_file()), "")
         if not has_notices(earlier):
             return {}
         numbered = (f"{BY_REVIEWER}-{number}.csv" for number in count(1))

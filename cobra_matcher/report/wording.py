@@ -28,7 +28,6 @@ BLOCKED_OR_STABLE = (
     "An assignment is blocked when a group of authors could all get better reviewers on their own. "
     "It is stable when it is proven that no group could. α measures the gain: 1.05 means 5%."
 )
-_FIX_FIRST = "fix its problems, and then audit it again. As it is, no group would gain by leaving."
 SOLVERS = {
     "TPMS": "assigns reviewers for the highest total score, and nothing else.",
     "PR4A": "helps the paper with the lowest score first.",
@@ -80,7 +79,7 @@ def finding(audit: Audit) -> str:
     if audit.authorship == "none":
         return "nobody is known to have written any paper, so stability could not be checked."
     if audit.verdict == "stable" and audit.breaches:
-        return _FIX_FIRST
+        return "fix its problems, and audit it again. As it is, no group would gain by leaving."
     if audit.verdict == "stable":
         return f"no group of authors {COULD_GAIN}."
     if audit.verdict == "blocked":
@@ -118,8 +117,10 @@ def brief_finding(audit: Audit) -> str:
     """The finding and its size in one line, for a list of assignments."""
     if audit.authorship == "none":
         return "Not checked, since no authors are known."
+    if audit.verdict == "stable" and audit.breaches:
+        return "No group would gain, but that may change once its problems are fixed."
     if audit.verdict == "stable":
-        return f"F{_FIX_FIRST[1:]}" if audit.breaches else "It is proven that no group would gain."
+        return "It is proven that no group would gain."
     if audit.coalition is None:
         return f"No group was found, but one may exist. {extent(audit)}"
     size = count(len(audit.coalition.members), "author")

@@ -6,7 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
-from cobra_matcher.model.arrays import Groups, Ints, contains, ints, union, where
+from cobra_matcher.model.arrays import Floats, Groups, Ints, contains, ints, union, where
 from cobra_matcher.model.errors import InputError, count, some
 from cobra_matcher.model.limits import Limits
 from cobra_matcher.model.messages import Message, Setting
@@ -265,19 +265,27 @@ def _topics(roster: Roster, kind: Kind, side: int) -> dict[str, tuple[str, ...]]
     return {name: tuple(sorted(found[name])) for name in sorted(found)}
 
 
+def _warn_of_sums(
+    tables: Sequence[Table], parts: Sequence[tuple[Ints, Floats]], warnings: list[str]
+) -> None:
+    """Where a later run scores a pair again, that may be meant as a correction."""
+    for old, new in permutations(range(len(tables)), 2):
+        if tables[new].rank <= max(tables[old].rank, FIRST_FLAGS):
+            continue
+        (keys, values), (again, _) = parts[old], parts[new]
+        if both := int(contains(union(keys[values != 0]), again).sum()):
+            earlier, later = tables[old].source, tables[new].source
+            text = (
+                f"{later} and {earlier} both score {count(both, 'pair')}, and those scores are "
+                f"added up. To correct a score instead, edit it in {earlier} alone."
+            )
+            warnings.append(Message("scores_summed", text, pairs=both))
+
+
 def _scores(roster: Roster, weights: Sequence[float] | None, warnings: list[str]) -> SparseScores:
     scored = roster.of(SCORES)
     parts = [keyed(table, roster.positions) for table in scored]
-    for (old, (keys, values)), (new, (again, _)) in permutations(
-        zip(scored, parts, strict=True), 2
-    ):
-        is_later = new.rank > max(old.rank, FIRST_FLAGS)
-        if is_later and (both := int(contains(union(keys[values != 0]), again).sum())):
-            text = (
-                f"{new.source} and {old.source} both score {count(both, 'pair')}, and those scores "
-                f"are added up. To correct a score instead, edit it in {old.source} alone."
-            )
-            warnings.append(Message("scores_summed", text, pairs=both))
+    _warn_of_sums(scored, parts, warnings)
     with np.errstate(over="ignore", invalid="ignore"):  # to_units refuses what overflows
         weighted = zip(parts, weights or [1.0] * len(parts), strict=True)
         parts = [(keys, values if w == 1 else values * w) for (keys, values), w in weighted]

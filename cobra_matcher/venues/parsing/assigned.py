@@ -242,11 +242,11 @@ def _listed_papers(cell: str, titles: str) -> list[str]:
     pieces, papers = cell.split(";"), []
     longest = 1 + max((start.count(";") for start in starts), default=0)
     while pieces:
-        size = next(
-            (n for n in range(longest, 0, -1) if unescaped(";".join(pieces[:n])) in starts), 0
-        )
-        papers += _ids([";".join(pieces[: size or 1])], "paper", not size, True)
-        del pieces[: size or 1]
+        runs = (pieces[:size] for size in range(longest, 0, -1))
+        whole = next((run for run in runs if unescaped(";".join(run)) in starts), None)
+        taken = whole or pieces[:1]
+        papers += _ids([";".join(taken)], "paper", may_list=not whole, may_be_blank=True)
+        del pieces[: len(taken)]
     return papers
 
 
