@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from cobra_matcher.cli.console import complain, say, status, warn
 from cobra_matcher.cli.flags import Once, add_option, given_options
 from cobra_matcher.model.errors import CobraError, InputError, count, some
-from cobra_matcher.model.messages import Message
+from cobra_matcher.model.messages import Message, code_of
 from cobra_matcher.model.options import SCHEMA, options_by
 
 if TYPE_CHECKING:
@@ -80,6 +80,7 @@ class GivenVenue:
         # No result may replace one of these.
         self.files = [*self.inputs.known, *(venue_files(args.venue) if args.venue else ())]
         self._to_check: list[Message] = []
+        self._assignments: dict[Path, dict[str, list[str]]] = {}
 
     @contextmanager
     def status(self) -> Iterator[Callable[[str], None]]:
@@ -99,7 +100,7 @@ class GivenVenue:
     ) -> "Venue":
         """Read the venue, and say at once what was read: it may explain a failure to come.
 
-        `also` has the files that the command reads itself, in that `role`.
+        `also` has the files that `read_assignment` has read, in that `role`.
         """
         from cobra_matcher.venues import read_inputs
         from cobra_matcher.venues.edited_lists import lost_edits
@@ -121,7 +122,7 @@ class GivenVenue:
             self._to_check += lost_edits(path, reading.venue, self.options, is_read=path in also)
         for warning in reading.venue.warnings:
             # The venue cannot know whether --columns names a column of an assignment.
-            is_unsure = also and isinstance(warning, Message) and warning.code == "idle_role"
+            is_unsure = also and code_of(warning) == "idle_role"
             if warning not in self._to_check and not is_unsure:
                 warn(warning)
         say()
@@ -131,12 +132,11 @@ class GivenVenue:
         """Let even loads give way now, so that the terminal and the report show those that hold."""
         from cobra_matcher.model.arrays import union
         from cobra_matcher.model.validity import known_pairs
-        from cobra_matcher.platforms.uploads import read_given
         from cobra_matcher.venues import resolve_assignment
         from cobra_matcher.venues.even_loads import has_even_loads, holding
 
         for path in assignments if has_even_loads(venue) else ():
-            panels = read_given(path, self._args.venue, self.options, [])
+            panels = self._assignments[path]
             venue = holding(venue, union(known_pairs(venue, resolve_assignment(venue, panels))[0]))
         return venue
 
@@ -169,6 +169,7 @@ class GivenVenue:
                 self._to_check.append(warning)
             else:
                 warn(warning)
+        self._assignments[path] = panels
         return panels
 
 

@@ -17,7 +17,7 @@ from cobra_matcher.expertise.publications import Publication, publications_in, r
 from cobra_matcher.expertise.tfidf import tfidf_vectors
 from cobra_matcher.model.arrays import Ints, ints, union
 from cobra_matcher.model.errors import InputError, count, some, whole_number
-from cobra_matcher.model.messages import Message
+from cobra_matcher.model.messages import Message, code_of
 from cobra_matcher.model.options import DEFAULT_TOP
 from cobra_matcher.model.results import FORMAT
 from cobra_matcher.model.scores import SCALE, SparseScores, to_units
@@ -192,7 +192,7 @@ def idle_columns(venue: Venue) -> list[str]:
 
 def _of_reading(venue: Venue, parts: Sequence[Part]) -> list[str]:
     """The warnings of the venue and of the publications, whose columns it has not seen."""
-    own = [warning for warning in venue.warnings if getattr(warning, "code", "") != "idle_role"]
+    own = [warning for warning in venue.warnings if code_of(warning) != "idle_role"]
     names = (name for part in parts for name in part.names)
     return [*own, *idle_roles(idle_columns(venue), names), *venue.to_check, *unread_entries(parts)]
 

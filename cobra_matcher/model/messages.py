@@ -53,6 +53,11 @@ def worded(text: str, name: Naming) -> str:
     return _joined(text.parts, name).rstrip() if isinstance(text, Message) else text
 
 
+def code_of(text: str) -> str:
+    """A message's code. Plain text has none."""
+    return text.code if isinstance(text, Message) else ""
+
+
 def one_line(text: str) -> str:
     """Text from anywhere, without its line breaks and control characters."""
     return UNPRINTABLE.sub("", " ".join(text.split()))

@@ -185,7 +185,6 @@ def _choice(wishes: Wishes, was: Origin, earlier: "EarlierImport") -> Choice:
     # Nothing shows whether the members of a tag are to write reviews or metareviews.
     is_same_role = was.name and {*map(squeezed, roles)} == {*map(squeezed, was.roles)}
     usual = was.review_type if is_same_role else "primary" if is_whole_committee(roles) else ""
-    optional = {pair for pair, terms in was.terms.items() if terms.review_type == "optional"}
     return Choice(
         roles,
         wishes.track or was.track,
@@ -193,7 +192,7 @@ def _choice(wishes: Wishes, was: Origin, earlier: "EarlierImport") -> Choice:
         wishes.review_type or usual,
         wishes.max_load_tag or was.load_tag,
         wishes.no_tracks or was.no_tracks,
-        frozenset(optional | pairs_of(was.declined)),
+        frozenset(was.optional | pairs_of(was.declined)),
     )
 
 

@@ -55,6 +55,11 @@ class Origin:
         panels = self.reviews.items()
         return {(paper, who): Terms(*own[who]) for paper, own in panels for who in own}
 
+    @property
+    def optional(self) -> set[Pair]:
+        """Those of the `reviews` that are optional."""
+        return {pair for pair, terms in self.terms.items() if terms.review_type == "optional"}
+
     def to_json(self) -> str:
         """The text of the file."""
         return to_json({"format": FORMAT, **vars(self)})

@@ -81,12 +81,11 @@ def upload_files(folder: str | PathLike[str] | None, matching: Matching, terms: 
     if not platform.has_terms:
         return upload
     review_type = terms.review_type if origin.review_type else ""
-    optional = {pair for pair, own in origin.terms.items() if own.review_type == "optional"}
     record = {
         "roles": origin.roles,
         "matched": review_type or origin.review_type,
         **terms.over(_own_terms(origin))._asdict(),
-        "extra": panels_of(optional - pairs_of(origin.present)),
+        "extra": panels_of(origin.optional - pairs_of(origin.present)),
         "titles": dict(islice(origin.titles.items(), _TITLES_RECORDED)),
         "partial": bool(pairs_of(matching.assignment) & pairs_of(origin.present)),
     }

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from cobra_matcher.model.errors import count, some
-from cobra_matcher.model.messages import Message
+from cobra_matcher.model.messages import Message, code_of
 from cobra_matcher.model.results import Audit, Change, Claim, Entry, Lottery, Matching
 from cobra_matcher.model.venue import Venue, in_order
 from cobra_matcher.report.excerpts import Subject, largest_found, of_each_kind
@@ -172,15 +172,11 @@ def _named(rows: Sequence[tuple[str, Sequence[str]]]) -> list[str]:
     """Each text once. One that is not about all assignments says which it is about."""
     shared = set.intersection(*({*texts} for _, texts in rows)) if rows else set()
     named = (
-        text if text in shared else Message(_code(text), f"{name}: ", text)
+        text if text in shared else Message(code_of(text), f"{name}: ", text)
         for name, texts in rows
         for text in texts
     )
     return list(dict.fromkeys(named))
-
-
-def _code(text: str) -> str:
-    return text.code if isinstance(text, Message) else ""
 
 
 def to_check_heading(entries: Sequence[str]) -> str:
@@ -190,7 +186,7 @@ def to_check_heading(entries: Sequence[str]) -> str:
 
 def to_check_lines(entries: Sequence[str], rest: str = "") -> list[str]:
     """A short list, with a line for each entry. `rest` says where a longer one is whole."""
-    lines = [_one_short_line(entry) for entry in of_each_kind(entries, _code, _MOST_TO_CHECK)]
+    lines = [_one_short_line(entry) for entry in of_each_kind(entries, code_of, _MOST_TO_CHECK)]
     if hidden := len(entries) - len(lines):
         lines.append(f"And {hidden:,} more{f': see to_check in {rest}' * bool(rest)}.")
     return lines

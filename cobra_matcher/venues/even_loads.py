@@ -12,7 +12,7 @@ import numpy as np
 from cobra_matcher.model.arrays import Ints, contains, ints, mask_of, union, where
 from cobra_matcher.model.errors import GaveUpError, NoSolutionError
 from cobra_matcher.model.limits import Limits
-from cobra_matcher.model.messages import Message, Setting
+from cobra_matcher.model.messages import Message, Setting, code_of
 from cobra_matcher.model.rankings import Rankings
 from cobra_matcher.model.rules import Rules
 from cobra_matcher.model.scores import SparseScores
@@ -40,14 +40,8 @@ def sharing_minimum(venue: Venue, idle: Ints) -> int:
         return 0
     if len(venue.papers) > _MOST_PAPERS_UNDER_RULES:
         venue = replace(venue, rules=Rules())
-    by_default = mask_of(venue.default_minimums, len(venue.reviewers))
-
-    def fits(minimum: int) -> bool:
-        return _fits(replace(venue, minimums=np.where(by_default, minimum, venue.minimums)))
-
     start = max(1, int(venue.demands.sum()) // int((venue.maximums > 0).sum()) // 2)
-    fall = _first(lambda fall: fits(start - fall), 0, start - 1)
-    return 0 if fall is None else start - fall
+    return _greatest_minimum(replace(venue, even_minimums=venue.default_minimums), start)
 
 
 def roomy_maximum(venue: Venue) -> int:
@@ -220,5 +214,5 @@ def _noted(before: Venue, after: Venue, purpose: str) -> Venue:
         minimum=minimum,
         maximum=maximum,
     )
-    others = [said for said in after.warnings if getattr(said, "code", "") != note.code]
+    others = [said for said in after.warnings if code_of(said) != note.code]
     return replace(after, warnings=(*others, note))

@@ -242,7 +242,10 @@ def _entry(
         # As conflicts, the column would only mark its own rows.
         remedy = f"{_KEEP_CONFLICTS} Then give {columns_flag((name, 'ignore'))} once that is done."
     elif part.role != "unread" and not is_doubted:
-        fate, remedy = f"has the role {part.role}, but {quoted} there was not read.", _mending(part)
+        fate, remedy = (
+            f"has the role {part.role}, but {quoted} there was not read.",
+            _cell_remedy(part),
+        )
         if part.role in _COUNTS and names_somebody:
             remedy = f"{_KEEP_CONFLICTS} {remedy}"
     else:
@@ -269,7 +272,7 @@ def _quoted(cell: str, mentions: Mentions) -> str:
     return repr(cell)
 
 
-def _mending(part: Part) -> str:
+def _cell_remedy(part: Part) -> str:
     """The remedy for single cells of a column that has a role."""
     if part.role in _COUNTS:
         return "The default holds in its row. Write a number there, or leave the cell blank."
